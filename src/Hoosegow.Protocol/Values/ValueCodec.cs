@@ -1,0 +1,72 @@
+using System.Buffers;
+using System.Globalization;
+using Nerdbank.MessagePack;
+using PolyType;
+
+namespace Hoosegow.Protocol;
+
+/// <summary>
+/// How .NET values map to MessagePack, the same on the host and in a C# inmate. The type to decode into always
+/// comes from the caller, never from the bytes.
+/// </summary>
+internal static class ValueCodec
+{
+    public static readonly MessagePackNamingPolicy Naming = MessagePackNamingPolicy.SnakeLowerCase;
+
+    private static readonly MessagePackSerializer Serializer = new MessagePackSerializer
+    {
+        PropertyNamingPolicy = Naming,
+        SerializeEnumValuesByName = true,
+        SerializeDefaultValues = SerializeDefaultValuesPolicy.Always,
+        Converters = [new ObjectConverter(), new DecimalConverter()],
+        StartingContext = new SerializationContext { MaxDepth = ValueScanner.DeepestValue + 1 },
+    }.WithGuidConverter(OptionalConverters.GuidStringFormat.StringD).WithAssumedDateTimeKind(DateTimeKind.Utc);
+
+    public static void Write(ref MessagePackWriter writer, object? value, ITypeShape shape)
+    {
+        if (value is null)
+        {
+            writer.WriteNil();
+        }
+        else
+        {
+            Serializer.SerializeObject(ref writer, value, shape);
+        }
+    }
+
+    public static byte[] Encode(object? value, ITypeShape shape)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        var writer = new MessagePackWriter(buffer);
+        Write(ref writer, value, shape);
+        writer.Flush();
+        return buffer.WrittenSpan.ToArray();
+    }
+
+    /// <exception cref="MessagePackSerializationException">The value does not fit the type.</exception>
+    public static object? Decode(ReadOnlyMemory<byte> bytes, ITypeShape shape) =>
+        Serializer.DeserializeObject(PropertyNames.Respell(bytes, shape), shape);
+
+    /// <summary>Builds the converter for a type ahead of its first use.</summary>
+    public static void Prepare(ITypeShape shape)
+    {
+        if (shape is not PolyType.Abstractions.IEnumerableTypeShape { IsAsyncEnumerable: true })
+        {
+            Serializer.DeserializeObject((byte[])[shape.Type.IsValueType ? (byte)0 : MessagePackCode.Nil], shape);
+        }
+    }
+
+    /// <summary>As text, because other languages cannot read the serializer's own extension type.</summary>
+    private sealed class DecimalConverter : MessagePackConverter<decimal>
+    {
+        public override decimal Read(ref MessagePackReader reader, SerializationContext context) => reader.NextMessagePackType switch
+        {
+            MessagePackType.Integer => reader.ReadInt64(),
+            MessagePackType.Float => (decimal)reader.ReadDouble(),
+            _ => decimal.Parse(reader.ReadText(64), NumberStyles.Float, CultureInfo.InvariantCulture),
+        };
+
+        public override void Write(ref MessagePackWriter writer, in decimal value, SerializationContext context) =>
+            writer.Write(value.ToString(CultureInfo.InvariantCulture));
+    }
+}
