@@ -1,0 +1,4 @@
+using Hoosegow.Inmate;
+using SampleInmate;
+
+return InmateRunner.Run(() => new Jobs());

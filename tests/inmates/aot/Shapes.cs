@@ -1,0 +1,6 @@
+using PolyType;
+
+namespace TestInmate;
+
+[GenerateShape(IncludeMethods = MethodShapeFlags.AllPublic)]
+public sealed partial class Subject;

@@ -1,0 +1,4 @@
+using Hoosegow.Inmate;
+using TestInmate;
+
+return InmateRunner.Run(() => new Subject());
