@@ -63,7 +63,7 @@ internal static class Channel
     }
 
     /// <summary>Encodes first and sends later, so that a value that cannot be encoded leaves no half message.</summary>
-    public static ReadOnlyMemory<byte> Encode(Signal signal, BodyWriter body)
+    public static ReadOnlyMemory<byte> Encode(Signal signal, BodyWriter body) => ValueCodec.WithRoom(() =>
     {
         var buffer = new ArrayBufferWriter<byte>();
         buffer.Write([(byte)signal]);
@@ -71,7 +71,7 @@ internal static class Channel
         body(ref writer);
         writer.Flush();
         return buffer.WrittenMemory;
-    }
+    });
 
     public static void Send(ReadOnlySpan<byte> message)
     {

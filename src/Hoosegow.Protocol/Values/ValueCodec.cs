@@ -13,15 +13,46 @@ internal static class ValueCodec
 {
     public static readonly MessagePackNamingPolicy Naming = MessagePackNamingPolicy.SnakeLowerCase;
 
-    private static readonly MessagePackSerializer Serializer = new MessagePackSerializer
+    private static readonly MessagePackSerializer Shallow = new MessagePackSerializer
     {
         PropertyNamingPolicy = Naming,
         SerializeEnumValuesByName = true,
         SerializeDefaultValues = SerializeDefaultValuesPolicy.Always,
         Converters = [new ObjectConverter(), new DecimalConverter()],
-        StartingContext = new SerializationContext { MaxDepth = ValueScanner.DeepestValue + 1 },
+        StartingContext = new SerializationContext { MaxDepth = 32 },
     }.WithGuidConverter(OptionalConverters.GuidStringFormat.StringD).WithAssumedDateTimeKind(DateTimeKind.Utc);
 
+    private static readonly MessagePackSerializer Deep = Shallow with { StartingContext = new SerializationContext { MaxDepth = ValueScanner.DeepestValue + 1 } };
+
+    [ThreadStatic]
+    private static bool _hasLargeStack;
+
+    private static MessagePackSerializer Serializer => _hasLargeStack ? Deep : Shallow;
+
+    /// <summary>
+    /// Runs work that encodes or decodes. The serializer rethrows an error at every level, and each rethrow takes
+    /// kilobytes of stack, so a deep value that does not fit its type could overflow an ordinary thread and end the
+    /// process. A value that turns out to be deep is therefore done again on a thread with room for that.
+    /// </summary>
+    public static T WithRoom<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (MessagePackSerializationException e) when (!_hasLargeStack && e.GetBaseException().Message.Contains("depth", StringComparison.OrdinalIgnoreCase))
+        {
+            var task = new Task<T>(() =>
+            {
+                _hasLargeStack = true;
+                return work();
+            });
+            new Thread(task.RunSynchronously, 128 << 20).Start();
+            return task.GetAwaiter().GetResult();
+        }
+    }
+
+    /// <summary>Call it inside <see cref="WithRoom"/>.</summary>
     public static void Write(ref MessagePackWriter writer, object? value, ITypeShape shape)
     {
         if (value is null)
@@ -34,18 +65,18 @@ internal static class ValueCodec
         }
     }
 
-    public static byte[] Encode(object? value, ITypeShape shape)
+    public static byte[] Encode(object? value, ITypeShape shape) => WithRoom(() =>
     {
         var buffer = new ArrayBufferWriter<byte>();
         var writer = new MessagePackWriter(buffer);
         Write(ref writer, value, shape);
         writer.Flush();
         return buffer.WrittenSpan.ToArray();
-    }
+    });
 
     /// <exception cref="MessagePackSerializationException">The value does not fit the type.</exception>
     public static object? Decode(ReadOnlyMemory<byte> bytes, ITypeShape shape) =>
-        Serializer.DeserializeObject(PropertyNames.Respell(bytes, shape), shape);
+        WithRoom(() => Serializer.DeserializeObject(PropertyNames.Respell(bytes, shape), shape));
 
     /// <summary>Builds the converter for a type ahead of its first use.</summary>
     public static void Prepare(ITypeShape shape)

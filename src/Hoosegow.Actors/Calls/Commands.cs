@@ -1,0 +1,45 @@
+using Akka.Event;
+
+namespace Hoosegow.Actors;
+
+/// <summary>
+/// Runs a call and sends its events to this message's sender as they happen: <see cref="CallStarted"/>, then output
+/// and yields, then one <see cref="CallResult"/>. If the sender stops, the call is cancelled.
+/// </summary>
+/// <param name="Call">What to run.</param>
+public sealed record StreamCall(SandboxCall Call)
+{
+    /// <summary>What to run.</summary>
+    public SandboxCall Call { get; } = Call ?? throw new ArgumentNullException(nameof(Call));
+
+    /// <summary>
+    /// Turns on back-pressure. The subscriber answers each event with <see cref="Acknowledge"/>, and while this many
+    /// are unanswered nothing more is read from the container.
+    /// </summary>
+    public int? Window
+    {
+        get;
+        init => field = value < 1 ? throw new ArgumentOutOfRangeException(nameof(Window), value, "Window must be at least 1.") : value;
+    }
+}
+
+/// <summary>A subscriber's answer to the sender of an event, when it has set <see cref="StreamCall.Window"/>.</summary>
+public sealed class Acknowledge : IDeadLetterSuppression
+{
+    private Acknowledge()
+    {
+    }
+
+    /// <summary>The one instance.</summary>
+    public static Acknowledge Instance { get; } = new();
+}
+
+/// <summary>Stops every waiting or running call with this id. Each still gets its result. An unknown id is ignored.</summary>
+/// <param name="CallId">The call's <see cref="SandboxCall.Id"/>.</param>
+public sealed record CancelCall(string CallId) : IDeadLetterSuppression
+{
+    /// <summary>Spares other requesters' calls that have the same id.</summary>
+    internal Akka.Actor.IActorRef? Only { get; init; }
+
+    internal bool Matches(Requester requester) => requester.Call.Id == CallId && (Only is null || Only.Equals(requester.Target));
+}

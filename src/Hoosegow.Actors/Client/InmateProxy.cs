@@ -1,0 +1,43 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+
+namespace Hoosegow.Actors;
+
+/// <summary>Gives a proxy's method the name that the inmate knows it by, in place of its own in snake_case.</summary>
+/// <param name="name">The name, sent as it is.</param>
+[AttributeUsage(AttributeTargets.Method)]
+public sealed class InmateMethodAttribute(string name) : Attribute
+{
+    /// <summary>The name, sent as it is.</summary>
+    public string Name { get; } = name;
+}
+
+/// <summary>Turns calls of an interface's methods into calls of a sandbox.</summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1852", Justification = "DispatchProxy derives from it at run time.")]
+internal class InmateProxy : DispatchProxy
+{
+    private static readonly ConcurrentDictionary<MethodInfo, ProxyMethod> Methods = new();
+
+    private Sandbox _sandbox = null!;
+
+    public static T For<T>(Sandbox sandbox)
+        where T : class
+    {
+        if (!typeof(T).IsInterface)
+        {
+            throw new NotSupportedException($"A proxy needs an interface, and {typeof(T)} is not one.");
+        }
+
+        // Checked now, so that a wrong shape fails where the proxy is made and not at its first use.
+        foreach (var method in typeof(T).GetInterfaces().Append(typeof(T)).SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Instance)))
+        {
+            _ = method.IsGenericMethodDefinition ? null : Methods.GetOrAdd(method, ProxyMethod.For);
+        }
+
+        var proxy = Create<T, InmateProxy>();
+        ((InmateProxy)(object)proxy)._sandbox = sandbox;
+        return proxy;
+    }
+
+    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => Methods.GetOrAdd(targetMethod!, ProxyMethod.For).Invoke(_sandbox, args ?? []);
+}

@@ -1,0 +1,132 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Threading.Channels;
+using Akka;
+using Akka.Actor;
+using Akka.Hosting;
+using Akka.Streams.Dsl;
+
+namespace Hoosegow.Actors;
+
+/// <summary>
+/// The ways to call a sandbox from code that is not an actor. Each is a thin layer over messages to
+/// <see cref="Supervisor"/>. This type is also the default sandbox's key in the <see cref="ActorRegistry"/>.
+/// </summary>
+public class Sandbox
+{
+    internal const string DefaultName = "hoosegow";
+
+    // Enough to keep the container busy while the consumer handles an event.
+    private const int StreamWindow = 32;
+
+    internal Sandbox(ActorSystem system, IActorRef supervisor) => (System, Supervisor) = (system, supervisor);
+
+    /// <summary>The actor that takes <see cref="SandboxCall"/>, <see cref="StreamCall"/> and <see cref="CancelCall"/>.</summary>
+    public IActorRef Supervisor { get; }
+
+    internal ActorSystem System { get; }
+
+    /// <summary>Starts a sandbox in a plain actor system. It drains when the system shuts down.</summary>
+    /// <param name="system">The actor system.</param>
+    /// <param name="configure">Changes the options, after the system's own <c>hoosegow</c> section has been read.</param>
+    /// <param name="name">Needed for a second sandbox in the same system. A named one does not read that section.</param>
+    /// <exception cref="HoosegowConfigurationException">The options are wrong.</exception>
+    public static Sandbox Start(ActorSystem system, Action<HoosegowOptions>? configure = null, string? name = null)
+    {
+        ArgumentNullException.ThrowIfNull(system);
+        return Startup.Start(system, name ?? DefaultName, HoosegowOptions.Create(configure, name is null ? system.Settings.Config : null));
+    }
+
+    /// <summary>The default sandbox of a system that Akka.Hosting has started.</summary>
+    public static Sandbox For(ActorSystem system) => For<Sandbox>(system);
+
+    /// <summary>The sandbox that was registered under <typeparamref name="TKey"/>.</summary>
+    public static Sandbox For<TKey>(ActorSystem system) => new(system, ActorRegistry.For(system).Get<TKey>());
+
+    /// <summary>Runs a call to its end. The result carries the captured output, and a failure is a status, not an exception.</summary>
+    /// <exception cref="OperationCanceledException">The token was cancelled, and the call with it.</exception>
+    public async Task<CallResult> CallAsync(SandboxCall call, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(call);
+        cancellation.ThrowIfCancellationRequested();
+        return IsGone
+            ? CallResult.Failed(call, CallStatus.Rejected, Subscriber.SandboxIsGone)
+            : await Supervisor.Ask<CallResult>(InCurrentTrace(call), Timeout.InfiniteTimeSpan, cancellation).ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Runs a call and gives its events as they happen, the <see cref="CallResult"/> last. The container is read only
+    /// as fast as the events are taken. Leaving the loop early cancels the call.
+    /// </summary>
+    public async IAsyncEnumerable<CallEvent> StreamAsync(SandboxCall call, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var request = new StreamCall(InCurrentTrace(call)) { Window = StreamWindow };
+        var events = Channel.CreateUnbounded<(CallEvent Event, IActorRef From)>(new UnboundedChannelOptions { SingleReader = true, SingleWriter = true });
+        var subscriber = System.ActorOf(ActorFactory.Props(() => new Subscriber(Supervisor, request, events.Writer)));
+        try
+        {
+            await foreach (var (happened, from) in events.Reader.ReadAllAsync(cancellation).ConfigureAwait(false))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                if (happened is not CallResult)
+                {
+                    from.Tell(Acknowledge.Instance, subscriber);
+                }
+
+                yield return happened;
+            }
+        }
+        finally
+        {
+            System.Stop(subscriber);
+        }
+    }
+
+    /// <summary><see cref="StreamAsync"/> as a source. Each materialization runs the call, and stopping the stream cancels it.</summary>
+    public Source<CallEvent, NotUsed> Source(SandboxCall call) => Akka.Streams.Dsl.Source.From(() => StreamAsync(call));
+
+    /// <summary>Runs a stream of calls and emits their results in order. Stopping the stream cancels those that run.</summary>
+    /// <param name="parallelism">How many run at once.</param>
+    public Flow<TCall, CallResult, NotUsed> Flow<TCall>(int parallelism)
+        where TCall : SandboxCall
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(parallelism, 1);
+        return Akka.Streams.Dsl.Flow.Setup((_, _) =>
+        {
+            var stopped = new CancellationTokenSource();
+            return Akka.Streams.Dsl.Flow.Create<TCall>()
+                .SelectAsync(parallelism, call => CallAsync(call, stopped.Token))
+                .WatchTermination((_, ended) => ended.ContinueWith(_ => stopped.Cancel(), TaskScheduler.Default));
+        }).MapMaterializedValue(_ => NotUsed.Instance);
+    }
+
+    /// <summary>
+    /// An implementation of an interface whose methods call the inmate's. They return a task, a value task or an async
+    /// stream of yields, and throw <see cref="CallFailedException"/>. They may take a callback and a cancellation token.
+    /// </summary>
+    /// <exception cref="NotSupportedException">A method has another shape.</exception>
+    public T Proxy<T>()
+        where T : class => InmateProxy.For<T>(this);
+
+    /// <summary>Reserves one container for a series of calls that share state. The first call starts it.</summary>
+    /// <param name="idleTimeout">The lease ends after this long without a call. The default is five minutes.</param>
+    /// <param name="holder">An actor to get <see cref="LeaseStateLost"/>. The lease ends when it stops.</param>
+    public Lease Lease(TimeSpan? idleTimeout = null, IActorRef? holder = null)
+    {
+        var idle = idleTimeout ?? TimeSpan.FromMinutes(5);
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(idle, TimeSpan.Zero, nameof(idleTimeout));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(idle, Durations.Longest, nameof(idleTimeout));
+        return new Lease(System, System.ActorOf(ActorFactory.Props(() => new LeaseActor(Supervisor, idle, holder))));
+    }
+
+    /// <summary>Rejects new calls, lets running ones finish for a bounded time, and removes every container.</summary>
+    public virtual Task StopAsync() => IsGone ? Task.CompletedTask : Supervisor.Ask<Done>(new Drain(), Timeout.InfiniteTimeSpan);
+
+    internal Task<SandboxStatus> GetStatusAsync(CancellationToken cancellation = default) => Supervisor.Ask<SandboxStatus>(new GetStatus(), TimeSpan.FromSeconds(5), cancellation);
+
+    /// <summary>An Ask to a dead actor would wait for ever.</summary>
+    private protected bool IsGone => Supervisor is ActorRefWithCell { Underlying.IsTerminated: true };
+
+    private static SandboxCall InCurrentTrace(SandboxCall call) => Activity.Current?.Id is { } id && id != call.TraceParent ? call with { TraceParent = id } : call;
+}

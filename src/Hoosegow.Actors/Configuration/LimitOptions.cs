@@ -1,0 +1,42 @@
+namespace Hoosegow.Actors;
+
+/// <summary>What one call may use. All of it is enforced outside the container.</summary>
+public sealed class LimitOptions
+{
+    /// <summary>The engine's own minimum.</summary>
+    internal const long LeastMemory = 6 << 20;
+
+    internal LimitOptions()
+    {
+    }
+
+    /// <summary>From when a container takes the call. Null lifts the limit.</summary>
+    public TimeSpan? Timeout { get; set; }
+
+    /// <summary>The container's memory, scratch files included. There is no swap.</summary>
+    public ByteSize Memory { get; set; }
+
+    /// <summary>Processor time, in cores.</summary>
+    public double Cpus { get; set; }
+
+    /// <summary>Processes and threads together.</summary>
+    public int Pids { get; set; }
+
+    /// <summary>The size of <c>/tmp</c>.</summary>
+    public ByteSize Scratch { get; set; }
+
+    /// <summary>Stdout, stderr and yields together. Null lifts the limit.</summary>
+    public ByteSize? Output { get; set; }
+
+    /// <summary>All arguments together, once encoded.</summary>
+    public ByteSize Arguments { get; set; }
+
+    /// <summary>The returned value, once encoded.</summary>
+    public ByteSize Result { get; set; }
+
+    /// <summary>All files together, in each direction.</summary>
+    public ByteSize Files { get; set; }
+
+    /// <summary>How deeply a value may be nested.</summary>
+    public int Nesting { get; set; }
+}

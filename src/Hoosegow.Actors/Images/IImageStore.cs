@@ -1,0 +1,16 @@
+namespace Hoosegow.Actors;
+
+/// <summary>What building an inmate needs from an engine.</summary>
+internal interface IImageStore
+{
+    /// <summary>Marks an image whose runner says "ready".</summary>
+    const string ProtocolLabel = "hoosegow.protocol";
+
+    Task<InmateImage?> FindAsync(string name);
+
+    Task PullAsync(string name);
+
+    /// <param name="name">The tag to give it.</param>
+    /// <param name="context">A tar archive with a Dockerfile at its root.</param>
+    Task BuildAsync(string name, Stream context);
+}
