@@ -1,0 +1,189 @@
+using Akka.Actor;
+using Akka.Event;
+
+namespace Hoosegow.Actors.Cluster;
+
+/// <summary>
+/// One remote call on the caller's side. It sends the call to the worker that the gateway picks, delivers the events,
+/// and gives credit only as fast as the subscriber takes them. A call that a worker did not run goes back to the
+/// gateway; one that it may have run does so only if it is safe to repeat. The requester always gets one result.
+/// </summary>
+internal sealed class RemoteSession(Requester requester) : UntypedActor
+{
+    private readonly SandboxCall _call = requester.Call;
+    private readonly TimeSpan _admittedAt = Now;
+    private readonly CancellationTokenSource _stopped = new();
+    private byte[]? _encoded;
+    private TimeSpan _placedAt;
+    private Link? _link;
+    private InputState _input;
+    private int _starts;
+    private int _failures;
+    private bool _mayHaveRun;
+
+    private enum InputState { None, Paused, Reading }
+
+    private static TimeSpan Now => Context.System.Scheduler.HighResMonotonicClock;
+
+    protected override void PreStart() => requester.Watch(Context);
+
+    protected override void PostStop()
+    {
+        _stopped.Cancel();
+        _link?.End();
+        if (!requester.IsFinished)
+        {
+            requester.Fail(CallStatus.Unavailable, "The call's session failed or was stopped.", _mayHaveRun || _link is not null);
+        }
+    }
+
+    protected override void OnReceive(object message)
+    {
+        if (_link is { } link)
+        {
+            Running(link, message);
+        }
+        else
+        {
+            Waiting(message);
+        }
+    }
+
+    private void Waiting(object message)
+    {
+        switch (message)
+        {
+            case Placed placed:
+                var self = Self;
+                (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, self)));
+                _link.Write(requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
+                _link.Flush();
+                break;
+            case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
+            case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
+            case Acknowledge: requester.Acknowledged(); break;
+        }
+    }
+
+    private void Running(Link link, object message)
+    {
+        switch (message)
+        {
+            case Frame frame when frame.Link == link.Id && !link.Receive(frame, OnRecord):
+            case Pulse pulse when pulse.Link == link.Id && !link.Receive(pulse):
+            case Gone gone when gone.Link == link.Id:
+                Lose("A message between this node and the worker was lost, or the worker gave up the call.");
+                break;
+            case Tick when !link.Tick(): Lose("The worker stopped answering during the call."); break;
+            case WorkerLost lost when lost.Link == link.Id: Lose(lost.Problem); break;
+            case Declined declined when declined.Link == link.Id:
+                _link = null;
+                Retry(link, hasRun: false);
+                break;
+            case Acknowledge: requester.Acknowledged(); break;
+            case InputRead { Data: var data }:
+                link.Write(data.IsEmpty ? RecordKind.InputEnd : RecordKind.Input, data);
+                _input = data.IsEmpty ? InputState.None : InputState.Paused;
+                break;
+            case CancelSession { Status: CallStatus.Cancelled, Message: Supervisor.Cancelled }: link.End(); break;
+            case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
+            case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
+        }
+
+        if (_link == link && !requester.IsFinished)
+        {
+            link.Flush();
+            ReadInput(link);
+            if (requester.WantsMore || link.PeerIsEnding)
+            {
+                link.Grant();
+            }
+        }
+    }
+
+    private void OnRecord(RecordKind kind, byte[] body)
+    {
+        switch (kind == RecordKind.Event ? RecordCodec.Decode<EventRecord>(body).ToEvent(_call.Id) : null)
+        {
+            case CallStarted started:
+                // Input is read only from here on, so that a call that moves has lost none of it.
+                _input = _call is CommandCall { InputStream: not null } ? InputState.Paused : InputState.None;
+                requester.Deliver(started with { Attempt = ++_starts }, Self);
+                break;
+            case CallResult result:
+                var link = _link!;
+                (_link, _mayHaveRun) = (null, _mayHaveRun || result.MayHaveRun);
+                if (result.Status == CallStatus.Unavailable && (!result.MayHaveRun || _call.CanRepeat) && ++_failures < Requester.MaxAttempts)
+                {
+                    Retry(link, hasRun: true);
+                }
+                else
+                {
+                    Finish(result with { QueueTime = result.QueueTime + (_placedAt - _admittedAt), MayHaveRun = _mayHaveRun });
+                }
+
+                break;
+            case { } happened: requester.Deliver(happened, Self); break;
+        }
+    }
+
+    private void ReadInput(Link link)
+    {
+        if (_input == InputState.Paused && link.Backlog == 0)
+        {
+            _input = InputState.Reading;
+            CallInput.ReadAsync(((CommandCall)_call).InputStream!, new byte[64 * 1024], _stopped.Token)
+                .PipeTo(Self, success: data => new InputRead(data), failure: CallInput.Failed);
+        }
+    }
+
+    private void Lose(string problem)
+    {
+        var link = _link!;
+        var wasCancelled = link.IsEnding;
+
+        // In case the worker can still hear.
+        link.End();
+        (_link, _mayHaveRun) = (null, true);
+        if (_call.CanRepeat && !wasCancelled && ++_failures < Requester.MaxAttempts)
+        {
+            Context.Parent.Tell(new PlaceAgain(HasRun: true));
+        }
+        else
+        {
+            Fail(CallStatus.Unavailable, problem);
+        }
+    }
+
+    private void Retry(Link ended, bool hasRun)
+    {
+        if (ended.IsEnding)
+        {
+            Fail(CallStatus.Cancelled, Supervisor.Cancelled);
+        }
+        else
+        {
+            Context.Parent.Tell(new PlaceAgain(hasRun));
+        }
+    }
+
+    private void Fail(CallStatus status, string message)
+    {
+        var mayHaveRun = _mayHaveRun || _link is not null;
+        Finish(CallResult.Failed(_call, status == CallStatus.Rejected && mayHaveRun ? CallStatus.Unavailable : status, message) with
+        {
+            MayHaveRun = mayHaveRun,
+            QueueTime = (mayHaveRun ? _placedAt : Now) - _admittedAt,
+            RunTime = mayHaveRun ? Now - _placedAt : TimeSpan.Zero,
+        });
+    }
+
+    private void Finish(CallResult result)
+    {
+        Context.Parent.Tell(new SessionEnded(null, result.MayHaveRun));
+        requester.Finish(result);
+        Context.Stop(Self);
+    }
+
+    private sealed record InputRead(ReadOnlyMemory<byte> Data) : IDeadLetterSuppression;
+}
