@@ -1,0 +1,49 @@
+using System.Data.Common;
+
+namespace Hoosegow.Actors.Jobs;
+
+/// <summary>An open connection. Values are always parameters, named @0, @1 and so on.</summary>
+internal sealed class Sql(DbConnection connection, CancellationToken cancellation)
+{
+    private DbTransaction? _transaction;
+
+    public async Task<DbTransaction> BeginAsync() => _transaction = await connection.BeginTransactionAsync(cancellation);
+
+    public async Task<int> RunAsync(string text, params object?[] values)
+    {
+        await using var command = Command(text, values);
+        return await command.ExecuteNonQueryAsync(cancellation);
+    }
+
+    public async Task<List<T>> QueryAsync<T>(string text, Func<DbDataReader, T> read, params object?[] values)
+    {
+        await using var command = Command(text, values);
+        await using var reader = await command.ExecuteReaderAsync(cancellation);
+        var rows = new List<T>();
+        while (await reader.ReadAsync(cancellation))
+        {
+            rows.Add(read(reader));
+        }
+
+        return rows;
+    }
+
+    private DbCommand Command(string text, object?[] values)
+    {
+        var command = connection.CreateCommand();
+        command.CommandText = text;
+        if (connection is Microsoft.Data.Sqlite.SqliteConnection)
+        {
+            command.Transaction = _transaction?.Connection is null ? null : _transaction;
+        }
+
+        foreach (var value in values)
+        {
+            var parameter = command.CreateParameter();
+            (parameter.ParameterName, parameter.Value) = ($"@{command.Parameters.Count}", value ?? DBNull.Value);
+            command.Parameters.Add(parameter);
+        }
+
+        return command;
+    }
+}
