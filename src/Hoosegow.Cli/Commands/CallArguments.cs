@@ -1,0 +1,75 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Text.Json;
+using Hoosegow.Actors;
+
+namespace Hoosegow.Cli;
+
+/// <summary>METHOD [ARG...] and --file, for the commands that make a call.</summary>
+internal static class CallArguments
+{
+    private static readonly Argument<string> Method = new("METHOD") { Description = "The inmate's method." };
+    private static readonly Argument<string[]> Values = new("ARG") { Description = "JSON where it parses as JSON, else a string. Put -- before one that starts with two dashes." };
+    private static readonly Option<FileInfo[]> Files = new("--file") { HelpName = "PATH", Description = "A file for the inmate's in/ folder. May be repeated." };
+
+    public static void AddTo(Command command)
+    {
+        command.Add(Method);
+        command.Add(Values);
+        command.Add(Files);
+    }
+
+    /// <summary>The parser takes an unknown flag for an argument, so a mistyped limit would be passed on in silence.</summary>
+    public static void RefuseUnknownFlags(ParseResult parsed)
+    {
+        if (parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash).FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] }) is { } unknown)
+        {
+            throw new UsageException($"Unknown option '{unknown.Value}'. See --help, or put -- before it to pass it on as an argument.");
+        }
+    }
+
+    public static Call Read(ParseResult parsed)
+    {
+        RefuseUnknownFlags(parsed);
+        try
+        {
+            return new Call(parsed.GetRequiredValue(Method), [.. (parsed.GetValue(Values) ?? []).Select(Parse)])
+            {
+                Files = (parsed.GetValue(Files) ?? []).ToDictionary(file => file.Name, file => (ReadOnlyMemory<byte>)File.ReadAllBytes(file.FullName)),
+            };
+        }
+        catch (Exception e) when (e is ArgumentException or IOException or UnauthorizedAccessException)
+        {
+            throw new UsageException(e.Message);
+        }
+    }
+
+    /// <summary>For a node, the flags can only tighten its limits.</summary>
+    public static Call WithLimits(Call call, ParseResult parsed)
+    {
+        try
+        {
+            return call with
+            {
+                Timeout = parsed.GetValue(Flags.Timeout) is { } timeout ? Durations.Parse(timeout) : null,
+                MemoryLimit = parsed.GetValue(Flags.Memory) is { } memory ? ByteSize.Parse(memory) : null,
+            };
+        }
+        catch (Exception e) when (e is FormatException or ArgumentException)
+        {
+            throw new UsageException(e.Message);
+        }
+    }
+
+    private static object Parse(string argument)
+    {
+        try
+        {
+            return JsonElement.Parse(argument, PackedJson.DocumentOptions);
+        }
+        catch (JsonException)
+        {
+            return argument;
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using Akka.Actor;
+using Akka.Event;
+using Hoosegow.Actors;
+
+namespace Hoosegow.Cli;
+
+/// <summary>A silent actor system with one sandbox, for the length of one command.</summary>
+internal sealed class OneOffSandbox : IAsyncDisposable
+{
+    private readonly ActorSystem _system;
+
+    public OneOffSandbox(Action<HoosegowOptions> configure)
+    {
+        var options = HoosegowOptions.Create(configure);
+        (options.Pool.Warm, options.Pool.DrainTimeout) = (0, TimeSpan.Zero);
+        _system = ActorSystem.Create("hoosegow", "akka { loglevel = off, stdout-loglevel = off, loggers = [], coordinated-shutdown.run-by-clr-shutdown-hook = off }");
+        _system.EventStream.Subscribe<ImageProgressed>(_system.ActorOf(ActorFactory.Props(() => new ProgressPrinter())));
+        Sandbox = Startup.Start(_system, Sandbox.DefaultName, options);
+    }
+
+    public Sandbox Sandbox { get; }
+
+    /// <summary>Ctrl-C cancels the call and not the stream, so that its output so far and its result are still printed.</summary>
+    public async IAsyncEnumerable<CallEvent> StreamAsync(SandboxCall call, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken interrupted)
+    {
+        // Repeated, since the first may get to the supervisor before the call does.
+        using var repeat = new Timer(_ => Sandbox.Supervisor.Tell(new CancelCall(call.Id)));
+        using var registration = interrupted.Register(() => repeat.Change(0, 100));
+        await foreach (var happened in Sandbox.StreamAsync(call, CancellationToken.None))
+        {
+            yield return happened;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await Sandbox.StopAsync();
+        await _system.Terminate();
+    }
+
+    private sealed class ProgressPrinter : ReceiveActor
+    {
+        public ProgressPrinter() => Receive<ImageProgressed>(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
+    }
+}
