@@ -1,0 +1,125 @@
+# shellcheck shell=bash
+# Shared by the scripts: finds or installs what they need, and stops what it started when they exit.
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+PATH=$PATH:/usr/sbin:/sbin
+export DOTNET_NOLOGO=1 MSBUILDDISABLENODEREUSE=1
+engine_dir=
+
+say() { printf '==> %s\n' "$*" >&2; }
+fail() {
+    printf 'error: %s\n' "$*" >&2
+    exit 1
+}
+
+as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+can_install() { command -v apt-get >/dev/null && { [ "$(id -u)" = 0 ] || command -v sudo >/dev/null; }; }
+
+# Installs the Debian packages that are missing, without letting them start system services.
+need_packages() {
+    local package missing=()
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    can_install || fail "this needs Debian or Ubuntu with root or sudo, or these packages already installed: ${missing[*]}"
+    say "Installing with apt-get: ${missing[*]}"
+    # shellcheck disable=SC2016
+    as_root bash -ec '
+        policy=/usr/sbin/policy-rc.d
+        if [ ! -e $policy ]; then
+            trap "rm -f $policy" EXIT
+            printf "#!/bin/sh\nexit 101\n" >$policy
+            chmod +x $policy
+        fi
+        export DEBIAN_FRONTEND=noninteractive
+        apt-get update -qq
+        apt-get install -y -qq --no-install-recommends "$@"' install "${missing[@]}" >/dev/null
+}
+
+need_dockerd() { command -v dockerd >/dev/null || need_packages docker.io; }
+
+# 0 if an engine answers on the unix socket, 2 if this user may not use it, and 1 otherwise.
+probe() {
+    [ -S "$1" ] || return 1
+    [ -w "$1" ] || return 2
+    command -v curl >/dev/null || need_packages curl
+    curl --silent --fail --max-time 5 --unix-socket "$1" http://engine/_ping >/dev/null || return 1
+}
+
+stop_engine() {
+    [ -n "$engine_dir" ] || return 0
+    say "Stopping the private engine"
+    # shellcheck disable=SC2016
+    as_root bash -c '
+        if pid=$(cat "$0/pid" 2>/dev/null) && kill "$pid"; then
+            for _ in {1..300}; do [ -e "/proc/$pid/exe" ] && sleep 0.1; done
+        fi
+        grep -o " $0/[^ ]*" /proc/mounts | sort -r | xargs -r umount -l
+        rm -rf "$0"' "$engine_dir"
+}
+
+# Runs a command as a private engine that listens on $engine_dir/engine.sock, until the script exits.
+run_engine() {
+    # shellcheck disable=SC2016
+    as_root setsid --fork bash -c 'echo $$ >"$0/pid"; exec "$@" >"$0/log" 2>&1 </dev/null' "$engine_dir" "$@"
+    export DOCKER_HOST=unix://$engine_dir/engine.sock
+    for _ in {1..300}; do
+        as_root chown "$(id -u)" "$engine_dir/engine.sock" 2>/dev/null && probe "$engine_dir/engine.sock" && return
+        sleep 0.2
+    done
+    fail "the private engine did not start: $(tail -n 5 "$engine_dir/log")"
+}
+
+make_engine_dir() {
+    # Under /tmp whatever TMPDIR says, because the path of a socket has to be short.
+    engine_dir=$(mktemp -d /tmp/hoosegow.XXXXXX)
+    trap stop_engine EXIT
+    trap 'exit 130' INT TERM
+}
+
+# Uses the engine that DOCKER_HOST, a docker context or the usual socket offers. If there is none, starts a private one.
+need_engine() {
+    local socket status
+    case ${DOCKER_HOST:-} in
+        '') ;;
+        unix://*) probe "${DOCKER_HOST#unix://}" && return || fail "no engine that this user may use answers at DOCKER_HOST=$DOCKER_HOST. Start it, or unset DOCKER_HOST." ;;
+        *) return ;;
+    esac
+
+    local context
+    context=$(docker context inspect --format '{{.Endpoints.docker.Host}}' 2>/dev/null) || context=
+    [[ $context != tcp://* ]] || return 0
+    for socket in "${context#unix://}" /var/run/docker.sock "${XDG_RUNTIME_DIR:-}/docker.sock"; do
+        probe "$socket" && export DOCKER_HOST=unix://$socket && return || status=$?
+        [ "$status" != 2 ] || fail "this user may not use $socket. Join the 'docker' group and log in again, or set DOCKER_HOST."
+    done
+
+    can_install || fail "no Docker engine is running. Install Docker Engine or Docker Desktop (https://docs.docker.com/get-docker/), start it, and run this again."
+    say "No engine is running. Starting a private Docker engine as root, which stops when this script ends."
+    need_dockerd
+    make_engine_dir
+    echo '{}' >"$engine_dir/daemon.json"
+
+    # An engine without a bridge deletes docker0. If another engine has one, this one gets a network namespace of its own.
+    local apart=()
+    [ ! -e /sys/class/net/docker0 ] || apart=(unshare --net)
+    run_engine "${apart[@]}" dockerd --host "unix://$engine_dir/engine.sock" --config-file "$engine_dir/daemon.json" \
+        --data-root "$engine_dir/data" --exec-root "$engine_dir/run" --pidfile "$engine_dir/dockerd.pid" --containerd-namespace "${engine_dir##*/}" \
+        --bridge=none --iptables=false --ip6tables=false --ip-forward=false --ip-masq=false
+}
+
+# What the test inmates are built with: Python's runner, a requirements.txt, and Native AOT.
+need_inmate_tools() {
+    need_packages python3-msgpack python3-pip zlib1g-dev
+    command -v clang >/dev/null || command -v gcc >/dev/null || need_packages clang
+}
+
+# Builds quietly, and shows the compiler's output only if it fails.
+build() {
+    local output
+    output=$(dotnet build "$@" --verbosity quiet 2>&1) || fail "the build failed:"$'\n'"$output"
+}
+
+command -v dotnet >/dev/null || fail "this needs the .NET 10 SDK (https://dotnet.microsoft.com/download)."

@@ -1,0 +1,205 @@
+using Akka.Actor;
+using Akka.Streams.Dsl;
+
+namespace Hoosegow.Actors.Cluster.Tests;
+
+/// <summary>Three worker processes on loopback, and a caller without an engine in this one.</summary>
+public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixture<ThreeWorkerTests.Cells>, IAsyncLifetime
+{
+    private const int Places = 3;
+
+    private Sandbox Sandbox => Sandbox.For(cells.Caller.System);
+
+    public Task InitializeAsync() => cells.MendAsync();
+
+    public Task DisposeAsync() => Task.CompletedTask;
+
+    [Fact]
+    public async Task Calls_are_spread_and_every_way_of_calling_works_unchanged()
+    {
+        var results = await Task.WhenAll(Enumerable.Range(0, 60).Select(i => Sandbox.Supervisor.Ask<CallResult>(OnNode($"echo {i}; sleep 0.02"))));
+
+        Assert.All(results, (result, i) => Assert.Equal($"{i}", result.Is(CallStatus.Returned).StdoutText.Split()[1]));
+        Assert.All(results.CountBy(result => result.StdoutText[0]), count => Assert.InRange(count.Value, 3, 54));
+        Assert.Equal([1, 2, 3], await Sandbox.Proxy<ICounter>().Count(3).ToListAsync());
+        Assert.Equal([typeof(CallStarted), typeof(Yielded), typeof(CallResult)], await Sandbox.Source(new Call("count", 1)).Select(e => e.GetType()).RunWith(Sink.Seq<Type>(), cells.Caller.System));
+        Assert.Equal("boom", (await Sandbox.CallAsync(new Call("fail", "boom"))).Is(CallStatus.Raised).Error!.Message);
+        Assert.Equal("sleeping", (await Sandbox.CallAsync(new Call("sleep", 9000) { Timeout = TimeSpan.FromMilliseconds(300) })).Is(CallStatus.TimedOut).StdoutText);
+        (await Sandbox.CallAsync(new Call("echo", new byte[33 << 20]))).Is(CallStatus.Rejected, "limit for arguments");
+
+        var running = await RunningCall.StartAsync(Sandbox, new Call("sleep", 600_000));
+        Sandbox.Supervisor.Tell(new CancelCall(running.Call.Id));
+        (await running.Result).Is(CallStatus.Cancelled);
+        await Sandbox.StreamAsync(new Call("sleep", 600_000)).ElementAtAsync(1);
+        await cells.WaitUntilIdleAsync();
+    }
+
+    [Fact]
+    public async Task Arguments_results_files_and_input_of_32_MiB_pass()
+    {
+        var data = new byte[32 << 20];
+        new Random(1).NextBytes(data);
+
+        Assert.True((await Sandbox.CallAsync(new Call("echo_bytes", data))).GetValue<byte[]>().SequenceEqual(data));
+        Assert.True((await Sandbox.CallAsync(new Call("copy_files") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["f"] = data } })).EnsureReturned().Files["f"].Span.SequenceEqual(data));
+        Assert.True((await Sandbox.CallAsync(new CommandCall("cat") { InputStream = new MemoryStream(data) })).EnsureReturned().Stdout.Span.SequenceEqual(data));
+    }
+
+    [Fact]
+    public async Task A_gigabyte_reaches_a_slow_consumer_with_flat_memory_on_both_nodes()
+    {
+        long Workers() => cells.Workers.Sum(worker => System.Diagnostics.Process.GetProcessById(worker.Process.Id).WorkingSet64);
+        var (callerBefore, workersBefore, bytes, nextCheck) = (GC.GetTotalMemory(true), Workers(), 0L, 1L);
+
+        await foreach (var happened in Sandbox.StreamAsync(new Call("write", new byte[1 << 20], 1024)))
+        {
+            (happened as CallResult)?.Is(CallStatus.Returned);
+            if ((bytes += (happened as Stdout)?.Data.Length ?? 0) > nextCheck)
+            {
+                await Task.Delay(nextCheck == 1 ? 3000 : 300);
+                nextCheck += 256 << 20;
+                Assert.InRange(GC.GetTotalMemory(true) - callerBefore, long.MinValue, 24 << 20);
+                Assert.InRange(Workers() - workersBefore, long.MinValue, 128 << 20);
+            }
+        }
+
+        Assert.Equal(1L << 30, bytes);
+    }
+
+    [Fact]
+    public async Task A_subscriber_that_has_stopped_reading_still_gets_its_timeout()
+    {
+        var inbox = new Mailbox(cells.Caller.System);
+        Sandbox.Supervisor.Tell(new StreamCall(new Call("write", new byte[1 << 20], 10_000) { Timeout = TimeSpan.FromSeconds(1) }) { Window = 1 }, inbox.Actor);
+
+        (await inbox.NextAsync<CallResult>()).Is(CallStatus.TimedOut);
+    }
+
+    [Theory]
+    [InlineData("KILL")]
+    [InlineData("STOP")]
+    public async Task When_a_worker_is_killed_or_cut_off_its_calls_end_or_repeat_and_its_lease_loses_its_state(string signal)
+    {
+        await using var lease = Sandbox.Lease();
+        var victim = (await lease.CallAsync(OnNode("true"))).StdoutText[0];
+        Assert.Equal((1, 2), ((await lease.CallAsync(new Call("next"))).GetValue<int>(), (await lease.CallAsync(new Call("next"))).GetValue<int>()));
+
+        // Every place is taken, so the victim has two calls. Those on other workers end soon.
+        var calls = new List<RunningCall>();
+        while (calls.Count < (3 * Places) - 1)
+        {
+            var isSafe = calls.Exists(call => call.Stdout[0] == victim);
+            calls.Add(await RunningCall.StartAsync(Sandbox, OnNode($"if [ $NODE = {victim} ]; then sleep 600; else sleep 4; fi") with { SafeToRepeat = isSafe }));
+        }
+
+        await cells.Workers[victim - '0'].Process.SignalAsync(signal);
+
+        var results = await Task.WhenAll(calls.Select(call => call.Result)).WaitAsync(TimeSpan.FromSeconds(30));
+        var (lost, repeated) = (calls.First(call => call.Stdout[0] == victim), calls.Last(call => call.Stdout[0] == victim));
+        Assert.True((await lost.Result).Is(CallStatus.Unavailable, "unreachable").MayHaveRun);
+        Assert.Equal([1, 2], repeated.Events.OfType<CallStarted>().Select(started => started.Attempt));
+        Assert.Equal(calls.Count - 1, results.Count(result => result.Status == CallStatus.Returned));
+        var afterwards = await lease.CallAsync(new Call("next"));
+        Assert.Equal((1, true), (afterwards.GetValue<int>(), afterwards.StateLost));
+        await cells.Workers[victim - '0'].Process.KillAsync();
+    }
+
+    [Fact]
+    public async Task When_a_callers_node_dies_its_calls_are_cancelled()
+    {
+        await using var caller = await cells.Node("--caller-only").StartAsync();
+        using var response = await caller.PostAsync("/v1/calls", """{"method":"sleep","args":[600000]}""");
+        await Eventually.True(async () => await cells.RunningAsync() == 1);
+
+        await caller.Process.KillAsync();
+
+        await cells.WaitUntilIdleAsync();
+    }
+
+    [Fact]
+    public async Task A_rolling_restart_under_load_loses_no_call()
+    {
+        using var stop = new CancellationTokenSource();
+        var load = Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Task.Run(async () =>
+        {
+            var results = new List<CallResult>();
+            while (!stop.IsCancellationRequested)
+            {
+                results.Add(await Sandbox.CallAsync(new Call("sleep", 150)));
+            }
+
+            return results;
+        })));
+
+        foreach (var worker in cells.Workers)
+        {
+            Assert.Equal((0, 0), (await worker.StopAsync(), await worker.CountContainersAsync()));
+            await cells.MendAsync();
+        }
+
+        await stop.CancelAsync();
+        Assert.All((await load).SelectMany(results => results), result => Assert.Equal("sleeping", result.Is(CallStatus.Returned).StdoutText));
+    }
+
+    private static Call OnNode(string script) => new("shell", $"echo $NODE; {script}");
+
+    public interface ICounter
+    {
+        IAsyncEnumerable<int> Count(int n);
+    }
+
+    public sealed class Cells : IAsyncLifetime
+    {
+        private readonly int _seed = TestProcess.FreePort();
+        private readonly TempFolder _folder = new();
+
+        internal TestHost Caller { get; private set; } = null!;
+
+        internal TestNode[] Workers { get; private set; } = [];
+
+        public async Task InitializeAsync()
+        {
+            var image = await TestEngine.Shared.ImageAsync(Inmate.Aot);
+            _folder.Write("node.conf", $$"""
+                hoosegow { image = "{{image}}", isolation = shared, limits { timeout = unlimited, output = unlimited }, pool { warm = 1, max-concurrent-calls = {{Places}} } }
+                {{TestNode.FastCluster}}
+                """);
+            Caller = await TestHost.JoinAsync(_seed, _seed, akka => akka.WithHoosegowProxy());
+            Workers = await Task.WhenAll(Enumerable.Range(0, 3).Select(i => Node("--set", $"container.environment.NODE={i}").StartAsync()));
+        }
+
+        public async Task DisposeAsync()
+        {
+            await Caller.DisposeAsync();
+            await Task.WhenAll(Workers.Select(worker => worker.DisposeAsync().AsTask()));
+            _folder.Dispose();
+        }
+
+        internal TestNode Node(params string[] flags) => new(["--config", _folder.At("node.conf"), "--cluster", $"127.0.0.1:{TestProcess.FreePort()}", "--seed", $"127.0.0.1:{_seed}", .. flags]);
+
+        /// <summary>Starts again whichever workers a test stopped.</summary>
+        internal async Task MendAsync()
+        {
+            await Task.WhenAll(Workers.Where(worker => worker.Process.HasExited).Select(worker => worker.StartAsync()));
+            var cluster = Akka.Cluster.Cluster.Get(Caller.System);
+            await Eventually.True(async () => cluster.State is { Members.Count: 4, Unreachable.Count: 0 } && (await Sandbox.For(Caller.System).GetStatusAsync()).Capacity == 3 * Places);
+        }
+
+        internal async Task<int> RunningAsync() => (await Sandbox.For(Caller.System).Supervisor.Ask<WorkerStatus[]>(new GetWorkers())).Sum(worker => worker.Status.Running);
+
+        /// <summary>A report can be a second old, so the count has to stay at zero for longer than that.</summary>
+        internal async Task WaitUntilIdleAsync()
+        {
+            var idle = System.Diagnostics.Stopwatch.StartNew();
+            await Eventually.True(async () =>
+            {
+                if (await RunningAsync() > 0)
+                {
+                    idle.Restart();
+                }
+
+                return idle.Elapsed > 3 * Link.PulseInterval;
+            });
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using System.Net;
+using System.Text.Json;
+
+namespace Hoosegow.Actors.Jobs.Tests;
+
+/// <summary>Real node processes, a real engine, and SIGKILL.</summary>
+public sealed class CrashTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("CSharpSample")]
+    [InlineData("PythonSample")]
+    public async Task A_job_finishes_from_its_checkpoint_after_its_host_is_killed(string inmate)
+    {
+        string[] flags = ["--image", await TestEngine.Shared.ImageAsync(Enum.Parse<Inmate>(inmate)), "--data", _folder.Path, "--set", "pool.warm=0", "--set", "jobs.max-concurrent-jobs=1"];
+        await using var node = await new TestNode(flags).StartAsync();
+        Assert.Equal("sum\n", (await TestProcess.RunCliAsync("job", "submit", "--node", node.Url, "--id", "sum", "slow_sum", "50")).Stdout);
+        await using var watch = TestProcess.StartCli(["job", "watch", "sum", "--node", node.Url]);
+        await Eventually.True(() => watch.Lines.Contains("10"));
+
+        // The job has every place that jobs have, and a call is not held up by it.
+        Assert.Contains("\"cba\"", await (await node.PostAsync("/v1/calls", """{"method":"reverse","args":["abc"]}""")).Content.ReadAsStringAsync());
+        await node.Process.KillAsync();
+        await node.StartAsync();
+
+        CheckResumed(await node.JobEventsAsync("sum"), 50);
+        Assert.Equal((0, "1275"), ((await watch.FinishAsync()).ExitCode, watch.Lines[^1]));
+        await Eventually.True(async () => await node.CountContainersAsync() == 0);
+    }
+
+    [Fact]
+    public async Task Jobs_resume_by_themselves_when_one_node_of_three_is_killed()
+    {
+        await using var postgres = await new TestPostgres().StartAsync();
+        var ports = Enumerable.Range(0, 3).Select(_ => $"127.0.0.1:{TestProcess.FreePort()}").ToArray();
+        var config = _folder.Write("node.conf", $$"""
+            hoosegow { image = "{{await TestEngine.Shared.ImageAsync(Inmate.PythonSample)}}", pool.warm = 0 }
+            jobs.max-concurrent-jobs = 2
+            {{TestNode.FastCluster}}
+            """);
+        var nodes = Array.ConvertAll(ports, port => new TestNode(["--config", config, "--cluster", port, "--seed", ports[0]], new() { ["HOOSEGOW_POSTGRES"] = postgres.ConnectionString }));
+        try
+        {
+            await Task.WhenAll(nodes.Select(node => node.StartAsync()));
+            await Eventually.True(async () => (await nodes[0].GetAsync("/v1/status")).GetProperty("capacity").GetInt32() == 24);
+            var ids = Enumerable.Range(0, 6).Select(i => $"sum-{i}").ToList();
+            foreach (var id in ids)
+            {
+                Assert.Equal(HttpStatusCode.Accepted, (await nodes[0].PostAsync("/v1/jobs", $$"""{"id":"{{id}}","method":"slow_sum","args":[80]}""")).StatusCode);
+            }
+
+            foreach (var id in ids)
+            {
+                using var later = new StreamReader(await nodes[0].Http.GetStreamAsync($"/v1/jobs/{id}/events?after=10"));
+                await later.ReadLineAsync();
+            }
+
+            // The oldest node, which also has the shard coordinator. From here on only the database is asked anything.
+            await nodes[0].Process.KillAsync();
+            using var database = Database.Open(new JobOptions { Postgres = postgres.ConnectionString });
+            await Eventually.True(async () => (await new JobStore(database).CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count);
+
+            var histories = await Task.WhenAll(ids.Select(nodes[1].JobEventsAsync));
+            Assert.All(histories, events => Assert.Equal(3240, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32()));
+            var resumed = histories.Where(events => events[^1].GetProperty("attempt").GetInt32() > 1).ToList();
+            Assert.InRange(resumed.Count, 2, 6);
+            Assert.All(resumed, events => CheckResumed(events, 80));
+        }
+        finally
+        {
+            await Task.WhenAll(nodes.Select(node => node.DisposeAsync().AsTask()));
+        }
+    }
+
+    [Fact]
+    public async Task A_second_process_on_the_same_folder_is_refused()
+    {
+        await using var first = await new TestNode(["--image", "none", "--set", "images.pull=never", "--data", _folder.Path]).StartAsync(waitUntilReady: false);
+
+        var second = await TestProcess.RunCliAsync("serve", "--image", "none", "--set", "images.pull=never", "--listen", "127.0.0.1:0", "--data", _folder.Path);
+
+        Assert.Equal(2, second.ExitCode);
+        Assert.Contains("only one process", second.Stderr);
+    }
+
+    [Fact]
+    public async Task On_a_full_disk_a_submit_fails_and_what_was_acknowledged_stays()
+    {
+        string[] smallDisk = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c", "mount -t tmpfs -o size=1m none \"$0\" && exec \"$@\"", _folder.Path];
+        await using var node = await new TestNode(["--image", "none", "--set", "images.pull=never", "--data", _folder.Path], wrapper: smallDisk).StartAsync(waitUntilReady: false);
+        var acknowledged = 0;
+        HttpResponseMessage response;
+        while ((response = await node.PostAsync("/v1/jobs", $$"""{"id":"j{{acknowledged}}","method":"m","args":["{{new string('x', 100_000)}}"]}""")).IsSuccessStatusCode)
+        {
+            Assert.InRange(++acknowledged, 1, 10);
+        }
+
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, response.StatusCode);
+        Assert.Contains("disk is full", await response.Content.ReadAsStringAsync());
+        Assert.Equal(acknowledged, (await node.GetAsync("/v1/jobs")).GetProperty("jobs").GetArrayLength());
+    }
+
+    private static string? Kind(JsonElement line) => line.GetProperty("event").GetString();
+
+    private static void CheckResumed(List<JsonElement> events, int n)
+    {
+        var steps = events.Where(e => Kind(e) == "yield").Select(e => e.GetProperty("values")[0].GetInt32()).ToList();
+
+        Assert.Equal(n * (n + 1) / 2, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32());
+        Assert.Contains(events, e => Kind(e) == "started" && e.GetProperty("attempt").GetInt32() == 2);
+        Assert.Equal(Enumerable.Range(1, n), steps.Distinct());
+        Assert.Single(steps, step => step == 1);
+        Assert.Equal(Enumerable.Range(1, events.Count), events.Select(e => e.GetProperty("offset").GetInt32()));
+    }
+}

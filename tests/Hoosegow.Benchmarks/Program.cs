@@ -1,0 +1,40 @@
+using Hoosegow.Benchmarks;
+
+var report = new Report();
+Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
+{
+    "bench" => new()
+    {
+        ["container"] = IsolationCases.ContainerAsync,
+        ["process"] = IsolationCases.ProcessAsync,
+        ["shared"] = IsolationCases.SharedAsync,
+        ["streaming"] = VolumeCases.StreamingAsync,
+        ["scaling"] = VolumeCases.ScalingAsync,
+        ["cluster"] = NodeCases.ClusterAsync,
+        ["jobs"] = NodeCases.JobStartUpAsync,
+    },
+    "soak" => new()
+    {
+        ["shared"] = r => CallSoak.RunAsync(r, Isolation.Shared, 100_000, hostileEvery: 400),
+        ["process"] = r => CallSoak.RunAsync(r, Isolation.Process, 10_000, hostileEvery: 100),
+        ["container"] = r => CallSoak.RunAsync(r, Isolation.Container, 1000, hostileEvery: 5),
+        ["jobs"] = JobSoak.KillsAsync,
+        ["silence"] = JobSoak.SilenceAsync,
+    },
+    _ => [],
+};
+if (cases.Count == 0 || args.Skip(1).Except(cases.Keys).Any())
+{
+    Console.Error.WriteLine($"usage: scripts/bench [CASE...] or scripts/soak [CASE...]. Cases here: {string.Join(", ", cases.Keys)}");
+    return 2;
+}
+
+foreach (var name in args.Length > 1 ? args[1..] : [.. cases.Keys])
+{
+    Console.WriteLine($"\n== {name}");
+    await cases[name](report);
+}
+
+report.WriteChart(Path.Combine(Directory.CreateDirectory(Repository.At("artifacts")).FullName, "latency.svg"));
+Console.WriteLine(report.Missed == 0 ? "\nEvery target holds." : $"\nTargets missed: {report.Missed}.");
+return report.Missed == 0 ? 0 : 1;
