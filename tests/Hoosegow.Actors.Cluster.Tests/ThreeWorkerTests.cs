@@ -182,7 +182,9 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
         {
             await Task.WhenAll(Workers.Where(worker => worker.Process.HasExited).Select(worker => worker.StartAsync()));
             var cluster = Akka.Cluster.Cluster.Get(Caller.System);
-            await Eventually.True(async () => cluster.State is { Members.Count: 4, Unreachable.Count: 0 } && (await Sandbox.For(Caller.System).GetStatusAsync()).Capacity == 3 * Places);
+            var whole = Eventually.True(async () => cluster.State is { Members.Count: 4, Unreachable.Count: 0 } && (await Sandbox.For(Caller.System).GetStatusAsync()).Capacity == 3 * Places);
+            await whole.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Assert.True(whole.IsCompletedSuccessfully, $"The cluster did not become whole: {string.Join(", ", cluster.State.Members)}\n{string.Join('\n', Workers.Select(worker => worker.Process))}");
         }
 
         internal async Task<int> RunningAsync() => (await Sandbox.For(Caller.System).Supervisor.Ask<WorkerStatus[]>(new GetWorkers())).Sum(worker => worker.Status.Running);

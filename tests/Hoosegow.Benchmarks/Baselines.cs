@@ -25,7 +25,7 @@ internal static class Baselines
     /// <summary>Create, attach, start, whatever is given, then remove: with exactly the request that a sandbox sends.</summary>
     public static async Task WithContainerAsync(string image, string[]? command, Func<MultiplexedStream, Task> use)
     {
-        var request = ContainerSettings.For(Defaults, new InmateImage(image, image, true, []), new ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command), isPodman: false);
+        var request = ContainerSettings.For(Defaults, new InmateImage(image, image, true, []), new Actors.ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command), isPodman: false);
         var id = (await Containers.CreateContainerAsync(request)).ID;
         try
         {

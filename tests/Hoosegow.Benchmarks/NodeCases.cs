@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Akka.Hosting;
 using Hoosegow.Actors.Cluster;
 using Hoosegow.Actors.Jobs;
 
