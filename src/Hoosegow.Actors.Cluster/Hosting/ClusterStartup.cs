@@ -7,6 +7,10 @@ internal static class ClusterStartup
 {
     public static AkkaConfigurationBuilder AddSettings(AkkaConfigurationBuilder builder) => builder
         .AddHocon(Startup.DrainPhaseConfig, HoconAddMode.Append)
+
+        // When a node restarts at its old address, a peer may drop a connection that the node has adopted for its own
+        // writes. Neither notices, and the resolver downs both. Each side writing on its own connection avoids that.
+        .AddHocon("akka.remote.use-passive-connections = off", HoconAddMode.Append)
         .WithCustomSerializer("hoosegow", [typeof(IClusterMessage)], system => new ClusterSerializer(system));
 
     public static bool IsClustered(ActorSystem system) => system.Settings.HasCluster;
