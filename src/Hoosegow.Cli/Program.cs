@@ -29,3 +29,6 @@ catch (Exception e) when (e is UsageException or FailureException or EngineExcep
     Console.Error.WriteLine($"hoosegow: {(e is OperationCanceledException ? "Cancelled." : SafeText.Line(e.Message, 4000))}");
     return e is UsageException ? ExitCode.Usage : ExitCode.Failure;
 }
+
+// Declared, because ASP.NET Core would otherwise make it public.
+internal sealed partial class Program;

@@ -1,6 +1,9 @@
 using System.ComponentModel;
 using System.Runtime.InteropServices;
 
+// Lets ReadyToRun compile the calls below ahead of time, and not during an inmate's first call.
+[assembly: System.Runtime.CompilerServices.DisableRuntimeMarshalling]
+
 namespace Hoosegow.Inmate;
 
 /// <summary>The Linux calls that .NET does not offer. The constants are the same on x86-64 and Arm64.</summary>

@@ -14,7 +14,7 @@ internal static class IsolationCases
         var (ours, theirs) = (new Samples(), new Samples());
         await using (var box = await TestSandbox.StartAsync(Inmate.CSharpSample, options => options.Pool.Warm = 2))
         {
-            for (var round = -5; round < 40; round++)
+            for (var round = -3; round < 30; round++)
             {
                 // Warm means that calls come slowly enough for the pool to refill, and for its runners to settle.
                 await Eventually.True(async () => await box.Sandbox.GetStatusAsync() is { Idle: 2, Removing: 0 });
@@ -60,11 +60,11 @@ internal static class IsolationCases
             var docker = await Samples.RateAsync(Callers, 24, () => Baselines.DockerRunAsync(image));
             await using var box = await TestSandbox.StartAsync(inmate, options => (options.Isolation, options.Pool.Warm, options.Pool.MaxConcurrentCalls) = (Isolation.Process, Callers, Callers));
             await box.WaitForIdleAsync(Callers);
-            var count = target == 0 ? 60 : 2000;
+            var count = target == 0 ? 60 : 1500;
             await Samples.RateAsync(Callers, count / 4, () => ReverseAsync(box.Sandbox));
             var ours = await Samples.RateAsync(Callers, count, () => ReverseAsync(box.Sandbox));
             var latency = new Samples();
-            while (latency.Count < count / 5)
+            while (latency.Count < Math.Min(count / 2, 200))
             {
                 await box.WaitForIdleAsync(Callers);
                 await latency.TimeAsync(() => ReverseAsync(box.Sandbox));

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import _thread
 import os
 import sys
-import threading
 from typing import Any
 
 from . import linux, values
@@ -27,7 +27,7 @@ class Channel:
         global _current
         _current = self
         self._sent, self._acks = sent, acks
-        self._lock = threading.RLock()
+        self._lock = _thread.allocate_lock()
         self.in_call = False
         self.options: dict[str, Any] = {}
 

@@ -9,17 +9,17 @@ from collections.abc import Iterator
 from . import residue
 
 _MAX_FILES = 1000
+_SCRATCH = os.environ.get("TMPDIR", "/tmp")
+_IN, _OUT = os.path.join(_SCRATCH, "in"), os.path.join(_SCRATCH, "out")
 
 
 class CallFiles:
     def __init__(self) -> None:
-        scratch = os.environ.get("TMPDIR", "/tmp")
-        self._in, self._out = os.path.join(scratch, "in"), os.path.join(scratch, "out")
         self._has_input = False
         try:
-            os.chdir(scratch)
-            os.mkdir(self._in)
-            os.mkdir(self._out)
+            os.chdir(_SCRATCH)
+            os.mkdir(_IN)
+            os.mkdir(_OUT)
         except OSError:
             # A classic host may give no scratch space at all.
             pass
@@ -28,24 +28,28 @@ class CallFiles:
         self._has_input = bool(files)
         while files:
             name, data = files.popitem()
-            path = os.path.join(self._in, name)
+            path = os.path.join(_IN, name)
             os.makedirs(os.path.dirname(path), exist_ok=True)
             with open(path, "wb") as file:
                 file.write(data)
 
+    def are_used(self) -> bool:
+        try:
+            return self._has_input or bool(os.listdir(_OUT))
+        except OSError:
+            return True
+
     def collect(self, bytes_left: int) -> Iterator[dict[str, object]]:
         """What the call left in out, as the bodies of file messages. Raises OSError if the folders cannot be emptied."""
-        folders, count = [self._out] if os.path.isdir(self._out) else [], 0
-        is_used = not folders
+        folders, count = [_OUT] if os.path.isdir(_OUT) else [], 0
         while folders:
             folder = folders.pop()
             try:
                 entries = list(os.scandir(folder))
             except OSError:
                 entries = []
-                yield {"name": os.path.relpath(folder, self._out), "refused": "it cannot be read"}
+                yield {"name": os.path.relpath(folder, _OUT), "refused": "it cannot be read"}
             for entry in entries:
-                is_used = True
                 if entry.is_dir(follow_symlinks=False):
                     folders.append(entry.path)
 
@@ -53,12 +57,11 @@ class CallFiles:
                 elif (count := count + 1) <= _MAX_FILES + 1:
                     content = _read(entry.path, bytes_left)
                     bytes_left -= len(content) if isinstance(content, bytes) else 0
-                    yield {"name": os.path.relpath(entry.path, self._out), "data" if isinstance(content, bytes) else "refused": content}
-        if is_used:
-            os.makedirs(self._out, exist_ok=True)
-            residue.empty(self._out)
+                    yield {"name": os.path.relpath(entry.path, _OUT), "data" if isinstance(content, bytes) else "refused": content}
+        os.makedirs(_OUT, exist_ok=True)
+        residue.empty(_OUT)
         if self._has_input:
-            residue.empty(self._in)
+            residue.empty(_IN)
 
 
 def _read(path: str, bytes_left: int) -> bytes | str:

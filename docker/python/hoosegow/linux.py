@@ -6,12 +6,13 @@ import ctypes
 import os
 
 _libc = ctypes.CDLL(None, use_errno=True)
+_prctl = _libc.prctl
 _IOPRIO_GET = 252 if os.uname().machine == "x86_64" else 31
 
 
 def set_dumpable(dumpable: bool) -> None:
     """A process that is not dumpable hides its memory and descriptors from others of the same user."""
-    if _libc.prctl(4, int(dumpable), 0, 0, 0) != 0:
+    if _prctl(4, dumpable, None, None, None) != 0:
         raise OSError(ctypes.get_errno(), "prctl")
 
 

@@ -7,7 +7,8 @@ import inspect
 import os
 import sys
 import typing
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
+from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import Any
 
 from . import values
@@ -26,6 +27,7 @@ class Methods:
         }
         self._signatures = {name: inspect.signature(function) for name, function in self._functions.items()}
         self._hints = {name: _hints(function) for name, function in self._functions.items()}
+        self._counts = {name: _argument_counts(signature) for name, signature in self._signatures.items()}
         self._names = {values.fold(name): name for name in self._functions}
 
     def invoke(self, method: str, arguments: list[Any], emit: Callable[[Any], None]) -> Any:
@@ -35,30 +37,45 @@ class Methods:
         if name is None:
             known = "; ".join(f"{each}{signature}" for each, signature in self._signatures.items())
             raise AttributeError(f"The inmate has no method '{method}'. It has: {known}.")
-        try:
-            bound = self._signatures[name].bind(*arguments)
-            for parameter, wanted in self._hints[name].items():
-                if parameter in bound.arguments:
-                    bound.arguments[parameter] = values.convert(bound.arguments[parameter], wanted)
-        except TypeError as error:
-            raise TypeError(f"Wrong arguments for '{method}': {name}{self._signatures[name]}: {error}.") from None
+        if self._hints[name] or len(arguments) not in self._counts[name]:
+            arguments = self._bind(name, arguments)
 
-        result = self._functions[name](*bound.args)
-        if inspect.isgenerator(result):
+        result = self._functions[name](*arguments)
+        if isinstance(result, GeneratorType):
             try:
                 while True:
                     emit(next(result))
             except StopIteration as end:
                 return end.value
-        if inspect.isasyncgen(result) or inspect.iscoroutine(result):
+        if isinstance(result, (AsyncGeneratorType, CoroutineType)):
             import asyncio  # Only here, because it takes longer to import than the whole runner.
 
-            return asyncio.run(_drain(result, emit) if inspect.isasyncgen(result) else result)
+            return asyncio.run(_finish(result, emit))
         return result
 
+    def _bind(self, name: str, arguments: list[Any]) -> list[Any]:
+        try:
+            bound = self._signatures[name].bind(*arguments)
+            for parameter, wanted in self._hints[name].items():
+                if parameter in bound.arguments:
+                    bound.arguments[parameter] = values.convert(bound.arguments[parameter], wanted)
+            return list(bound.args)
+        except TypeError as error:
+            raise TypeError(f"Wrong arguments for {name}{self._signatures[name]}: {error}.") from None
 
-async def _drain(stream: AsyncIterator[Any], emit: Callable[[Any], None]) -> None:
-    async for item in stream:
+
+def _argument_counts(signature: inspect.Signature) -> range:
+    """How many arguments are sure to fit, so that most calls need no closer look."""
+    parameters = signature.parameters.values()
+    if any(parameter.kind != parameter.POSITIONAL_OR_KEYWORD for parameter in parameters):
+        return range(0)
+    return range(sum(parameter.default is parameter.empty for parameter in parameters), len(parameters) + 1)
+
+
+async def _finish(work: Any, emit: Callable[[Any], None]) -> Any:
+    if inspect.iscoroutine(work):
+        return await work
+    async for item in work:
         emit(item)
 
 

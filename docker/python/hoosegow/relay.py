@@ -10,6 +10,8 @@ import os
 import select
 import signal
 import time
+from collections.abc import Callable
+from typing import NamedTuple
 
 import msgpack
 
@@ -25,12 +27,12 @@ _READY = {once: msgpack.packb(["ready", {"protocol": 1, "supports": ["files", "p
 _PREFIXES = {code: b"\x92" + msgpack.packb(kind) for code, kind in channel.KINDS.items()}
 
 
-class Host:
+class Host(NamedTuple):
     """The container's real streams."""
 
-    def __init__(self, stdin: int, stdout: int, stderr: int) -> None:
-        self.stdin, self.stdout, self.stderr = stdin, stdout, stderr
-        self.private = [stdin, stdout, stderr]
+    stdin: int
+    stdout: int
+    stderr: int
 
 
 class _State(enum.IntEnum):
@@ -43,8 +45,9 @@ class _State(enum.IntEnum):
 
 
 class Relay:
-    def __init__(self, host: Host, pid: int, out: int, err: int, calls: int, sent: int, acks: int, one_call: bool, in_container: bool) -> None:
-        self._host, self._pid, self._calls, self._sent, self._acks = host, pid, calls, sent, acks
+    def __init__(self, host: Host, fds: list[int], reap: Callable[[], int | None], kill: Callable[[], object], one_call: bool, in_container: bool) -> None:
+        out, err, self._calls, self._sent, self._acks = self._fds = fds
+        self._host, self._reap, self._kill = host, reap, kill
         self._one_call, self._in_container = one_call, in_container
         self._outputs = {out: "stdout", err: "stderr"}
         self._state = _State.STARTING
@@ -54,13 +57,16 @@ class Relay:
         self._scanned = 0
         self._exit_code: int | None = None
         self._oom_kills = linux.count_oom_kills() if in_container else 0
-        for fd in (out, err, acks):
+        for fd in (out, err, self._acks):
             os.set_blocking(fd, False)
 
-    @staticmethod
-    def exit_code(status: int) -> int:
-        code = os.waitstatus_to_exitcode(status)
-        return code if code >= 0 else 128 - code
+    @property
+    def has_reaped(self) -> bool:
+        return self._exit_code is not None
+
+    def close(self) -> None:
+        for fd in self._fds:
+            os.close(fd)
 
     def run(self) -> int | None:
         """Returns the container's exit code, or None when the worker has had its one call and another may follow."""
@@ -93,7 +99,8 @@ class Relay:
                 stdin = stdin if self._from_host() else []
             elif not sent or time.monotonic() > reap_at:
                 reap_at = time.monotonic() + 0.01
-                if self._reap() is not None and not select.select(sent, [], [], 0)[0]:
+                self._exit_code = self._exit_code if self.has_reaped else self._reap()
+                if self.has_reaped and not select.select(sent, [], [], 0)[0]:
                     self._drain()
                     self._report_oom_kill()
                     return self._exit_code
@@ -202,22 +209,7 @@ class Relay:
             pending, self._pending = self._pending, bytearray()
             linux.write_all(self._host.stdout, pending)
 
-    def _reap(self) -> int | None:
-        """Collects every ended child, since orphans come to the first process."""
-        try:
-            while (ended := os.waitpid(-1, os.WNOHANG))[0]:
-                self._exit_code = self.exit_code(ended[1]) if ended[0] == self._pid else self._exit_code
-        except ChildProcessError:
-            pass
-        return self._exit_code
-
     def _report_oom_kill(self) -> None:
         in_call = self._state in (_State.CLASSIC_CALL, _State.EXTENDED_CALL) and not self._open
         if in_call and self._in_container and self._exit_code == 128 + signal.SIGKILL and linux.count_oom_kills() > self._oom_kills:
             self._pending += _OUT_OF_MEMORY
-
-    def _kill(self) -> None:
-        try:
-            os.killpg(self._pid, signal.SIGKILL)
-        except ProcessLookupError:
-            pass

@@ -7,7 +7,6 @@ error ends the container.
 from __future__ import annotations
 
 import os
-import shutil
 import signal
 import time
 
@@ -29,27 +28,31 @@ def empty(folder: str) -> None:
     """Deletes what a folder holds, without following links."""
     for entry in list(os.scandir(folder)):
         if entry.is_dir(follow_symlinks=False):
-            shutil.rmtree(entry.path)
+            empty(entry.path)
+            os.rmdir(entry.path)
         else:
             os.unlink(entry.path)
 
 
 def clear(scratch: list[str]) -> None:
     while linux.signal_all_others(signal.SIGKILL):
-        try:
-            os.wait()
-        except ChildProcessError:
-            # The rest are orphans, which the first process is collecting.
-            time.sleep(0.001)
+        time.sleep(0.001)
     for mount in scratch:
         empty(mount)
 
 
 def fingerprint(scratch: list[str]) -> object:
-    """Any process of the same user can change these, and the next worker would see or inherit them."""
     return (
-        [linux.read_text(path) for path in ("/proc/self/limits", "/proc/sysvipc/shm", "/proc/sysvipc/sem", "/proc/sysvipc/msg")],
+        [linux.read_text(f"/proc/sysvipc/{kind}") for kind in ("shm", "sem", "msg")],
         [(os.listdir(mount), _attributes(mount)) for mount in scratch],
+        inherited(),
+    )
+
+
+def inherited() -> object:
+    """Any process of the same user can change these for this one, and its children would inherit them."""
+    return (
+        linux.read_text("/proc/self/limits"),
         os.getpriority(os.PRIO_PROCESS, 0),
         os.sched_getscheduler(0),
         os.sched_getaffinity(0),

@@ -12,9 +12,18 @@ from typing import Any
 
 import msgpack
 
+_packers: list[Any] = []
+
 
 def pack(value: object) -> bytes:
-    packed: bytes = msgpack.Packer(default=_plain, unicode_errors="surrogateescape").pack(value)
+    # A packer is taken off the list while in use, since threads may pack at once. One that has grown is dropped.
+    try:
+        packer = _packers.pop()
+    except IndexError:
+        packer = msgpack.Packer(default=_plain, unicode_errors="surrogateescape")
+    packed: bytes = packer.pack(value)
+    if len(packed) < 1 << 16:
+        _packers.append(packer)
     return packed
 
 

@@ -1,20 +1,21 @@
-"""The container's first process. It keeps the real stdin and stdout, and never runs a call.
+"""The container's first process. It never runs a call.
 
-In container and shared isolation it relays for one worker. In process isolation it imports the inmate once and forks
-a relay for each call, which forks the worker. It then never touches a call's data, so a later worker cannot find an
-earlier call in the memory that it inherits.
+In container and shared isolation it relays for one worker. In process isolation it imports the inmate once, and forks a
+worker whenever the relay, a process of its own, asks for one. It then never touches a call's data, so a later worker
+cannot find an earlier call in the memory that it inherits.
 """
 
 from __future__ import annotations
 
 import gc
+import io
 import os
 import signal
 import sys
-import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import cast
 
-from . import linux, residue
+from . import linux, residue, values
 from .methods import Methods
 from .relay import Host, Relay
 from .worker import serve
@@ -32,56 +33,92 @@ def run(folder: str) -> int:
     os.close(null)
     os.dup2(2, 1)
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+        cast(io.TextIOWrapper, stream).reconfigure(encoding="utf-8", errors="backslashreplace")
 
     is_first = os.getpid() == 1
     if os.environ.get("HOOSEGOW_ISOLATION") == "process" and is_first and os.getuid() != 0:
         return _one_process_per_call(host, Methods(folder))
-    return _relay(host, lambda: Methods(folder), one_call=False, in_container=is_first) or 0
+
+    ours, theirs = _pipes()
+    worker = _fork(lambda: _work(lambda: Methods(folder), theirs, [*ours, *host], is_reused=True, in_container=is_first))
+    _close(theirs)
+    return Relay(host, ours, lambda: _reap(worker), lambda: _kill_group(worker), one_call=False, in_container=is_first).run() or 0
 
 
 def _one_process_per_call(host: Host, methods: Methods) -> int:
-    scratch = residue.writable_mounts()
-    baseline = residue.fingerprint(scratch)
+    import socket  # Only here, so that the other levels start sooner.
 
-    def relay_and_clear() -> int:
-        code = _relay(host, lambda: methods, one_call=True, in_container=True)
-        if code is None:
+    to_relay, to_warden = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+
+    def exit_code(flags: int = socket.MSG_DONTWAIT) -> int | None:
+        try:
+            return to_warden.recv(1, flags)[0]
+        except BlockingIOError:
+            return None
+
+    def relay() -> int:
+        to_relay.close()
+        scratch = residue.writable_mounts()
+        baseline = residue.fingerprint(scratch)
+        while True:
+            ours, theirs = _pipes()
+            socket.send_fds(to_warden, [b"."], theirs)
+            _close(theirs)
+            this = Relay(host, ours, exit_code, lambda: linux.signal_all_others(signal.SIGKILL), one_call=True, in_container=True)
+            if (code := this.run()) is not None:
+                to_warden.send(bytes([code]))
+                return code
+            if not this.has_reaped:
+                exit_code(0)
+            this.close()
             residue.clear(scratch)
-            os.write(done_w, b".")
-        return code or 0
+            if residue.fingerprint(scratch) != baseline:
+                return 0
+
+    relay_pid = _fork(relay)
+    _close([*host, to_warden.detach()])
+    inherited = residue.inherited()
+
+    # What a first use sets up is then set up once, and not in every fork.
+    reader = values.reader()
+    reader.feed(values.pack(["method", ["text"], {"files": {}}]))
+    reader.unpack()
+    del reader
 
     # Frozen objects are never visited by the collector, so their pages stay shared with every fork.
     gc.freeze()
-    done_r, done_w = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-    host.private += [done_r, done_w]
     while True:
-        relay = _fork(relay_and_clear)
-        while (ended := os.wait())[0] != relay:
+        message, fds, _, _ = socket.recv_fds(to_relay, 1, 5)
+        if not fds or residue.inherited() != inherited:
+            return message[0] if message and not fds else 1
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        worker = _fork(lambda: _work(lambda: methods, fds, [to_relay.detach()], is_reused=False, in_container=True))
+        _close(fds)
+        while (ended := os.wait())[0] not in (worker, relay_pid):
             pass
-        try:
-            os.read(done_r, 1)
-        except BlockingIOError:
-            return Relay.exit_code(ended[1])
-        if linux.signal_all_others(0) or residue.fingerprint(scratch) != baseline:
-            return 0
+        if ended[0] == relay_pid:
+            return _exit_code(ended[1])
+
+        # The kernel collects the call's other processes from here on, while this one waits for the relay.
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        _reap(worker)
+        to_relay.send(bytes([_exit_code(ended[1])]))
 
 
-def _relay(host: Host, load: Callable[[], Methods], one_call: bool, in_container: bool) -> int | None:
-    (out_r, out_w), (err_r, err_w), (calls_r, calls_w), (sent_r, sent_w), (acks_r, acks_w) = (os.pipe() for _ in range(5))
-    ours = [out_r, err_r, calls_w, sent_r, acks_w]
+def _pipes() -> tuple[list[int], list[int]]:
+    """The relay's and the worker's ends of stdout, stderr, calls, the worker's messages, and their acknowledgements."""
+    out, err, calls, sent, acks = (os.pipe() for _ in range(5))
+    return [out[0], err[0], calls[1], sent[0], acks[1]], [out[1], err[1], calls[0], sent[1], acks[0]]
 
-    def work() -> int:
-        os.dup2(out_w, 1)
-        os.dup2(err_w, 2)
-        for fd in (*ours, *host.private, out_w, err_w):
-            os.close(fd)
-        return serve(load, calls_r, sent_w, acks_r, checks_leftovers=not one_call, in_container=in_container)
 
-    pid = _fork(work)
-    for fd in (out_w, err_w, calls_r, sent_w, acks_r):
-        os.close(fd)
-    return Relay(host, pid, *ours, one_call=one_call, in_container=in_container).run()
+def _work(load: Callable[[], Methods], fds: Sequence[int], not_its_own: Sequence[int], is_reused: bool, in_container: bool) -> int:
+    out, err, calls, sent, acks = fds
+    os.dup2(out, 1)
+    os.dup2(err, 2)
+    _close([out, err, *not_its_own])
+    for fd in (calls, sent, acks):
+        os.set_inheritable(fd, False)
+    return serve(load, calls, sent, acks, is_reused, in_container)
 
 
 def _fork(body: Callable[[], int]) -> int:
@@ -90,8 +127,36 @@ def _fork(body: Callable[[], int]) -> int:
         code = 1
         try:
             code = body()
-        except BaseException:
-            traceback.print_exc()
+        except BaseException as error:
+            sys.excepthook(type(error), error, error.__traceback__)
         finally:
             os._exit(code)
     return pid
+
+
+def _reap(worker: int) -> int | None:
+    """Collects every ended child, since orphans come to the first process. Returns the worker's exit code, if it was one."""
+    code = None
+    try:
+        while (ended := os.waitpid(-1, os.WNOHANG))[0]:
+            code = _exit_code(ended[1]) if ended[0] == worker else code
+    except ChildProcessError:
+        pass
+    return code
+
+
+def _exit_code(status: int) -> int:
+    code = os.waitstatus_to_exitcode(status)
+    return code if code >= 0 else 128 - code
+
+
+def _kill_group(worker: int) -> None:
+    try:
+        os.killpg(worker, signal.SIGKILL)
+    except ProcessLookupError:
+        pass
+
+
+def _close(fds: Sequence[int]) -> None:
+    for fd in fds:
+        os.close(fd)

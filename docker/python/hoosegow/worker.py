@@ -1,12 +1,14 @@
-"""The process that runs the inmate's code: it takes calls from the relay, one at a time."""
+"""The process that runs the inmate's code: it takes calls from the relay, one at a time.
+
+In process isolation every page that this touches is copied, for each call. That is most of a call's cost, and the
+reason why the usual path here calls into C where it can, and leaves the standard library's Python code alone.
+"""
 
 from __future__ import annotations
 
+import _thread
 import os
-import signal
 import sys
-import threading
-import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -19,10 +21,9 @@ from .methods import Methods
 _RUNNER = os.path.dirname(__file__) + os.sep
 
 
-def serve(load: Callable[[], Methods], calls: int, sent: int, acks: int, checks_leftovers: bool, in_container: bool) -> int:
+def serve(load: Callable[[], Methods], calls: int, sent: int, acks: int, is_reused: bool, in_container: bool) -> int:
     os.setsid()
     linux.set_dumpable(True)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     _volunteer_for_oom_kill()
     link = channel.Channel(sent, acks)
     open_fds = [calls, sent, acks]
@@ -37,7 +38,7 @@ def serve(load: Callable[[], Methods], calls: int, sent: int, acks: int, checks_
     methods = load()
 
     def company() -> tuple[int, bool]:
-        return (threading.active_count(), in_container and linux.signal_all_others(0)) if checks_leftovers else (0, False)
+        return (_thread._count(), in_container and linux.signal_all_others(0)) if is_reused else (0, False)
 
     usual_company = company()
     link.send(channel.READY, b"")
@@ -86,8 +87,12 @@ def _describe(error: BaseException) -> dict[str, object]:
     while cause is not None and len(backtrace) < 1000:
         if cause is not error:
             backtrace.append(f"caused by {type(cause).__name__}: {_text(cause)}")
-        frames = [(frame.f_code, line) for frame, line in traceback.walk_tb(cause.__traceback__)]
-        backtrace += [_text(f"{code.co_filename}:{line}:in {code.co_name}") for code, line in reversed(frames) if not code.co_filename.startswith(_RUNNER)]
+        frames, trace = [], cause.__traceback__
+        while trace is not None:
+            if not (code := trace.tb_frame.f_code).co_filename.startswith(_RUNNER):
+                frames.append(_text(f"{code.co_filename}:{trace.tb_lineno}:in {code.co_name}"))
+            trace = trace.tb_next
+        backtrace += reversed(frames)
         cause = cause.__cause__ or (None if cause.__suppress_context__ else cause.__context__)
     kind = type(error)
     name = kind.__qualname__ if kind.__module__ == "builtins" else f"{kind.__module__}.{kind.__qualname__}"
@@ -103,7 +108,7 @@ def _text(value: object) -> str:
 
 def _send_files(files: CallFiles, link: channel.Channel) -> bool:
     try:
-        for body in files.collect(link.options.get("max_file_bytes", 0)):
+        for body in files.collect(link.options.get("max_file_bytes", 0)) if files.are_used() else ():
             link.send(channel.FILE, values.pack(body))
         return True
     except (OSError, RecursionError):

@@ -7,7 +7,7 @@ namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
 /// Stands in for a supervisor on a node that makes calls. It polls the workers for room, queues calls until one has
-/// some, and gives each a <see cref="RemoteSession"/>. It never sees output. When the cluster reports a worker
+/// some, and gives each a <see cref="RemoteSession"/>. It reads no output. When the cluster reports a worker
 /// unreachable, the sessions that it had are told.
 /// </summary>
 internal sealed class Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry) : UntypedActor, IWithTimers
@@ -17,10 +17,13 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
     private readonly Akka.Cluster.Cluster _cluster = Akka.Cluster.Cluster.Get(Context.System);
     private readonly Dictionary<Address, WorkerView> _workers = [];
     private readonly Dictionary<IActorRef, Ticket> _tickets = [];
+    private readonly Dictionary<long, IActorRef> _links = [];
     private readonly LinkedList<Ticket> _queue = [];
     private readonly List<IActorRef> _awaitingDrain = [];
     private bool _isDraining;
-    private long _turn;
+
+    // Also numbers the links. It starts anywhere, so that a restarted gateway does not reuse a number that a worker still has.
+    private long _turn = Random.Shared.NextInt64(1L << 62);
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -36,12 +39,19 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Link.PulseInterval);
     }
 
-    protected override void PostStop() => _cluster.Unsubscribe(Self);
+    protected override void PostStop()
+    {
+        _cluster.Unsubscribe(Self);
+        telemetry.StopObserving();
+    }
 
     protected override void OnReceive(object message)
     {
         switch (message)
         {
+            case ILinkMessage about:
+                _links.GetValueOrDefault(about.Link)?.Tell(about);
+                return;
             case SandboxCall or StreamCall: Admit(Requester.From(message, Sender, telemetry)!); break;
             case CancelCall cancel: Cancel(_tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)), CallStatus.Cancelled, Supervisor.Cancelled); break;
             case PlaceAgain again when _tickets.TryGetValue(Sender, out var ticket):
@@ -110,11 +120,13 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         _queue.Remove(ticket.Place);
         (ticket.Worker, worker.LastTurn, ticket.Link) = (worker, ++_turn, _turn);
         _ = ticket.Lease is null ? ++worker.Calls > 0 : worker.Leases.Add(ticket.Lease);
+        _links[ticket.Link] = ticket.Session;
         ticket.Session.Tell(new Placed(worker.Actor!, ticket.Link));
     }
 
-    private static void Release(Ticket ticket)
+    private void Release(Ticket ticket)
     {
+        _links.Remove(ticket.Link);
         ticket.Place.List?.Remove(ticket.Place);
         ticket.Worker?.Calls -= ticket.Lease is null ? 1 : 0;
         ticket.Worker = null;

@@ -54,8 +54,8 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
         switch (message)
         {
             case Placed placed:
-                var self = Self;
-                (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, self)));
+                var gateway = Context.Parent;
+                (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
                 _link.Write(requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
                 _link.Flush();
                 break;
@@ -69,14 +69,15 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
     {
         switch (message)
         {
-            case Frame frame when frame.Link == link.Id && !link.Receive(frame, OnRecord):
-            case Pulse pulse when pulse.Link == link.Id && !link.Receive(pulse):
-            case Gone gone when gone.Link == link.Id:
+            case ILinkMessage stale when stale.Link != link.Id: break;
+            case Frame frame when !link.Receive(frame, OnRecord):
+            case Pulse pulse when !link.Receive(pulse):
+            case Gone:
                 Lose("A message between this node and the worker was lost, or the worker gave up the call.");
                 break;
             case Tick when !link.Tick(): Lose("The worker stopped answering during the call."); break;
             case WorkerLost lost when lost.Link == link.Id: Lose(lost.Problem); break;
-            case Declined declined when declined.Link == link.Id:
+            case Declined:
                 _link = null;
                 Retry(link, hasRun: false);
                 break;

@@ -8,6 +8,15 @@ namespace Hoosegow.Actors.Cluster;
 /// </summary>
 internal interface IClusterMessage : IDeadLetterSuppression;
 
+/// <summary>
+/// About one attempt of one call. These go between a gateway and a worker, which hand them to their sessions: remoting
+/// would have to parse a new path for every message to or from a session.
+/// </summary>
+internal interface ILinkMessage : IClusterMessage
+{
+    long Link { get; }
+}
+
 /// <summary>A gateway asks a worker for its <see cref="Load"/>, and names the leases that it still holds there.</summary>
 internal sealed record Poll(string[] Leases) : IClusterMessage;
 
@@ -23,17 +32,17 @@ internal sealed record Load(int Capacity, int Others, int Running, int Idle, str
 /// <param name="Offset">How many bytes came before, which shows a gap.</param>
 /// <param name="Data">An array of its own, never a slice: Hyperion would send the whole buffer behind one.</param>
 /// <param name="Lease">The call's lease, which the worker needs before it has the whole call.</param>
-internal sealed record Frame(long Link, long Offset, byte[] Data, string? Lease) : IClusterMessage;
+internal sealed record Frame(long Link, long Offset, byte[] Data, string? Lease) : ILinkMessage;
 
 /// <summary>Credit and heartbeat in one. Every field is a running total, so the next pulse makes up for a lost one.</summary>
 /// <param name="Link">One attempt of one call.</param>
 /// <param name="Sent">Bytes sent, which shows a lost last frame.</param>
 /// <param name="Consumed">Bytes received and dealt with.</param>
 /// <param name="IsEnding">From the caller: cancel. From the worker: only the tail and the result are left.</param>
-internal sealed record Pulse(long Link, long Sent, long Consumed, bool IsEnding) : IClusterMessage;
+internal sealed record Pulse(long Link, long Sent, long Consumed, bool IsEnding) : ILinkMessage;
 
 /// <summary>The worker did not run the call.</summary>
-internal sealed record Declined(long Link) : IClusterMessage;
+internal sealed record Declined(long Link) : ILinkMessage;
 
 /// <summary>The worker does not have this call, or no longer.</summary>
-internal sealed record Gone(long Link) : IClusterMessage;
+internal sealed record Gone(long Link) : ILinkMessage;

@@ -19,6 +19,9 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     private readonly Dictionary<IActorRef, Admission> _admissions = [];
     private readonly List<IActorRef> _awaitingDrain = [];
     private SandboxStatus _status = new("The worker is starting.", 0, 0, 0);
+
+    // Made ahead, so that no call waits for an actor to be created.
+    private IActorRef _spare = ActorRefs.Nobody;
     private bool _isDraining;
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -32,6 +35,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     protected override void PreStart()
     {
         Akka.Cluster.Cluster.Get(Context.System).Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.UnreachableMember), typeof(ClusterEvent.MemberRemoved));
+        _spare = NewSession();
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, Link.PulseInterval);
     }
 
@@ -46,8 +50,10 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
         switch (message)
         {
             case Frame { Offset: 0 } first: Admit(first); break;
-            case Frame frame: Route(frame.Link, frame); break;
-            case Pulse pulse: Route(pulse.Link, pulse); break;
+            case ILinkMessage about:
+                var target = _sessions.GetValueOrDefault((Sender, about.Link));
+                (target ?? Sender).Tell(target is null ? new Gone(about.Link) : about);
+                break;
             case Poll poll:
                 var caller = CallerOf(Sender);
                 (caller.Gateway, caller.Silence) = (Sender, 0);
@@ -99,18 +105,15 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             return;
         }
 
-        var session = Context.Watch(Context.ActorOf(ActorFactory.Props(() => new WorkerSession(supervisor, peer, first.Link))));
+        var session = _spare;
         _sessions[(peer, first.Link)] = session;
         _admissions[session] = new Admission((peer, first.Link), caller);
         _ = first.Lease is null ? caller.Calls.Add(session) : caller.Leases.Add(first.Lease);
-        session.Tell(first);
+        session.Forward(first);
+        _spare = NewSession();
     }
 
-    private void Route(long link, IClusterMessage message)
-    {
-        var session = _sessions.GetValueOrDefault((Sender, link));
-        (session ?? Sender).Tell(session is null ? new Gone(link) : message);
-    }
+    private IActorRef NewSession() => Context.Watch(Context.ActorOf(ActorFactory.Props(() => new WorkerSession(supervisor))));
 
     private void Free(IActorRef session)
     {

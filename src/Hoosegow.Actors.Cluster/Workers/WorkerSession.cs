@@ -6,17 +6,16 @@ namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
 /// One remote call on the worker's side. It assembles the call, subscribes to it at the local supervisor, and sends the
-/// events straight to the caller's session, acknowledging them only as fast as the link drains. However it stops,
+/// events straight to the caller's node, acknowledging them only as fast as the link drains. However it stops,
 /// the supervisor cancels the call, and the caller learns of it at its next pulse.
 /// </summary>
-internal sealed class WorkerSession : UntypedActor
+internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
 {
     private const int Window = 16;
 
-    private readonly IActorRef _supervisor;
-    private readonly IActorRef _peer;
-    private readonly Link _link;
     private readonly Queue<IActorRef> _owedAcknowledgements = new();
+    private Action<IClusterMessage> _send = null!;
+    private Link _link = null!;
     private SandboxCall? _call;
     private PipeWriter? _input;
     private bool _holdsBackStart;
@@ -25,15 +24,18 @@ internal sealed class WorkerSession : UntypedActor
     private bool _isCancelled;
     private bool _hasResult;
 
-    public WorkerSession(IActorRef supervisor, IActorRef peer, long link)
-    {
-        var self = Self;
-        (_supervisor, _peer, _link) = (supervisor, peer, new Link(link, null, message => peer.Tell(message, self)));
-    }
-
     protected override void PostStop() => _input?.Complete(new IOException("The caller is gone."));
 
     protected override void OnReceive(object message)
+    {
+        var (gateway, worker) = (Sender, Context.Parent);
+        _send = outgoing => gateway.Tell(outgoing, worker);
+        _link = new Link(((Frame)message).Link, null, _send);
+        Become(Linked);
+        Linked(message);
+    }
+
+    private void Linked(object message)
     {
         switch (message)
         {
@@ -44,11 +46,11 @@ internal sealed class WorkerSession : UntypedActor
                 break;
             case Tick when _link.Tick(): Flush(); break;
             case Frame or Pulse or Tick:
-                _peer.Tell(new Gone(_link.Id));
+                _send(new Gone(_link.Id));
                 Context.Stop(Self);
                 break;
             case CallResult { Status: CallStatus.Rejected, NeverFits: false }:
-                _peer.Tell(new Declined(_link.Id));
+                _send(new Declined(_link.Id));
                 Context.Stop(Self);
                 break;
             case CallResult result: Finish(result); break;
@@ -87,7 +89,7 @@ internal sealed class WorkerSession : UntypedActor
 
                 // Nobody waits for the start of an Ask, so it can ride with what follows.
                 _holdsBackStart = kind == RecordKind.Call && pipe is null;
-                _supervisor.Tell(new StreamCall(_call) { Window = Window });
+                supervisor.Tell(new StreamCall(_call) { Window = Window });
                 break;
             case RecordKind.Input when _input is not null: System.Buffers.BuffersExtensions.Write(_input, body); break;
             case RecordKind.InputEnd:
@@ -127,7 +129,7 @@ internal sealed class WorkerSession : UntypedActor
             }
             else
             {
-                _supervisor.Tell(new CancelCall(_call.Id) { Only = Self });
+                supervisor.Tell(new CancelCall(_call.Id) { Only = Self });
             }
         }
     }
@@ -135,6 +137,7 @@ internal sealed class WorkerSession : UntypedActor
     private void Finish(CallResult result)
     {
         _hasResult = true;
+        _owedAcknowledgements.Clear();
         Context.Parent.Tell(new PlaceFreed());
         _link.Write(RecordKind.Event, RecordCodec.Encode(EventRecord.From(result)));
         Flush();

@@ -9,8 +9,12 @@ internal sealed partial class Supervisor
     private const int FailuresBeforeRefusing = 2;
     private const string ImageRemoved = "The image was removed from the engine.";
 
+    // A start takes every core that it can get. While another container is still warm, a short call may finish first.
+    private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(20);
+
     private EngineState _engine = new EngineState.Down();
     private TimeSpan _preparedAt;
+    private TimeSpan _lentAt;
     private TimeSpan _failedAt;
     private int _failures;
     private string? _lastFailure;
@@ -131,7 +135,13 @@ internal sealed partial class Supervisor
             return;
         }
 
-        if (_failedAt + PoolPlan.Backoff(_failures, _pool.Queued > 0) is var allowedAt && allowedAt > Now)
+        var allowedAt = _failedAt + PoolPlan.Backoff(_failures, _pool.Queued > 0);
+        if (_pool.Queued == 0 && _pool.Count(SlotState.Busy) > 0 && _pool.Count(SlotState.Idle) > 0 && _lentAt + HeadStart > allowedAt)
+        {
+            allowedAt = _lentAt + HeadStart;
+        }
+
+        if (allowedAt > Now)
         {
             WakeAt(allowedAt);
         }

@@ -53,7 +53,11 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
         }
     }
 
-    protected override void PostStop() => _ = engine.CloseAsync();
+    protected override void PostStop()
+    {
+        telemetry.StopObserving();
+        _ = engine.CloseAsync();
+    }
 
     protected override void OnReceive(object message)
     {
@@ -220,6 +224,7 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
             }
             else if (ticket.OwnContainer is null && _pool.BestIdle() is { } idle)
             {
+                _lentAt = Now;
                 _pool.Assign(ticket, idle);
                 Pool.Lend(idle);
             }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Akka.Actor;
@@ -24,8 +25,13 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
     private static readonly Histogram<double> RunTime = Meter.CreateHistogram("hoosegow.call.run_time", "s", "Time spent running.", advice: Seconds);
     private static readonly Counter<long> Restarts = Meter.CreateCounter<long>("hoosegow.container.restarts", "{container}", "Containers replaced after a fault or a failed call.");
     private static readonly Counter<long> Jobs = Meter.CreateCounter<long>("hoosegow.jobs", "{job}", "Jobs that have finished or gone back to the queue, by status.");
-    private static readonly Gauge<long> QueueDepth = Meter.CreateGauge<long>("hoosegow.queue.depth", "{call}", "Calls that wait for a container.");
-    private static readonly Gauge<long> Containers = Meter.CreateGauge<long>("hoosegow.containers", "{container}", "Containers by state.");
+    private static readonly ConcurrentDictionary<Telemetry, SandboxStatus> Latest = new();
+
+    private static readonly ObservableGauge<int> QueueDepth = Meter.CreateObservableGauge(
+        "hoosegow.queue.depth", () => Latest.Select(pair => new Measurement<int>(pair.Value.Queued, pair.Key._name, pair.Key._side)), "{call}", "Calls that wait for a container.");
+
+    private static readonly ObservableGauge<int> Containers = Meter.CreateObservableGauge(
+        "hoosegow.containers", () => Latest.SelectMany(pair => pair.Key.CountContainers(pair.Value)), "{container}", "Containers by state.");
 
     private readonly ILoggingAdapter _log = Logging.GetLogger(system, $"Hoosegow({sandbox})");
     private readonly KeyValuePair<string, object?> _name = new("sandbox", sandbox);
@@ -83,14 +89,11 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
     {
         if (QueueDepth.Enabled || Containers.Enabled)
         {
-            var status = read();
-            QueueDepth.Record(status.Queued, _name, _side);
-            foreach (var (state, count) in isRemote ? [] : (ReadOnlySpan<(string, int)>)[("starting", status.Starting), ("idle", status.Idle), ("busy", status.Running), ("removing", status.Removing)])
-            {
-                Containers.Record(count, _name, new("state", state));
-            }
+            Latest[this] = read();
         }
     }
+
+    public void StopObserving() => Latest.TryRemove(this, out _);
 
     public void ImageProgressed(string text, bool isNotice)
     {
@@ -116,6 +119,10 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
     }
 
     public void JobStoreFailed(string problem) => _log.Warning("Jobs are held up: {Problem}", problem);
+
+    private IEnumerable<Measurement<int>> CountContainers(SandboxStatus status) =>
+        (isRemote ? [] : new (string State, int Count)[] { ("starting", status.Starting), ("idle", status.Idle), ("busy", status.Running), ("removing", status.Removing) })
+        .Select(each => new Measurement<int>(each.Count, _name, new("state", each.State)));
 
     private void Log(LogLevel level, string template, params object[] values) => _log.Log(level, null, template, values);
 }

@@ -54,20 +54,12 @@ internal sealed class MethodTable
         throw new ArgumentException($"Wrong arguments for '{call.Method}': {string.Join("; ", problems)}.");
     }
 
-    /// <summary>Compiles the path of a call, one short step for each element, without running the inmate's methods.</summary>
-    public IEnumerable<bool> Rehearse()
-    {
-        // The first step is common to all calls, so it is taken now.
-        if (_shapes.GetTypeShape(typeof(string)) is { } text)
-        {
-            using var scope = CallScope.Enter();
-            var call = new CallMessage("echo", [ValueCodec.Encode("text", text)], new CallOptions(new Dictionary<string, ReadOnlyMemory<byte>>(), 0)).Encode();
-            new ValueScanner(call.Length, 4).Scan(call.Span);
-            new MethodTable(new Understudy(), typeof(Understudy), _shapes).Invoke(CallMessage.Decode(call), scope);
-        }
+    /// <summary>Compiles one method for each element, without running it.</summary>
+    public IEnumerable<bool> Prepare() => _methods.Select(method => method.TryPrepare());
 
-        return _methods.Select(method => method.TryPrepare());
-    }
+    /// <summary>A table for another object, with the same source of type shapes.</summary>
+    public MethodTable For<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] T>(T other)
+        where T : class => new(other, typeof(T), _shapes);
 
     private static bool IsCallable(MethodInfo method, Type inmate) =>
         method.GetBaseDefinition().DeclaringType?.Assembly == inmate.Assembly
@@ -75,9 +67,4 @@ internal sealed class MethodTable
         && method.Name is not (nameof(IDisposable.Dispose) or nameof(IAsyncDisposable.DisposeAsync) or "Main")
         && !method.IsDefined(typeof(CompilerGeneratedAttribute))
         && !Array.Exists(method.GetParameters(), p => p.ParameterType.IsByRef || p.ParameterType.IsByRefLike);
-
-    private sealed class Understudy
-    {
-        public static string Echo(string text) => text;
-    }
 }

@@ -18,6 +18,9 @@ internal static class Warden
         Libc.signal(SigQuit, 0);
         Libc.signal(SigTerm, 0);
 
+        // Loaded now, and not during the first call.
+        new Protocol.ValueScanner(8, 1).Scan([0x91, 0xa1, 0]);
+
         var residue = Environment.GetEnvironmentVariable("HOOSEGOW_ISOLATION") == "process" ? Residue.TryWatch() : null;
         while (true)
         {

@@ -41,7 +41,7 @@ internal static class Channel
     public static bool IsCallWaiting() => Libc.poll([new Libc.PollFd(CallsFd)], 1, 0) > 0;
 
     /// <summary>Waits for a whole call. Null means that none will come.</summary>
-    public static CallMessage? Receive()
+    public static CallMessage? Receive(Func<Span<byte>, int> read)
     {
         var scanner = new ValueScanner(ValueScanner.LargestValue, ValueScanner.DeepestValue + 2);
         var buffer = new ArrayBufferWriter<byte>(1024);
@@ -50,7 +50,7 @@ internal static class Channel
             // The size that the call declares comes from the host, which is trusted. Doubling instead would need
             // three times the arguments' size at its peak.
             var space = buffer.GetSpan((int)Math.Max(1, scanner.BytesOwed + (scanner.BytesOwed > 1024 ? 4096 : 0)));
-            var count = Libc.Read(CallsFd, space);
+            var count = read(space);
             if (count <= 0)
             {
                 return null;

@@ -18,13 +18,13 @@ internal static class Worker
         var hadCompany = HasCompany();
 
         // Rehearsal moves compilation out of the first call. A call that is already waiting gains nothing from it.
-        using var rehearsal = (RuntimeFeature.IsDynamicCodeCompiled ? methods.Rehearse() : []).GetEnumerator();
+        using var rehearsal = (RuntimeFeature.IsDynamicCodeCompiled ? Rehearse(methods, files) : []).GetEnumerator();
         Channel.Send([(byte)Signal.Ready]);
         while (!Channel.IsCallWaiting() && rehearsal.MoveNext())
         {
         }
 
-        while (Channel.Receive() is { } call)
+        while (Channel.Receive(space => Libc.Read(Channel.CallsFd, space)) is { } call)
         {
             var result = Serve(methods, files, call);
             if (call.Options is { } options && !(files.SendOutput(options.MaxFileBytes) && (hadCompany || !HasCompany())))
@@ -36,6 +36,18 @@ internal static class Worker
         }
 
         return 0;
+    }
+
+    /// <summary>Takes a call's whole path with a stand-in for the inmate, then compiles its methods. Each element is one short step.</summary>
+    private static IEnumerable<bool> Rehearse(MethodTable methods, CallFiles files)
+    {
+        var call = new CallMessage("echo", [(byte[])[0xa1, (byte)'x']], new CallOptions(new Dictionary<string, ReadOnlyMemory<byte>>(), 0)).Encode();
+        yield return Channel.Receive(space => call.Span.TryCopyTo(space) ? call.Length : 0) is { } received && !Serve(methods.For(new Understudy()), files, received).IsEmpty;
+        yield return files.SendOutput(0);
+        foreach (var step in methods.Prepare())
+        {
+            yield return step;
+        }
     }
 
     private static ReadOnlyMemory<byte> Serve(MethodTable methods, CallFiles files, CallMessage call)
@@ -106,5 +118,10 @@ internal static class Worker
         {
             // The kernel then picks the largest process, which is nearly always this one too.
         }
+    }
+
+    private sealed class Understudy
+    {
+        public static string Echo(string text) => text;
     }
 }

@@ -29,16 +29,17 @@ public sealed class ProcessIsolationTests
     [Theory]
     [InlineData("Aot")]
     [InlineData("Python")]
-    public async Task Each_call_gets_a_new_process_that_cannot_open_the_first(string inmate)
+    public async Task Each_call_gets_a_new_process_that_cannot_open_the_runners(string inmate)
     {
         await using var box = await StartAsync(Enum.Parse<Inmate>(inmate));
 
         Assert.Equal(1, (await box.CallAsync("next")).GetValue<int>());
         Assert.Equal(1, (await box.CallAsync("next")).GetValue<int>());
 
-        // $PPID is the worker, and the fourth field of its stat is whichever process relays for it.
-        var result = await box.CallAsync("shell", "read _ _ _ relay _ </proc/$PPID/stat; for p in 1 $relay; do for f in mem fd/0 fd/1 fd/3; do head -c 0 /proc/$p/$f; done; done");
-        Assert.Equal(8, result.StderrText.Split('\n').Count(line => line.EndsWith("Permission denied", StringComparison.Ordinal)));
+        // $PPID is the worker. Every other process is the runner's.
+        var result = await box.CallAsync("shell", "for p in /proc/[0-9]*; do case $p in */$$|*/$PPID) ;; *) for f in mem fd/0 fd/1 fd/3; do echo $p; head -c 0 $p/$f; done; esac; done");
+        Assert.StartsWith("/proc/1\n", result.StdoutText);
+        Assert.Equal(result.StdoutText.Count('\n'), result.StderrText.Split('\n').Count(line => line.EndsWith("Permission denied", StringComparison.Ordinal)));
     }
 
     [Theory]

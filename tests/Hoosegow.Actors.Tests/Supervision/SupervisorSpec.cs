@@ -11,6 +11,7 @@ public sealed class SupervisorSpec : ActorSpec
         await UntilAsync(status => status.Idle == 2);
 
         var used = await BeginAsync();
+        Advance(TimeSpan.FromMilliseconds(20));
         await UntilAsync(status => status is { Idle: 2, Running: 1 });
         used.Say("return", 1);
 

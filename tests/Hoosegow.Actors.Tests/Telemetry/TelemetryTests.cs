@@ -17,14 +17,18 @@ public sealed class TelemetryTests : ActorSpec
         using var meters = new MeterListener { InstrumentPublished = (instrument, listener) => (instrument.Meter.Name == "Hoosegow.Actors" ? listener : null)?.EnableMeasurementEvents(instrument) };
         meters.SetMeasurementEventCallback<long>(Record);
         meters.SetMeasurementEventCallback<double>(Record);
+        meters.SetMeasurementEventCallback<int>(Record);
         meters.Start();
         var spans = new ConcurrentQueue<Activity>();
         using var traces = new ActivityListener { ShouldListenTo = source => source.Name == "Hoosegow.Actors", Sample = (ref _) => ActivitySamplingResult.AllData, ActivityStopped = spans.Enqueue };
         ActivitySource.AddActivityListener(traces);
-        Start();
+        Start(options => options.Pool.MaxConcurrentCalls = 1);
         using var caller = new Activity("request").Start();
 
         var container = await BeginAsync(new Call("parse"));
+        Sandbox.Supervisor.Tell(new Call("waiting"), CreateTestProbe());
+        await UntilAsync(status => status.Queued == 1);
+        meters.RecordObservableInstruments();
         Advance(TimeSpan.FromSeconds(1));
         container.Exit(1);
         await ExpectMsgAsync<CallResult>();
