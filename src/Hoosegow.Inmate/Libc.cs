@@ -86,7 +86,7 @@ internal static unsafe partial class Libc
     [LibraryImport(Name)] public static partial int waitpid(int pid, out int status, int options);
     [LibraryImport(Name)] public static partial int getppid();
     [LibraryImport(Name)] public static partial int getuid();
-    [LibraryImport(Name)] public static partial int setsid();
+    [LibraryImport(Name)] public static partial int setpgid(int pid, int group);
     [LibraryImport(Name)] public static partial nint signal(int signal, nint handler);
     [LibraryImport(Name)] public static partial int getpriority(int which, int who);
     [LibraryImport(Name)] public static partial int sched_getscheduler(int pid);

@@ -33,7 +33,7 @@ public sealed class MembershipTests
         await using var first = await WorkerAsync(_seed, stuck);
         await using var second = await WorkerAsync(TestProcess.FreePort(), quick);
         await using var third = await WorkerAsync(TestProcess.FreePort(), down);
-        var sandbox = new Sandbox(third.System, ActorRegistry.For(third.System).Get<Sandbox>());
+        var sandbox = Sandbox.For(third.System);
         await Eventually.True(async () => (await sandbox.GetStatusAsync()).Capacity == 4);
         using var request = new Activity("request").Start();
 

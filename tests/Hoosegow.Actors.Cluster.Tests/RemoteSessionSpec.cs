@@ -58,8 +58,8 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
 
         worker.Tick();
         _gateway = CreateTestProbe();
-        var requester = Requester.From(new StreamCall(call), TestActor, null)!;
-        _session = await _gateway.ChildActorOfAsync(ActorFactory.Props(() => new RemoteSession(requester)));
+        _session = await _gateway.ChildActorOfAsync(ActorFactory.Props(() => new RemoteSession()));
+        _session.Tell(Requester.From(new StreamCall(call), TestActor, null));
         _session.Tell(new Placed(CreateTestProbe(), 1));
         _session.Tell(_fromWorker[0]);
         await ExpectMsgAsync<CallStarted>();

@@ -22,7 +22,7 @@ _RUNNER = os.path.dirname(__file__) + os.sep
 
 
 def serve(load: Callable[[], Methods], calls: int, sent: int, acks: int, is_reused: bool, in_container: bool) -> int:
-    os.setsid()
+    os.setpgid(0, 0)
     linux.set_dumpable(True)
     _volunteer_for_oom_kill()
     link = channel.Channel(sent, acks)

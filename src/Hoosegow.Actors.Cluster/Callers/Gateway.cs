@@ -20,6 +20,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
     private readonly Dictionary<long, IActorRef> _links = [];
     private readonly LinkedList<Ticket> _queue = [];
     private readonly List<IActorRef> _awaitingDrain = [];
+    private IActorRef? _spare;
     private bool _isDraining;
 
     // Also numbers the links. It starts anywhere, so that a restarted gateway does not reuse a number that a worker still has.
@@ -43,6 +44,12 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
     {
         _cluster.Unsubscribe(Self);
         telemetry.StopObserving();
+
+        // A session that is stopped before it has read its call cannot answer it.
+        foreach (var (session, ticket) in _tickets)
+        {
+            session.WatchAsync().ContinueWith(_ => ticket.Requester.Fail(CallStatus.Rejected, Supervisor.ShuttingDown), TaskScheduler.Default);
+        }
     }
 
     protected override void OnReceive(object message)
@@ -93,8 +100,12 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             _awaitingDrain.Clear();
         }
 
+        // Made ahead, so that no call waits for an actor to be created.
+        _spare ??= NewSession();
         telemetry.Observe(Status);
     }
+
+    private static IActorRef NewSession() => Context.Watch(Context.ActorOf(ActorFactory.Props(() => new RemoteSession())));
 
     private void Admit(Requester requester)
     {
@@ -106,7 +117,8 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             return;
         }
 
-        ticket.Session = Context.Watch(Context.ActorOf(ActorFactory.Props(() => new RemoteSession(requester))));
+        (ticket.Session, _spare) = (_spare ?? NewSession(), null);
+        ticket.Session.Tell(requester);
         _tickets[ticket.Session] = ticket;
         _queue.AddLast(ticket.Place);
         if (leased is not null)

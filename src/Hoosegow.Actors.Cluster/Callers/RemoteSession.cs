@@ -4,15 +4,17 @@ using Akka.Event;
 namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
-/// One remote call on the caller's side. It sends the call to the worker that the gateway picks, delivers the events,
-/// and gives credit only as fast as the subscriber takes them. A call that a worker did not run goes back to the
-/// gateway; one that it may have run does so only if it is safe to repeat. The requester always gets one result.
+/// One remote call on the caller's side, which it gets as its first message. It sends the call to the worker that the
+/// gateway picks, delivers the events, and gives credit only as fast as the subscriber takes them. A call that a worker
+/// did not run goes back to the gateway; one that it may have run does so only if it is safe to repeat. The requester
+/// always gets one result.
 /// </summary>
-internal sealed class RemoteSession(Requester requester) : UntypedActor
+internal sealed class RemoteSession : UntypedActor
 {
-    private readonly SandboxCall _call = requester.Call;
-    private readonly TimeSpan _admittedAt = Now;
     private readonly CancellationTokenSource _stopped = new();
+    private Requester _requester = null!;
+    private SandboxCall _call = null!;
+    private TimeSpan _admittedAt;
     private byte[]? _encoded;
     private TimeSpan _placedAt;
     private Link? _link;
@@ -25,15 +27,13 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
 
     private static TimeSpan Now => Context.System.Scheduler.HighResMonotonicClock;
 
-    protected override void PreStart() => requester.Watch(Context);
-
     protected override void PostStop()
     {
         _stopped.Cancel();
         _link?.End();
-        if (!requester.IsFinished)
+        if (_requester is { IsFinished: false })
         {
-            requester.Fail(CallStatus.Unavailable, "The call's session failed or was stopped.", _mayHaveRun || _link is not null);
+            _requester.Fail(CallStatus.Unavailable, "The call's session failed or was stopped.", _mayHaveRun || _link is not null);
         }
     }
 
@@ -53,15 +53,19 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
     {
         switch (message)
         {
+            case Requester admitted:
+                (_requester, _call, _admittedAt) = (admitted, admitted.Call, Now);
+                admitted.Watch(Context);
+                break;
             case Placed placed:
                 var gateway = Context.Parent;
                 (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
-                _link.Write(requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
+                _link.Write(_requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
                 _link.Flush();
                 break;
             case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
             case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
-            case Acknowledge: requester.Acknowledged(); break;
+            case Acknowledge: _requester.Acknowledged(); break;
         }
     }
 
@@ -81,7 +85,7 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
                 _link = null;
                 Retry(link, hasRun: false);
                 break;
-            case Acknowledge: requester.Acknowledged(); break;
+            case Acknowledge: _requester.Acknowledged(); break;
             case InputRead { Data: var data }:
                 link.Write(data.IsEmpty ? RecordKind.InputEnd : RecordKind.Input, data);
                 _input = data.IsEmpty ? InputState.None : InputState.Paused;
@@ -91,11 +95,11 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
             case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
         }
 
-        if (_link == link && !requester.IsFinished)
+        if (_link == link && !_requester.IsFinished)
         {
             link.Flush();
             ReadInput(link);
-            if (requester.WantsMore || link.PeerIsEnding)
+            if (_requester.WantsMore || link.PeerIsEnding)
             {
                 link.Grant();
             }
@@ -109,7 +113,7 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
             case CallStarted started:
                 // Input is read only from here on, so that a call that moves has lost none of it.
                 _input = _call is CommandCall { InputStream: not null } ? InputState.Paused : InputState.None;
-                requester.Deliver(started with { Attempt = ++_starts }, Self);
+                _requester.Deliver(started with { Attempt = ++_starts }, Self);
                 break;
             case CallResult result:
                 var link = _link!;
@@ -124,7 +128,7 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
                 }
 
                 break;
-            case { } happened: requester.Deliver(happened, Self); break;
+            case { } happened: _requester.Deliver(happened, Self); break;
         }
     }
 
@@ -182,7 +186,7 @@ internal sealed class RemoteSession(Requester requester) : UntypedActor
     private void Finish(CallResult result)
     {
         Context.Parent.Tell(new SessionEnded(null, result.MayHaveRun));
-        requester.Finish(result);
+        _requester.Finish(result);
         Context.Stop(Self);
     }
 

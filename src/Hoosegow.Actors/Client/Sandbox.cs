@@ -19,12 +19,23 @@ public class Sandbox
     // Enough to keep the container busy while the consumer handles an event.
     private const int StreamWindow = 32;
 
-    internal Sandbox(ActorSystem system, IActorRef supervisor) => (System, Supervisor) = (system, supervisor);
+    private static readonly ConditionalWeakTable<IActorRef, Sandbox> Registered = [];
+
+    // An Ask to an actor that stops before it gets there would otherwise wait for ever.
+    private readonly CancellationTokenSource _gone = new();
+
+    internal Sandbox(ActorSystem system, IActorRef supervisor)
+    {
+        (System, Supervisor) = (system, supervisor);
+        Stopped = supervisor.WatchAsync().ContinueWith(_ => _gone.Cancel(), TaskScheduler.Default);
+    }
 
     /// <summary>The actor that takes <see cref="SandboxCall"/>, <see cref="StreamCall"/> and <see cref="CancelCall"/>.</summary>
     public IActorRef Supervisor { get; }
 
     internal ActorSystem System { get; }
+
+    private Task Stopped { get; }
 
     /// <summary>Starts a sandbox in a plain actor system. It drains when the system shuts down.</summary>
     /// <param name="system">The actor system.</param>
@@ -41,7 +52,7 @@ public class Sandbox
     public static Sandbox For(ActorSystem system) => For<Sandbox>(system);
 
     /// <summary>The sandbox that was registered under <typeparamref name="TKey"/>.</summary>
-    public static Sandbox For<TKey>(ActorSystem system) => new(system, ActorRegistry.For(system).Get<TKey>());
+    public static Sandbox For<TKey>(ActorSystem system) => Registered.GetOrAdd(ActorRegistry.For(system).Get<TKey>(), supervisor => new Sandbox(system, supervisor));
 
     /// <summary>Runs a call to its end. The result carries the captured output, and a failure is a status, not an exception.</summary>
     /// <exception cref="OperationCanceledException">The token was cancelled, and the call with it.</exception>
@@ -49,9 +60,17 @@ public class Sandbox
     {
         ArgumentNullException.ThrowIfNull(call);
         cancellation.ThrowIfCancellationRequested();
-        return IsGone
-            ? CallResult.Failed(call, CallStatus.Rejected, Subscriber.SandboxIsGone)
-            : await Supervisor.Ask<CallResult>(InCurrentTrace(call), Timeout.InfiniteTimeSpan, cancellation).ConfigureAwait(false);
+        using var either = cancellation.CanBeCanceled ? CancellationTokenSource.CreateLinkedTokenSource(cancellation, _gone.Token) : null;
+        try
+        {
+            return await Supervisor.Ask<CallResult>(InCurrentTrace(call), Timeout.InfiniteTimeSpan, either?.Token ?? _gone.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            // Every call that was admitted has had its result by the time the actor is gone.
+            cancellation.ThrowIfCancellationRequested();
+            return CallResult.Failed(call, CallStatus.Rejected, Subscriber.SandboxIsGone);
+        }
     }
 
     /// <summary>
@@ -120,13 +139,12 @@ public class Sandbox
         return new Lease(System, System.ActorOf(ActorFactory.Props(() => new LeaseActor(Supervisor, idle, holder))));
     }
 
-    /// <summary>Rejects new calls, lets running ones finish for a bounded time, and removes every container.</summary>
-    public virtual Task StopAsync() => IsGone ? Task.CompletedTask : Supervisor.Ask<Done>(new Drain(), Timeout.InfiniteTimeSpan);
+    /// <summary>Rejects new calls, lets running ones finish for a bounded time, and removes every container. A lease cancels its call at once.</summary>
+    public Task StopAsync() => DrainAsync(null);
+
+    internal Task DrainAsync(TimeSpan? atMost) => Task.WhenAny(Supervisor.Ask<Done>(new Drain(atMost), Timeout.InfiniteTimeSpan, _gone.Token), Stopped);
 
     internal Task<SandboxStatus> GetStatusAsync(CancellationToken cancellation = default) => Supervisor.Ask<SandboxStatus>(new GetStatus(), TimeSpan.FromSeconds(5), cancellation);
-
-    /// <summary>An Ask to a dead actor would wait for ever.</summary>
-    private protected bool IsGone => Supervisor is ActorRefWithCell { Underlying.IsTerminated: true };
 
     private static SandboxCall InCurrentTrace(SandboxCall call) => Activity.Current?.Id is { } id && id != call.TraceParent ? call with { TraceParent = id } : call;
 }

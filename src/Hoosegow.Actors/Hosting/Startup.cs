@@ -42,7 +42,7 @@ internal static class Startup
         var atMost = TimeSpan.FromTicks(Math.Max(0, (shutdown.Timeout(phase) - Cleanup).Ticks));
         shutdown.AddTask(phase, $"drain-{sandbox.Supervisor.Path.Name}", async () =>
         {
-            await Task.WhenAny(sandbox.Supervisor.Ask<Done>(new Drain(atMost), Timeout.InfiniteTimeSpan), sandbox.Supervisor.WatchAsync());
+            await sandbox.DrainAsync(atMost);
             return Done.Instance;
         });
     }

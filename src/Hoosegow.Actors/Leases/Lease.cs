@@ -14,9 +14,6 @@ public sealed class Lease : Sandbox, IAsyncDisposable
     }
 
     /// <summary>Ends the lease. A running call is cancelled, and later ones are rejected.</summary>
-    public override Task StopAsync() => IsGone ? Task.CompletedTask : Supervisor.GracefulStop(Durations.Longest, new Drain());
-
-    /// <inheritdoc cref="StopAsync"/>
     public ValueTask DisposeAsync() => new(StopAsync());
 }
 

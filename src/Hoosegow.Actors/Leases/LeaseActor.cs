@@ -12,9 +12,6 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     private const int MaxQueued = 1000;
     private const int Window = 16;
 
-    // An Ask that is on its way when the lease ends must still be answered.
-    private static readonly TimeSpan Linger = TimeSpan.FromSeconds(5);
-
     private readonly string _id = Guid.NewGuid().ToString("N");
     private readonly LinkedList<Requester> _calls = [];
     private readonly Queue<IActorRef> _owedAcknowledgements = new();
@@ -63,12 +60,9 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
             case Terminated stopped when stopped.ActorRef.Equals(holder): End(); break;
             case Terminated stopped: Cancel(requester => requester.Target.Equals(stopped.ActorRef), CallStatus.Cancelled, Requester.Stopped); break;
             case Drain: End(); break;
-            case IdleTooLong when _hasEnded: Context.Stop(Self); break;
             case IdleTooLong:
                 holder?.Tell(new LeaseStateLost(Self, $"The lease ended after {Durations.Format(idleTimeout)} without a call.", HasEnded: true));
-                _hasEnded = true;
-                sandbox.Tell(new EndLease(_id));
-                Timers.StartSingleTimer(nameof(IdleTooLong), new IdleTooLong(), Linger);
+                End();
                 break;
             default: Unhandled(message); break;
         }
@@ -76,7 +70,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
 
     private void Admit(Requester requester)
     {
-        var objection = _hasEnded ? "The lease has ended, and its state is gone. Take a new one."
+        var objection = _hasEnded ? Subscriber.SandboxIsGone
             : requester.Call is not Call { MemoryLimit: null, Lease: null } ? "A lease runs only method calls, and they cannot change its memory limit."
             : _calls.Count > MaxQueued ? $"The lease's queue is full: {MaxQueued} calls are waiting."
             : null;

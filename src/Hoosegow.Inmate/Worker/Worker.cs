@@ -10,7 +10,7 @@ internal static class Worker
     public static int Run(Func<MethodTable> load)
     {
         Channel.Open();
-        _ = Libc.setsid();
+        _ = Libc.setpgid(0, 0);
         VolunteerForOomKill();
         CallScope.CaptureConsole();
         var files = new CallFiles();

@@ -80,6 +80,20 @@ public sealed class SessionSpec : ActorSpec
     }
 
     [Fact]
+    public async Task A_call_that_races_with_the_end_of_its_lease_still_gets_a_result()
+    {
+        Start();
+        for (var i = 0; i < 200; i++)
+        {
+            var lease = Sandbox.Lease();
+            var ending = lease.StopAsync();
+
+            (await lease.CallAsync(new Call("any")).WaitAsync(Eventually.Patience)).Is(CallStatus.Rejected, "lease has ended");
+            await ending;
+        }
+    }
+
+    [Fact]
     public async Task A_queued_call_is_cancelled_without_running()
     {
         Start(options => options.Pool.MaxConcurrentCalls = 1);
