@@ -7,7 +7,7 @@ internal static class VolumeCases
 
     public static async Task StreamingAsync(Report report)
     {
-        const int Size = 512;
+        const int Size = 256;
         foreach (var (inmate, name) in new[] { (Inmate.Aot, "Native AOT C#"), (Inmate.Python, "Python") })
         {
             await using var box = await StartAsync(inmate);
@@ -25,7 +25,7 @@ internal static class VolumeCases
     {
         await using var box = await StartAsync(Inmate.Aot);
         var data = new byte[30 * Mebibyte];
-        await CompareAsync("queued calls, 20,000 / 2,000", 2000, count => Task.WhenAll(Enumerable.Range(0, count).Select(_ => IsolationCases.ReverseAsync(box.Sandbox))));
+        await CompareAsync("queued calls, 10,000 / 1,000", 1000, count => Task.WhenAll(Enumerable.Range(0, count).Select(_ => IsolationCases.ReverseAsync(box.Sandbox))));
         await CompareAsync("payload, 30 MiB / 3 MiB", 3, async size => (await box.CallAsync("echo_bytes", data.AsMemory(0, size * Mebibyte))).EnsureReturned());
         await CompareAsync("output, 500 MiB / 50 MiB", 50, size => StreamAsync(box.Sandbox, size));
 

@@ -82,7 +82,7 @@ public sealed class ImageTests : IAsyncLifetime
 
     [Theory]
     [InlineData("Dockerfile", "FROM scratch\nCOPY absent-file /\n", "absent-file")]
-    [InlineData("Dockerfile", "NONSENSE\n", "NONSENSE")]
+    [InlineData("Dockerfile", "FROM scratch\nNONSENSE x\n", "NONSENSE")]
     [InlineData("App.csproj", "<Project><Broken></Project>", "error MSB4025")]
     [InlineData("readme.txt", "", "no .csproj, inmate.py or Dockerfile")]
     public async Task A_failed_build_reports_its_cause(string name, string text, string cause)

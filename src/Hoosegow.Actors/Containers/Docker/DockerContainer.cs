@@ -84,7 +84,10 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
             try
             {
                 var state = (await api.SendAsync("inspect a container", (client, token) => client.Containers.InspectContainerAsync(id, token))).State;
-                if (!state.Running && state.Status != "stopping")
+
+                // To Podman a forced removal is a kill and then a removal, and it shows nothing of the second in between.
+                var mayBeRemoval = isPodman && state is { ExitCode: 137, OOMKilled: false } && TimeProvider.System.GetElapsedTime(began) < TimeSpan.FromSeconds(1);
+                if (!state.Running && state.Status != "stopping" && !mayBeRemoval)
                 {
                     return new ContainerExit((int)state.ExitCode, isPodman && !state.OOMKilled ? null : state.OOMKilled, WasRemoved: state.Status is "removing" or "dead");
                 }
