@@ -35,7 +35,7 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
     {
         await BeginAsync(new Call("any") { SafeToRepeat = true });
         _session.Tell(new WorkerLost(1, "gone"));
-        await _gateway.ExpectMsgAsync<PlaceAgain>();
+        await _gateway.FishForMessageAsync(message => message is PlaceAgain { HasRun: true });
         _session.Tell(new Placed(_gateway, 2));
         _session.Tell(new Declined(2));
         await _gateway.FishForMessageAsync(message => message is PlaceAgain { HasRun: false });

@@ -59,6 +59,10 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             case ILinkMessage about:
                 _links.GetValueOrDefault(about.Link)?.Tell(about);
                 return;
+            case CallSent:
+                // Made while a call is on its way, so that the next does not wait for an actor to be created.
+                _spare ??= NewSession();
+                return;
             case SandboxCall or StreamCall: Admit(Requester.From(message, Sender, telemetry)!); break;
             case CancelCall cancel: Cancel(_tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)), CallStatus.Cancelled, Supervisor.Cancelled); break;
             case PlaceAgain again when _tickets.TryGetValue(Sender, out var ticket):
@@ -100,8 +104,6 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             _awaitingDrain.Clear();
         }
 
-        // Made ahead, so that no call waits for an actor to be created.
-        _spare ??= NewSession();
         telemetry.Observe(Status);
     }
 
@@ -248,6 +250,8 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
 }
 
 internal sealed record Placed(IActorRef Worker, long Link) : IDeadLetterSuppression;
+
+internal sealed record CallSent : IDeadLetterSuppression;
 
 internal sealed record WorkerLost(long Link, string Problem) : IDeadLetterSuppression;
 

@@ -62,6 +62,7 @@ internal sealed class RemoteSession : UntypedActor
                 (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
                 _link.Write(_requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
                 _link.Flush();
+                gateway.Tell(new CallSent());
                 break;
             case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
             case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;

@@ -20,8 +20,8 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     private readonly List<IActorRef> _awaitingDrain = [];
     private SandboxStatus _status = new("The worker is starting.", 0, 0, 0);
 
-    // Made ahead, so that no call waits for an actor to be created.
-    private IActorRef _spare = ActorRefs.Nobody;
+    // Made while a result is on its way back, so that the next call does not wait for an actor to be created.
+    private IActorRef? _spare;
     private bool _isDraining;
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -35,7 +35,6 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     protected override void PreStart()
     {
         Akka.Cluster.Cluster.Get(Context.System).Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.UnreachableMember), typeof(ClusterEvent.MemberRemoved));
-        _spare = NewSession();
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, Link.PulseInterval);
     }
 
@@ -62,6 +61,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
                 break;
             case PlaceFreed: Free(Sender); break;
             case Terminated { ActorRef: var session }:
+                _spare ??= NewSession();
                 Free(session);
                 _ = _admissions.Remove(session, out var admission) && _sessions.Remove(admission.Key);
                 break;
@@ -105,12 +105,11 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             return;
         }
 
-        var session = _spare;
+        (var session, _spare) = (_spare ?? NewSession(), null);
         _sessions[(peer, first.Link)] = session;
         _admissions[session] = new Admission((peer, first.Link), caller);
         _ = first.Lease is null ? caller.Calls.Add(session) : caller.Leases.Add(first.Lease);
         session.Forward(first);
-        _spare = NewSession();
     }
 
     private IActorRef NewSession() => Context.Watch(Context.ActorOf(ActorFactory.Props(() => new WorkerSession(supervisor))));
