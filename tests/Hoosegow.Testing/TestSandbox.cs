@@ -65,7 +65,7 @@ internal sealed class TestSandbox : IAsyncDisposable
         await System.Terminate().WaitAsync(Eventually.Patience);
         if (_engine is not PrivateEngine && await ContainersAsync() is { Count: > 0 } left)
         {
-            throw new InvalidOperationException($"Containers were left behind: {string.Join(", ", left.Select(container => $"{container.Names[0]} ({container.State})"))}");
+            throw new InvalidOperationException($"Containers were left behind: {string.Join(", ", left.Select(container => $"{container.ID} ({container.State})"))}");
         }
     }
 }

@@ -7,6 +7,19 @@ public sealed class OrphanTests
     private static readonly TestEngine Engine = TestEngine.Shared;
 
     [Fact]
+    public async Task A_heartbeat_never_reaches_a_container_that_is_being_removed()
+    {
+        var image = await Engine.ImageAsync(Inmate.Shell);
+        var engine = new DockerEngine(HoosegowOptions.Create(options => options.Image = image));
+        var container = (DockerContainer)await engine.CreateAsync(await engine.PrepareAsync((_, _) => { }), new ContainerSpec(Isolation.Container, 64 << 20, ["true"]));
+
+        var (before, removal, after) = (container.RenameAsync($"hoosegow-test-{container.Id}"), container.RemoveAsync(), container.RenameAsync("not a valid name"));
+
+        await Task.WhenAll(before, removal, after, engine.CloseAsync());
+        Assert.DoesNotContain(await Engine.ContainersAsync(Owner.IdLabel), listed => listed.ID == container.Id);
+    }
+
+    [Fact]
     public async Task The_next_host_removes_a_killed_hosts_containers_and_touches_no_others()
     {
         var label = $"hoosegow.test.{Guid.NewGuid():N}";

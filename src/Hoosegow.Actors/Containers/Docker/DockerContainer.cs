@@ -18,6 +18,7 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     private readonly Lock _gate = new();
     private MultiplexedStream? _stream;
     private Task _start = Task.CompletedTask;
+    private Task _rename = Task.CompletedTask;
     private Task? _removal;
 
     public string Id => id;
@@ -117,6 +118,16 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
             : new ResourceUsage(TimeSpan.FromMicroseconds((long)cpu.TotalUsage / 1000), stats.MemoryStats?.MaxUsage is > 0 and var peak ? new ByteSize((long)peak) : null);
     }
 
+    /// <summary>Never overlaps the removal: the engine would then list the removed container until it is restarted.</summary>
+    public Task RenameAsync(string name)
+    {
+        lock (_gate)
+        {
+            return _removal is not null ? Task.CompletedTask
+                : _rename = api.SendAsync("rename a container", (client, token) => client.Containers.RenameContainerAsync(id, new ContainerRenameParameters { NewName = name }, token));
+        }
+    }
+
     public Task RemoveAsync()
     {
         lock (_gate)
@@ -163,7 +174,7 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     private async Task RemoveOnceAsync()
     {
         await _removed.CancelAsync();
-        await _start.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(_start, _rename).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // First, because removal hangs while output waits for a reader.
         _stream?.Dispose();

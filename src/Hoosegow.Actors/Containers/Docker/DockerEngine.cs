@@ -23,7 +23,8 @@ internal sealed class DockerEngine : IEngine
     {
         _options = options;
         _api = new(() => new DockerApi(DockerEndpoint.Find(options.Engine, environment ?? Environment.GetEnvironmentVariable), options.Engine.Timeout), LazyThreadSafetyMode.PublicationOnly);
-        _reaper = new Reaper(_owner, _containers.ContainsKey);
+        _reaper = new Reaper(_owner, _containers.ContainsKey, (number, name) =>
+            _containers.GetValueOrDefault(number) is { IsCompletedSuccessfully: true } created ? created.Result.RenameAsync(name) : Task.CompletedTask);
         _closed = new(() => Task.Run(RemoveEverythingAsync));
     }
 

@@ -7,7 +7,7 @@ namespace Hoosegow.Actors;
 /// this machine is looked up in /proc. Any other shows that it lives by renaming one of its containers at each sweep,
 /// which needs no clock and leaves nothing behind.
 /// </summary>
-internal sealed class Reaper(Owner self, Func<long, bool> isInUse)
+internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, string, Task> rename)
 {
     // Both must pass: sweeps alone could come in a burst, and time alone passes while the engine is frozen for everyone.
     private const int SweepsOfSilence = 5;
@@ -37,7 +37,7 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse)
                 if (group.Key.Id == self.Id)
                 {
                     unused.AddRange(group.Where(container => !isInUse(Owner.NumberOf(container))));
-                    await BeatAsync(api, group.Where(container => container.State == "running").Except(unused).MinBy(Owner.NumberOf) ?? group.Except(unused).FirstOrDefault());
+                    await BeatAsync(group.Where(container => container.State == "running").Except(unused).MinBy(Owner.NumberOf) ?? group.Except(unused).FirstOrDefault());
                     continue;
                 }
 
@@ -63,13 +63,12 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse)
         }
     }
 
-    private async Task BeatAsync(DockerApi api, ContainerListResponse? container)
+    private async Task BeatAsync(ContainerListResponse? container)
     {
         if (container is not null)
         {
-            var rename = new ContainerRenameParameters { NewName = $"{self.NameFor(Owner.NumberOf(container))}.{++_beat}" };
-            await api.SendAsync("rename a container", (client, token) => client.Containers.RenameContainerAsync(container.ID, rename, token), IEngine.PatrolInterval)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var number = Owner.NumberOf(container);
+            await rename(number, $"{self.NameFor(number)}.{++_beat}").ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
