@@ -4,6 +4,7 @@
 #   docker compose -f docker/compose.yml up --build
 #   scripts/hoosegow call --node http://127.0.0.1:7421 reverse foobar
 # A node holds the engine's socket, which makes it root on this machine. Inmates never get it.
+# DOCKER_SOCKET says where that socket is, if not in the usual place.
 
 x-node: &node
   build:
@@ -13,7 +14,7 @@ x-node: &node
     HOOSEGOW_TOKEN: ${HOOSEGOW_TOKEN:?set it to a secret}
     HOOSEGOW_POSTGRES: Host=db;Username=hoosegow;Password=${HOOSEGOW_TOKEN}
   volumes:
-    - /var/run/docker.sock:/var/run/docker.sock
+    - ${DOCKER_SOCKET:-/var/run/docker.sock}:/var/run/docker.sock
     - ../config:/config:ro
     - ../samples:/samples:ro
   depends_on: [db]

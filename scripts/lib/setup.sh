@@ -79,6 +79,14 @@ make_engine_dir() {
     trap 'exit 130' INT TERM
 }
 
+# Takes the command that runs dockerd, and adds the flags that keep it apart from any other engine.
+start_dockerd() {
+    make_engine_dir
+    echo '{}' >"$engine_dir/daemon.json"
+    run_engine "$@" --host "unix://$engine_dir/engine.sock" --config-file "$engine_dir/daemon.json" \
+        --data-root "$engine_dir/data" --exec-root "$engine_dir/run" --pidfile "$engine_dir/dockerd.pid" --containerd-namespace "${engine_dir##*/}"
+}
+
 # Uses the engine that DOCKER_HOST, a docker context or the usual socket offers. If there is none, starts a private one.
 need_engine() {
     local socket status
@@ -99,15 +107,11 @@ need_engine() {
     can_install || fail "no Docker engine is running. Install Docker Engine or Docker Desktop (https://docs.docker.com/get-docker/), start it, and run this again."
     say "No engine is running. Starting a private Docker engine as root, which stops when this script ends."
     need_dockerd
-    make_engine_dir
-    echo '{}' >"$engine_dir/daemon.json"
 
     # An engine without a bridge deletes docker0. If another engine has one, this one gets a network namespace of its own.
     local apart=()
     [ ! -e /sys/class/net/docker0 ] || apart=(unshare --net)
-    run_engine "${apart[@]}" dockerd --host "unix://$engine_dir/engine.sock" --config-file "$engine_dir/daemon.json" \
-        --data-root "$engine_dir/data" --exec-root "$engine_dir/run" --pidfile "$engine_dir/dockerd.pid" --containerd-namespace "${engine_dir##*/}" \
-        --bridge=none --iptables=false --ip6tables=false --ip-forward=false --ip-masq=false
+    start_dockerd "${apart[@]}" dockerd --bridge=none --iptables=false --ip6tables=false --ip-forward=false --ip-masq=false
 }
 
 # What the test inmates are built with: Python's runner, a requirements.txt, and Native AOT.
