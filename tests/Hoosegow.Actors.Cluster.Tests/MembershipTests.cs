@@ -54,6 +54,36 @@ public sealed class MembershipTests
         (await late).Is(CallStatus.Returned);
     }
 
+    [Theory]
+    [InlineData("hoosegow")]
+    [InlineData("hoosegow-worker")]
+    public async Task Sessions_serve_call_after_call_and_one_that_dies_between_calls_is_replaced(string parent)
+    {
+        var engine = new FakeEngine { OnCall = container => { container.Say("accepted", null); container.Say("return", container.Id); } };
+        await using var node = await WorkerAsync(_seed, engine);
+        var owner = (ActorRefWithCell)await node.System.ActorSelection($"/user/{parent}").ResolveOne(Eventually.Patience);
+        async Task<string> CallAsync() => (await Sandbox.For(node.System).CallAsync(new Call("any"))).GetValue<string>();
+
+        var answers = new HashSet<string>();
+        for (var i = 0; i < 50; i++)
+        {
+            Assert.True(answers.Add(await CallAsync()));
+        }
+
+        Assert.InRange(owner.Children.Count(), 1, 10);
+        owner.Children.ToList().ForEach(session => session.Tell(Kill.Instance));
+        await Eventually.True(() => !owner.Children.Any());
+        Assert.True(answers.Add(await CallAsync()));
+
+        // A call can be given to a session whose death is not yet known.
+        for (var i = 0; i < 5; i++)
+        {
+            owner.Children.ToList().ForEach(session => session.Tell(Kill.Instance));
+            Assert.True((await Sandbox.For(node.System).CallAsync(new Call("any")).WaitAsync(Eventually.Patience)).Status is CallStatus.Returned or CallStatus.Unavailable);
+            await Eventually.True(async () => (await Sandbox.For(node.System).CallAsync(new Call("any"))).Status == CallStatus.Returned);
+        }
+    }
+
     [Fact]
     public async Task With_TLS_only_a_node_with_a_trusted_certificate_can_join()
     {

@@ -47,7 +47,33 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
         Assert.Equal(2, (await ExpectMsgAsync<CallStarted>()).Attempt);
     }
 
+    [Fact]
+    public async Task After_an_Ask_the_session_takes_another_call_that_nothing_of_the_first_can_reach()
+    {
+        var first = CreateTestProbe();
+        await PlaceAsync(Requester.From(new Call("first"), first, null)!);
+        _fromWorker[..3].ForEach(_session.Tell);
+        (await first.ExpectMsgAsync<CallResult>()).Is(CallStatus.Returned);
+        await _gateway.ExpectMsgAsync<SessionIdle>();
+
+        _session.Tell(new CancelSession(CallStatus.Cancelled, Supervisor.Cancelled));
+        _session.Tell(new Placed(_gateway, 2));
+        _session.Tell(Requester.From(new Call("second"), TestActor, null));
+        await first.GracefulStop(RemainingOrDefault);
+        _session.Tell(_fromWorker[2]);
+        _session.Tell(new CancelSession(CallStatus.Rejected, "its own end"));
+
+        Assert.False((await ExpectMsgAsync<CallResult>()).Is(CallStatus.Rejected, "its own end").MayHaveRun);
+    }
+
     private async Task BeginAsync(Call call)
+    {
+        await PlaceAsync(Requester.From(new StreamCall(call), TestActor, null)!);
+        _session.Tell(_fromWorker[0]);
+        await ExpectMsgAsync<CallStarted>();
+    }
+
+    private async Task PlaceAsync(Requester requester)
     {
         var worker = new Link(1, null, _fromWorker.Add);
         foreach (var happened in (CallEvent[])[new CallStarted("", "c", 1), new Stdout("", new byte[1]), new CallResult("", CallStatus.Returned)])
@@ -59,9 +85,7 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
         worker.Tick();
         _gateway = CreateTestProbe();
         _session = await _gateway.ChildActorOfAsync(ActorFactory.Props(() => new RemoteSession()));
-        _session.Tell(Requester.From(new StreamCall(call), TestActor, null));
+        _session.Tell(requester);
         _session.Tell(new Placed(CreateTestProbe(), 1));
-        _session.Tell(_fromWorker[0]);
-        await ExpectMsgAsync<CallStarted>();
     }
 }

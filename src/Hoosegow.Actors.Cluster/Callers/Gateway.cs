@@ -20,7 +20,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
     private readonly Dictionary<long, IActorRef> _links = [];
     private readonly LinkedList<Ticket> _queue = [];
     private readonly List<IActorRef> _awaitingDrain = [];
-    private IActorRef? _spare;
+    private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new RemoteSession()));
     private bool _isDraining;
 
     // Also numbers the links. It starts anywhere, so that a restarted gateway does not reuse a number that a worker still has.
@@ -59,10 +59,6 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             case ILinkMessage about:
                 _links.GetValueOrDefault(about.Link)?.Tell(about);
                 return;
-            case CallSent:
-                // Made while a call is on its way, so that the next does not wait for an actor to be created.
-                _spare ??= NewSession();
-                return;
             case SandboxCall or StreamCall: Admit(Requester.From(message, Sender, telemetry)!); break;
             case CancelCall cancel: Cancel(_tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)), CallStatus.Cancelled, Supervisor.Cancelled); break;
             case PlaceAgain again when _tickets.TryGetValue(Sender, out var ticket):
@@ -73,7 +69,15 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
                 _queue.AddFirst(ticket.Place);
                 break;
             case SessionEnded: End(Context.Unwatch(Sender)); break;
-            case Terminated stopped: End(stopped.ActorRef); break;
+            case SessionIdle:
+                End(Sender);
+                _idle.Return(Sender);
+                break;
+            case Terminated stopped:
+                _tickets.GetValueOrDefault(stopped.ActorRef)?.Requester.Fail(CallStatus.Unavailable, "The call's session stopped before it had the call.");
+                End(stopped.ActorRef);
+                _idle.Forget(stopped.ActorRef);
+                break;
             case Load load when _workers.TryGetValue(Sender.Path.Address.HasLocalScope ? _cluster.SelfAddress : Sender.Path.Address, out var worker):
                 (worker.Actor, worker.Load, worker.Silence, worker.HasDeclined) = (Sender, load, 0, false);
                 break;
@@ -107,8 +111,6 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         telemetry.Observe(Status);
     }
 
-    private static IActorRef NewSession() => Context.Watch(Context.ActorOf(ActorFactory.Props(() => new RemoteSession())));
-
     private void Admit(Requester requester)
     {
         var ticket = new Ticket(requester) { WaitingSince = Now };
@@ -119,7 +121,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             return;
         }
 
-        (ticket.Session, _spare) = (_spare ?? NewSession(), null);
+        ticket.Session = _idle.Take();
         ticket.Session.Tell(requester);
         _tickets[ticket.Session] = ticket;
         _queue.AddLast(ticket.Place);
@@ -250,8 +252,6 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
 }
 
 internal sealed record Placed(IActorRef Worker, long Link) : IDeadLetterSuppression;
-
-internal sealed record CallSent : IDeadLetterSuppression;
 
 internal sealed record WorkerLost(long Link, string Problem) : IDeadLetterSuppression;
 

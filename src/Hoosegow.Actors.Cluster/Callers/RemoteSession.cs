@@ -4,7 +4,7 @@ using Akka.Event;
 namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
-/// One remote call on the caller's side, which it gets as its first message. It sends the call to the worker that the
+/// One remote call at a time on the caller's side, each begun by its requester. It sends the call to the worker that the
 /// gateway picks, delivers the events, and gives credit only as fast as the subscriber takes them. A call that a worker
 /// did not run goes back to the gateway; one that it may have run does so only if it is safe to repeat. The requester
 /// always gets one result.
@@ -39,11 +39,16 @@ internal sealed class RemoteSession : UntypedActor
 
     protected override void OnReceive(object message)
     {
-        if (_link is { } link)
+        if (message is Requester admitted)
+        {
+            (_requester, _call, _admittedAt, _starts, _failures, _mayHaveRun) = (admitted, admitted.Call, Now, 0, 0, false);
+            admitted.Watch(Context);
+        }
+        else if (_link is { } link)
         {
             Running(link, message);
         }
-        else
+        else if (_requester is not null)
         {
             Waiting(message);
         }
@@ -53,16 +58,11 @@ internal sealed class RemoteSession : UntypedActor
     {
         switch (message)
         {
-            case Requester admitted:
-                (_requester, _call, _admittedAt) = (admitted, admitted.Call, Now);
-                admitted.Watch(Context);
-                break;
             case Placed placed:
                 var gateway = Context.Parent;
                 (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
                 _link.Write(_requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
                 _link.Flush();
-                gateway.Tell(new CallSent());
                 break;
             case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
             case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
@@ -186,9 +186,20 @@ internal sealed class RemoteSession : UntypedActor
 
     private void Finish(CallResult result)
     {
-        Context.Parent.Tell(new SessionEnded(null, result.MayHaveRun));
-        _requester.Finish(result);
-        Context.Stop(Self);
+        // A subscriber's acknowledgements and a command's input can come late, and would pass for the next call's.
+        if (_link is null && _call is Call && !_requester.IsStreaming)
+        {
+            Context.Unwatch(_requester.Target);
+            Context.Parent.Tell(new SessionIdle());
+            _requester.Finish(result);
+            (_requester, _call, _encoded) = (null!, null!, null);
+        }
+        else
+        {
+            Context.Parent.Tell(new SessionEnded(null, result.MayHaveRun));
+            _requester.Finish(result);
+            Context.Stop(Self);
+        }
     }
 
     private sealed record InputRead(ReadOnlyMemory<byte> Data) : IDeadLetterSuppression;

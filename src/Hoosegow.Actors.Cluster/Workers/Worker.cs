@@ -18,10 +18,8 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     private readonly Dictionary<(IActorRef Peer, long Link), IActorRef> _sessions = [];
     private readonly Dictionary<IActorRef, Admission> _admissions = [];
     private readonly List<IActorRef> _awaitingDrain = [];
+    private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new WorkerSession(supervisor)));
     private SandboxStatus _status = new("The worker is starting.", 0, 0, 0);
-
-    // Made while a result is on its way back, so that the next call does not wait for an actor to be created.
-    private IActorRef? _spare;
     private bool _isDraining;
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -60,10 +58,10 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
                 Report(caller);
                 break;
             case PlaceFreed: Free(Sender); break;
-            case Terminated { ActorRef: var session }:
-                _spare ??= NewSession();
-                Free(session);
-                _ = _admissions.Remove(session, out var admission) && _sessions.Remove(admission.Key);
+            case SessionIdle when End(Sender): _idle.Return(Sender); break;
+            case Terminated stopped:
+                End(stopped.ActorRef);
+                _idle.Forget(stopped.ActorRef);
                 break;
             case SandboxStatus status:
                 var hasChanged = status.Problem != _status.Problem;
@@ -83,7 +81,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
                 ReportTo(_ => true);
                 Timers.StartSingleTimer(nameof(DrainOver), new DrainOver(), pool.DrainTimeout + Farewell);
                 break;
-            case DrainOver: _admissions.Keys.ToList().ForEach(Context.Stop); break;
+            case DrainOver: _admissions.Keys.ToList().ForEach(Stop); break;
         }
 
         if (_admissions.Count == 0 && _awaitingDrain.Count > 0)
@@ -105,14 +103,30 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             return;
         }
 
-        (var session, _spare) = (_spare ?? NewSession(), null);
+        var session = _idle.Take();
         _sessions[(peer, first.Link)] = session;
         _admissions[session] = new Admission((peer, first.Link), caller);
         _ = first.Lease is null ? caller.Calls.Add(session) : caller.Leases.Add(first.Lease);
         session.Forward(first);
     }
 
-    private IActorRef NewSession() => Context.Watch(Context.ActorOf(ActorFactory.Props(() => new WorkerSession(supervisor))));
+    /// <summary>False if the session's call had been written off already.</summary>
+    private bool End(IActorRef session)
+    {
+        Free(session);
+        if (_admissions.Remove(session, out var admission))
+        {
+            _sessions.Remove(admission.Key);
+        }
+
+        return admission is not null;
+    }
+
+    private void Stop(IActorRef session)
+    {
+        Context.Stop(session);
+        End(session);
+    }
 
     private void Free(IActorRef session)
     {
@@ -136,7 +150,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
         if (_callers.Remove(node, out var caller))
         {
             KeepLeases(caller, []);
-            _admissions.Where(pair => pair.Value.Caller == caller).Select(pair => pair.Key).ToList().ForEach(Context.Stop);
+            _admissions.Where(pair => pair.Value.Caller == caller).Select(pair => pair.Key).ToList().ForEach(Stop);
         }
     }
 

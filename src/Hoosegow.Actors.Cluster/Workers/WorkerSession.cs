@@ -5,8 +5,8 @@ using Akka.Event;
 namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
-/// One remote call on the worker's side. It assembles the call, subscribes to it at the local supervisor, and sends the
-/// events straight to the caller's node, acknowledging them only as fast as the link drains. However it stops,
+/// One remote call at a time on the worker's side. It assembles the call, subscribes to it at the local supervisor, and
+/// sends the events straight to the caller's node, acknowledging them only as fast as the link drains. However it stops,
 /// the supervisor cancels the call, and the caller learns of it at its next pulse.
 /// </summary>
 internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
@@ -28,11 +28,14 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
 
     protected override void OnReceive(object message)
     {
-        var (gateway, worker) = (Sender, Context.Parent);
-        _send = outgoing => gateway.Tell(outgoing, worker);
-        _link = new Link(((Frame)message).Link, null, _send);
-        Become(Linked);
-        Linked(message);
+        if (message is Frame { Offset: 0 } first)
+        {
+            var (gateway, worker) = (Sender, Context.Parent);
+            _send = outgoing => gateway.Tell(outgoing, worker);
+            (_link, _isFlushQueued, _isCancelled, _hasResult) = (new Link(first.Link, null, _send), false, false, false);
+            Become(Linked);
+            Linked(first);
+        }
     }
 
     private void Linked(object message)
@@ -156,7 +159,19 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
             session.Tell(Acknowledge.Instance);
         }
 
-        if (_hasResult && _link.Backlog == 0)
+        if (!_hasResult || _link.Backlog > 0)
+        {
+            return;
+        }
+
+        // A command's input can still be on its way to the pipe.
+        if (_call is Call)
+        {
+            _call = null;
+            Context.Parent.Tell(new SessionIdle());
+            Become(OnReceive);
+        }
+        else
         {
             Context.Stop(Self);
         }

@@ -1,0 +1,43 @@
+using Akka.Actor;
+using Akka.Event;
+
+namespace Hoosegow.Actors.Cluster;
+
+/// <summary>
+/// A gateway's or a worker's sessions that are between calls. Creating and stopping an actor on both nodes would be
+/// more than half of what the cluster adds to a call. The owner watches every session, idle or not.
+/// </summary>
+internal sealed class IdleSessions(IActorContext owner, Props props)
+{
+    private const int MaxIdle = 32;
+
+    private readonly List<IActorRef> _idle = [];
+
+    public IActorRef Take()
+    {
+        if (_idle is not [.., var session])
+        {
+            return owner.Watch(owner.ActorOf(props));
+        }
+
+        _idle.RemoveAt(_idle.Count - 1);
+        return session;
+    }
+
+    public void Return(IActorRef session)
+    {
+        if (_idle.Count < MaxIdle)
+        {
+            _idle.Add(session);
+        }
+        else
+        {
+            owner.Stop(session);
+        }
+    }
+
+    public void Forget(IActorRef stopped) => _idle.Remove(stopped);
+}
+
+/// <summary>From a session that has finished its call and, since nothing more can arrive for that one, may have another.</summary>
+internal sealed record SessionIdle : IDeadLetterSuppression;
