@@ -21,12 +21,19 @@ internal static class NodeCases
 
         // A worker answers a pulse for a call that it does not have at once, so this is a bare Ask with Hyperion.
         var door = await caller.System.ActorSelection($"akka.tcp://hoosegow@127.0.0.1:{port}/user/hoosegow-worker").ResolveOne(Eventually.Patience);
-        var times = await Samples.CompareAsync(12, 10, 1000, () => IsolationCases.ReverseAsync(remote), () => IsolationCases.ReverseAsync(local.Sandbox), () => door.Ask<Gone>(new Pulse(0, 0, 0, false)));
+        Func<Task>[] subjects = [() => IsolationCases.ReverseAsync(remote), () => IsolationCases.ReverseAsync(local.Sandbox), () => door.Ask<Gone>(new Pulse(0, 0, 0, false))];
 
-        report.Latency("shared, on another node", times[0], isOurs: true);
-        report.Latency("shared, local", times[1]);
-        report.Latency("bare remote Ask", times[2]);
-        report.Target("remote / (local + 2 Asks), median", times[0].Median / (times[1].Median + (2 * times[2].Median)), atMost: 1);
+        // In a tight loop of Asks the transport's threads never sleep. While a call runs in its container, they do.
+        Show("", await Samples.CompareAsync(12, 10, 1000, subjects), isOurs: true);
+        Show(", each after a pause", await Samples.CompareFromRestAsync(2000, subjects), isOurs: null);
+
+        void Show(string how, Samples[] times, bool? isOurs)
+        {
+            report.Latency($"shared, on another node{how}", times[0], isOurs);
+            report.Latency($"shared, local{how}", times[1]);
+            report.Latency($"bare remote Ask{how}", times[2]);
+            report.Target($"remote / (local + 2 Asks), median{how}", times[0].Median / (times[1].Median + (2 * times[2].Median)), atMost: 1);
+        }
     }
 
     public static async Task JobStartUpAsync(Report report)

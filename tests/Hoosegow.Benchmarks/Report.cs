@@ -31,6 +31,19 @@ internal sealed class Samples
         return all;
     }
 
+    /// <summary>Takes turns call by call, and pauses before each, so that every subject finds the machine idle.</summary>
+    public static async Task<Samples[]> CompareFromRestAsync(int rounds, params Func<Task>[] subjects)
+    {
+        var all = Array.ConvertAll(subjects, _ => new Samples());
+        foreach (var (subject, samples) in Enumerable.Repeat(subjects.Zip(all), rounds).SelectMany(round => round))
+        {
+            await Task.Delay(2);
+            await samples.TimeAsync(subject);
+        }
+
+        return all;
+    }
+
     /// <summary>Completions a second, with so many callers that each wait for their last.</summary>
     public static async Task<double> RateAsync(int callers, int count, Func<Task> subject)
     {
