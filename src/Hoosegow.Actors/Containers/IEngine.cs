@@ -57,7 +57,21 @@ internal interface IContainer
 /// <param name="Volumes">The paths that the image declares as volumes.</param>
 internal sealed record InmateImage(string Name, string Id, bool PromisesReady, IReadOnlyList<string> Volumes);
 
-internal sealed record ContainerSpec(Isolation Isolation, ByteSize Memory, IReadOnlyList<string>? Command = null, bool Tty = false, bool IsLeased = false);
+internal sealed record ContainerSpec(Isolation Isolation, ByteSize Memory, IReadOnlyList<string>? Command = null, bool Tty = false, bool IsLeased = false)
+{
+    /// <summary>The inmate's whole environment.</summary>
+    public Dictionary<string, string> Variables(ContainerOptions options, string scratch)
+    {
+        var variables = new Dictionary<string, string> { ["HOME"] = scratch, ["DOTNET_EnableDiagnostics"] = "0" };
+        foreach (var (name, value) in options.Environment)
+        {
+            variables[name] = value;
+        }
+
+        variables["HOOSEGOW_ISOLATION"] = Spelling<Isolation>.Of(Isolation);
+        return variables;
+    }
+}
 
 internal readonly record struct Chunk(ReadOnlyMemory<byte> Data, bool IsStderr = false)
 {

@@ -33,7 +33,7 @@ internal static class ContainerSettings
             Entrypoint = spec.Command is null ? null : [spec.Command[0]],
             Cmd = spec.Command is null ? null : [.. spec.Command.Skip(1)],
             User = container.User,
-            Env = [.. Variables(container, spec).Select(variable => $"{variable.Key}={variable.Value}")],
+            Env = [.. spec.Variables(container, Scratch).Select(variable => $"{variable.Key}={variable.Value}")],
             Labels = new Dictionary<string, string>(),
             Tty = spec.Tty,
             OpenStdin = true,
@@ -68,18 +68,6 @@ internal static class ContainerSettings
             },
         };
         return container.CreateOptions.Count == 0 ? request : Merge(request, container.CreateOptions);
-    }
-
-    public static Dictionary<string, string> Variables(ContainerOptions options, ContainerSpec spec)
-    {
-        var variables = new Dictionary<string, string> { ["HOME"] = Scratch, ["DOTNET_EnableDiagnostics"] = "0" };
-        foreach (var (name, value) in options.Environment)
-        {
-            variables[name] = value;
-        }
-
-        variables["HOOSEGOW_ISOLATION"] = Spelling<Isolation>.Of(spec.Isolation);
-        return variables;
     }
 
     /// <summary>What is wrong with raw create options, if anything.</summary>

@@ -28,7 +28,7 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
         var command = spec.Command ?? _runner;
         var start = new ProcessStartInfo(command[0], command.Skip(1)) { WorkingDirectory = Directory.CreateTempSubdirectory("hoosegow-").FullName };
         start.Environment.Clear();
-        foreach (var (name, value) in ContainerSettings.Variables(options.Container, spec))
+        foreach (var (name, value) in spec.Variables(options.Container, start.WorkingDirectory))
         {
             start.Environment[name] = value;
         }
