@@ -105,6 +105,18 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
     }
 
     [Fact]
+    public async Task A_lease_gives_up_its_container_on_the_worker_when_it_is_idle_or_its_holder_dies()
+    {
+        var (sleeper, mortal) = (new Mailbox(cells.Caller.System), new Mailbox(cells.Caller.System));
+        Lease[] leases = [Sandbox.Lease(TimeSpan.FromSeconds(1), sleeper.Actor), Sandbox.Lease(holder: mortal.Actor)];
+        var starts = await Task.WhenAll(leases.Select(lease => lease.StreamAsync(new Call("next")).OfType<CallStarted>().SingleAsync().AsTask()));
+        cells.Caller.System.Stop(mortal.Actor);
+
+        Assert.True((await sleeper.NextAsync<LeaseStateLost>()).HasEnded);
+        await Eventually.True(async () => !(await TestEngine.Shared.ContainersAsync(Owner.IdLabel)).IntersectBy(starts.Select(start => start.ContainerId), container => container.ID).Any());
+    }
+
+    [Fact]
     public async Task When_a_callers_node_dies_its_calls_are_cancelled()
     {
         await using var caller = await cells.Node("--caller-only").StartAsync();

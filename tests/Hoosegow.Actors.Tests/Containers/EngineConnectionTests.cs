@@ -1,6 +1,4 @@
-using System.Collections.Concurrent;
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
@@ -19,7 +17,7 @@ public sealed class EngineConnectionTests : IDisposable
     public async Task Calls_and_commands_work_over_TCP_and_over_TLS_with_a_client_certificate(bool tls)
     {
         var authority = tls ? new TestCertificates() : null;
-        using var front = new Front(new IPEndPoint(IPAddress.Loopback, 0), authority);
+        using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), authority);
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Engine.Host, options.Engine.CertPath) = ($"tcp://{front.Address}", authority?.WriteTo(_folder.Path)));
 
         Assert.Equal("cba", (await box.CallAsync("reverse", "abc")).GetValue<string>());
@@ -32,7 +30,7 @@ public sealed class EngineConnectionTests : IDisposable
     public async Task TLS_fails_if_either_side_does_not_trust_the_other(bool clientIsKnown)
     {
         var (ours, other) = (new TestCertificates(), new TestCertificates());
-        using var front = new Front(new IPEndPoint(IPAddress.Loopback, 0), ours);
+        using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), ours);
         var certificates = clientIsKnown ? ours.WriteTo(_folder.Path, trusting: other) : other.WriteTo(_folder.Path, trusting: ours);
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Engine.Host, options.Engine.CertPath) = ($"tcp://{front.Address}", certificates));
 
@@ -44,7 +42,7 @@ public sealed class EngineConnectionTests : IDisposable
     {
         // Outside Windows, .NET gives a named pipe the form of this socket.
         var name = $"hoosegow-{Guid.NewGuid():N}";
-        using var front = new Front(new UnixDomainSocketEndPoint(Path.Combine(Path.GetTempPath(), $"CoreFxPipe_{name}")), null);
+        using var front = new EngineFront(new UnixDomainSocketEndPoint(Path.Combine(Path.GetTempPath(), $"CoreFxPipe_{name}")), null);
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => options.Engine.Host = $"npipe:////./pipe/{name}");
 
         Assert.Equal("cba", (await box.CallAsync("reverse", "abc")).GetValue<string>());
@@ -54,12 +52,27 @@ public sealed class EngineConnectionTests : IDisposable
     [Trait("Engine", "Docker")]
     public async Task A_connection_that_breaks_under_a_live_container_is_not_waited_on_for_ever()
     {
-        using var front = new Front(new IPEndPoint(IPAddress.Loopback, 0), null);
+        using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), null);
         await using var box = await TestSandbox.StartAsync(Inmate.Shell, options => (options.Engine.Host, options.Limits.Timeout) = ($"tcp://{front.Address}", null));
         var running = await RunningCall.StartAsync(box.Sandbox, new CommandCall("sh", "-c", "echo up; sleep 600"));
         front.CutConnections();
 
         (await running.Result).Is(CallStatus.Unavailable);
+    }
+
+    [Theory]
+    [InlineData("MemoryLimit", "memory")]
+    [InlineData("PidsLimit", "pids")]
+    public async Task An_engine_that_says_it_cannot_enforce_a_limit_is_refused_unless_that_is_accepted(string flag, string limit)
+    {
+        using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), null) { Withholds = flag };
+        Task<TestSandbox> StartAsync(bool accepts) =>
+            TestSandbox.StartAsync(Inmate.Aot, options => (options.Engine.Host, options.Engine.AcceptUnenforcedLimits) = ($"tcp://{front.Address}", accepts));
+        await using var strict = await StartAsync(accepts: false);
+        await using var lenient = await StartAsync(accepts: true);
+
+        Assert.False((await strict.CallAsync("reverse", "abc")).Is(CallStatus.Unavailable, $"cannot enforce these limits: {limit}.").MayHaveRun);
+        Assert.Equal("cba", (await lenient.CallAsync("reverse", "abc")).GetValue<string>());
     }
 
     [Fact]
@@ -95,53 +108,5 @@ public sealed class EngineConnectionTests : IDisposable
         Assert.Equal(("unix:///mine.sock", null), Find("/mine.sock", "DOCKER_HOST=tcp://h:2376", "DOCKER_TLS_VERIFY=1"));
         Assert.Contains("'gone' does not exist", Assert.Throws<EngineException>(() => Find(null, "DOCKER_CONTEXT=gone")).Message);
         Assert.Contains("ssh -L", Assert.Throws<EngineException>(() => Find(null, "DOCKER_HOST=ssh://me@h")).Message);
-    }
-
-    /// <summary>Another way in to the tests' engine, which must be on a unix socket.</summary>
-    private sealed class Front : IDisposable
-    {
-        private readonly Socket _listener;
-        private readonly ConcurrentBag<Socket> _connections = [];
-
-        public Front(EndPoint address, TestCertificates? authority)
-        {
-            _listener = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
-            _listener.Bind(address);
-            _listener.Listen();
-            using var folder = new TempFolder();
-            var files = authority is null ? null : TlsFiles.Load(authority.WriteTo(folder.Path));
-            var tls = files is null ? null : new SslServerAuthenticationOptions
-            {
-                ServerCertificate = files.Own,
-                ClientCertificateRequired = true,
-                RemoteCertificateValidationCallback = (_, certificate, chain, _) => files.Trusts(certificate, chain),
-            };
-            _ = Task.Run(async () =>
-            {
-                while (true)
-                {
-                    _ = ServeAsync(await _listener.AcceptAsync(), tls);
-                }
-            });
-        }
-
-        public EndPoint Address => _listener.LocalEndPoint!;
-
-        public void CutConnections() => _connections.ToList().ForEach(connection => connection.Dispose());
-
-        public void Dispose() => _listener.Dispose();
-
-        private async Task ServeAsync(Socket client, SslServerAuthenticationOptions? tls)
-        {
-            _connections.Add(client);
-            await using Stream near = tls is null ? new NetworkStream(client, true) : new SslStream(new NetworkStream(client, true));
-            await ((near as SslStream)?.AuthenticateAsServerAsync(tls!) ?? Task.CompletedTask);
-            var engine = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
-            await engine.ConnectAsync(new UnixDomainSocketEndPoint(TestEngine.Shared.Endpoint.Address.LocalPath));
-            await using var far = new NetworkStream(engine, true);
-            _connections.Add(engine);
-            _ = near.CopyToAsync(far).ContinueWith(_ => engine.Shutdown(SocketShutdown.Send), TaskScheduler.Default);
-            await far.CopyToAsync(near);
-        }
     }
 }

@@ -61,11 +61,23 @@ public sealed class HostileBytesTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task An_inmate_that_exits_at_every_start_is_unavailable_and_says_why()
+    public async Task An_inmate_that_exits_at_every_start_is_unavailable_says_why_and_is_started_ever_more_slowly()
     {
         await using var box = await TestSandbox.ScriptAsync("echo no config >&2; exit 9", options => options.Pool.Warm = 2, Inmate.Python);
 
         (await box.CallAsync("any")).Is(CallStatus.Unavailable, "exited with code 9 before it had a call. End of stderr: no config");
+
+        var starts = new Mailbox(box.System);
+        box.System.EventStream.Subscribe(starts.Actor, typeof(ContainerCreated));
+        await starts.NextAsync();
+        var clock = System.Diagnostics.Stopwatch.StartNew();
+        for (var i = 0; i < 3; i++)
+        {
+            await starts.NextAsync();
+        }
+
+        // The pauses after a third, a fourth and a fifth failure.
+        Assert.InRange(clock.Elapsed, TimeSpan.FromMilliseconds(400 + 800 + 1600), TimeSpan.MaxValue);
     }
 
     private async Task CheckAsync(string script, CallStatus status, string message)

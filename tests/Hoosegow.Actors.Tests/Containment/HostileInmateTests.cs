@@ -76,17 +76,20 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
         Assert.DoesNotContain("planted", (await Box.CallAsync("look")).GetValue<string>());
     }
 
-    [Fact]
-    public async Task A_flood_at_a_subscriber_that_has_stopped_reading_is_still_killed_on_time()
+    [Theory]
+    [InlineData("endless_stdout")]
+    [InlineData("endless_stderr")]
+    [InlineData("endless_yields")]
+    public async Task A_flood_at_a_subscriber_that_has_stopped_reading_is_still_killed_on_time(string how)
     {
         await using var box = await TestSandbox.StartAsync(setting.Inmate, options => options.Limits.Output = null);
         var inbox = new Mailbox(box.System);
-        box.Sandbox.Supervisor.Tell(new StreamCall(new Call("misbehave", "endless_stdout") { Timeout = Short }) { Window = 2 }, inbox.Actor);
+        box.Sandbox.Supervisor.Tell(new StreamCall(new Call("misbehave", how) { Timeout = Short }) { Window = 2 }, inbox.Actor);
         var (bytes, last) = (0L, await inbox.NextAsync());
         var clock = Stopwatch.StartNew();
-        while ((last = await inbox.NextAsync()) is Stdout output)
+        while ((last = await inbox.NextAsync()) is OutputEvent or Yielded)
         {
-            bytes += output.Data.Length;
+            bytes += (last as OutputEvent)?.Data.Length ?? CallDecoder.LeastCharge;
         }
 
         Assert.IsType<CallResult>(last).Is(CallStatus.TimedOut);
