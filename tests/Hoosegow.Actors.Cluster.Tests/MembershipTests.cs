@@ -54,6 +54,26 @@ public sealed class MembershipTests
         (await late).Is(CallStatus.Returned);
     }
 
+    [Fact]
+    public async Task A_call_that_waits_at_a_full_worker_moves_when_another_has_room_and_those_that_run_stay()
+    {
+        var (stuck, quick) = (new FakeEngine(), new FakeEngine { OnCall = container => { container.Say("accepted", null); container.Say("return", "moved"); } });
+        await using var full = await WorkerAsync(_seed, stuck);
+        await using var caller = await TestHost.JoinAsync(TestProcess.FreePort(), _seed, akka => akka.WithHoosegowProxy());
+        Task<CallResult>[] running = [Sandbox.For(full.System).CallAsync(new Call("any")), Sandbox.For(full.System).CallAsync(new Call("any"))];
+        await Eventually.True(() => stuck.All.Sum(container => container.Calls) == 2);
+        var waiting = Sandbox.For(caller.System).CallAsync(new Call("any"));
+        var supervisor = new Sandbox(full.System, await full.System.ActorSelection("/user/hoosegow-local").ResolveOne(Eventually.Patience));
+        await Eventually.True(async () => (await supervisor.GetStatusAsync()).Queued == 1);
+
+        await using var free = await WorkerAsync(TestProcess.FreePort(), quick);
+
+        Assert.Equal("moved", (await waiting).GetValue<string>());
+        stuck.Live.Where(container => container.Calls > 0).ToList().ForEach(container => { container.Say("accepted", null); container.Say("return", "stayed"); });
+        Assert.All(await Task.WhenAll(running), result => Assert.Equal("stayed", result.GetValue<string>()));
+        Assert.Equal((2, 1), (stuck.All.Sum(container => container.Calls), quick.All.Sum(container => container.Calls)));
+    }
+
     [Theory]
     [InlineData("hoosegow")]
     [InlineData("hoosegow-worker")]

@@ -173,9 +173,14 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             SendPoll(worker);
         }
 
+        var hasRoom = Placement.Choose(_workers.Values, isStarving: false) is not null;
         foreach (var ticket in _tickets.Values.Where(ticket => ticket.Worker is not null))
         {
             ticket.Session.Tell(new Tick());
+            if (hasRoom && ticket.Worker!.Free < 0)
+            {
+                ticket.Session.Tell(new Recall());
+            }
         }
 
         var overdue = _queue.Where(ticket => Now - ticket.WaitingSince >= options.QueueTimeout);
@@ -252,6 +257,9 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
 }
 
 internal sealed record Placed(IActorRef Worker, long Link) : IDeadLetterSuppression;
+
+/// <summary>The call's worker has more calls than places, and another has room. If the call still waits there, the worker declines it.</summary>
+internal sealed record Recall : IDeadLetterSuppression;
 
 internal sealed record WorkerLost(long Link, string Problem) : IDeadLetterSuppression;
 

@@ -82,6 +82,7 @@ internal sealed class RemoteSession : UntypedActor
                 break;
             case Tick when !link.Tick(): Lose("The worker stopped answering during the call."); break;
             case WorkerLost lost when lost.Link == link.Id: Lose(lost.Problem); break;
+            case Recall: link.Write(RecordKind.Recall, default); break;
             case Declined:
                 _link = null;
                 Retry(link, hasRun: false);

@@ -2,7 +2,8 @@ using System.Buffers.Binary;
 
 namespace Hoosegow.Actors.Cluster;
 
-internal enum RecordKind : byte { Call = 1, StreamedCall, Input, InputEnd, Event }
+/// <summary>A node skips a kind that it does not know, so new ones go at the end.</summary>
+internal enum RecordKind : byte { Call = 1, StreamedCall, Input, InputEnd, Event, Recall }
 
 /// <summary>
 /// One end of a call's connection between two nodes. Akka's remoting drops a large message, has no back-pressure and

@@ -94,6 +94,7 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
                 _holdsBackStart = kind == RecordKind.Call && pipe is null;
                 supervisor.Tell(new StreamCall(_call) { Window = Window });
                 break;
+            case RecordKind.Recall when _call is not null: supervisor.Tell(new RejectIfQueued()); break;
             case RecordKind.Input when _input is not null: System.Buffers.BuffersExtensions.Write(_input, body); break;
             case RecordKind.InputEnd:
                 _input?.Complete();

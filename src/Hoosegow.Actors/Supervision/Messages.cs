@@ -70,6 +70,9 @@ internal sealed record Drain(TimeSpan? AtMost = null);
 
 internal sealed record EndLease(string Lease) : IDeadLetterSuppression;
 
+/// <summary>Rejects those of the sender's calls that are in the supervisor's queue. One that has a container goes on.</summary>
+internal sealed record RejectIfQueued : IDeadLetterSuppression;
+
 internal sealed record GetStatus;
 
 /// <param name="Problem">Why calls cannot be taken now, or null if they can.</param>

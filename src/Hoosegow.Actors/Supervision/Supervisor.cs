@@ -71,6 +71,7 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
             case CancelCall cancel:
                 Cancel(_pool.Tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)), CallStatus.Cancelled, Cancelled);
                 break;
+            case RejectIfQueued: Cancel(_pool.Queue.Where(ticket => ticket.Requester.Target.Equals(Sender)), CallStatus.Rejected, "The call was taken out of the queue."); break;
             case AcquireAgain when _pool.Tickets.TryGetValue(Sender, out var ticket):
                 ticket.Round++;
                 Release(ticket, null);
