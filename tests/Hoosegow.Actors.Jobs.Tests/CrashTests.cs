@@ -6,6 +6,19 @@ namespace Hoosegow.Actors.Jobs.Tests;
 /// <summary>Real node processes, a real engine, and SIGKILL.</summary>
 public sealed class CrashTests : IDisposable
 {
+    // Cannot end before the test says so, however far apart the jobs start.
+    private const string GatedSum = """
+        import hoosegow, os, time
+        done, total = hoosegow.last_checkpoint([0, 0])
+        for step in range(done + 1, 21):
+            while step > 10 and not os.path.exists('/gate/open'):
+                time.sleep(0.05)
+            total += step
+            hoosegow.emit(step)
+            hoosegow.save_checkpoint([step, total])
+        total
+        """;
+
     private readonly TempFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
@@ -36,8 +49,10 @@ public sealed class CrashTests : IDisposable
     {
         await using var postgres = await new TestPostgres().StartAsync();
         var ports = Enumerable.Range(0, 3).Select(_ => $"127.0.0.1:{TestProcess.FreePort()}").ToArray();
+        var gate = Directory.CreateDirectory(_folder.At("gate")).FullName;
+        await TestProcess.RunAsync(["chmod", "755", gate]);
         var config = _folder.Write("node.conf", $$"""
-            hoosegow { image = "{{await TestEngine.Shared.ImageAsync(Inmate.PythonSample)}}", pool.warm = 0 }
+            hoosegow { image = "{{await TestEngine.Shared.ImageAsync(Inmate.PythonSample)}}", pool.warm = 0, container.mounts = [{ source = "{{gate}}", target = "/gate" }] }
             jobs.max-concurrent-jobs = 2
             {{TestNode.FastCluster}}
             """);
@@ -49,25 +64,28 @@ public sealed class CrashTests : IDisposable
             var ids = Enumerable.Range(0, 6).Select(i => $"sum-{i}").ToList();
             foreach (var id in ids)
             {
-                Assert.Equal(HttpStatusCode.Accepted, (await nodes[0].PostAsync("/v1/jobs", $$"""{"id":"{{id}}","method":"slow_sum","args":[80]}""")).StatusCode);
+                Assert.Equal(HttpStatusCode.Accepted, (await nodes[0].PostAsync("/v1/jobs", JsonSerializer.Serialize(new { id, method = "execute", args = (string[])[GatedSum] }))).StatusCode);
             }
 
-            foreach (var id in ids)
-            {
-                using var later = new StreamReader(await nodes[0].Http.GetStreamAsync($"/v1/jobs/{id}/events?after=10"));
-                await later.ReadLineAsync();
-            }
-
-            // The oldest node, which also has the shard coordinator. From here on only the database is asked anything.
-            await nodes[0].Process.KillAsync();
+            // From here on only the database is asked anything.
             using var database = Database.Open(new JobOptions { Postgres = postgres.ConnectionString });
-            await Eventually.True(async () => (await new JobStore(database).CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count);
+            var store = new JobStore(database);
+            await Eventually.True(async () => (await Task.WhenAll(ids.Select((_, i) => store.LoadAsync(i + 1)))).All(job => job?.Call.Checkpoint is not null));
+
+            // The oldest node, which also has the shard coordinator.
+            await nodes[0].Process.KillAsync();
+            _folder.Write("gate/open", "");
+            await Eventually.True(async () => (await store.CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count);
 
             var histories = await Task.WhenAll(ids.Select(nodes[1].JobEventsAsync));
-            Assert.All(histories, events => Assert.Equal(3240, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32()));
+            Assert.All(histories, events => Assert.Equal(210, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32()));
             var resumed = histories.Where(events => events[^1].GetProperty("attempt").GetInt32() > 1).ToList();
             Assert.InRange(resumed.Count, 2, 6);
-            Assert.All(resumed, events => CheckResumed(events, 80));
+            Assert.All(resumed, events => CheckResumed(events, 20));
+        }
+        catch (Exception e)
+        {
+            throw new InvalidOperationException($"The nodes said:\n{string.Join('\n', nodes.Select(node => node.Process))}", e);
         }
         finally
         {
