@@ -3,14 +3,13 @@ using Akka.Streams.Dsl;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
-/// <summary>Three worker processes on loopback, and a caller without an engine in this one.</summary>
-public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixture<ThreeWorkerTests.Cells>, IAsyncLifetime
+public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassFixture<ThreeWorkerTests.Setting>, IAsyncLifetime
 {
-    private const int Places = 3;
+    private TestCluster Cells => setting.Cells;
 
-    private Sandbox Sandbox => Sandbox.For(cells.Caller.System);
+    private Sandbox Sandbox => Cells.Sandbox;
 
-    public Task InitializeAsync() => cells.MendAsync();
+    public Task InitializeAsync() => Cells.MendAsync();
 
     public Task DisposeAsync() => Task.CompletedTask;
 
@@ -22,7 +21,7 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
         Assert.All(results, (result, i) => Assert.Equal($"{i}", result.Is(CallStatus.Returned).StdoutText.Split()[1]));
         Assert.All(results.CountBy(result => result.StdoutText[0]), count => Assert.InRange(count.Value, 3, 54));
         Assert.Equal([1, 2, 3], await Sandbox.Proxy<ICounter>().Count(3).ToListAsync());
-        Assert.Equal([typeof(CallStarted), typeof(Yielded), typeof(CallResult)], await Sandbox.Source(new Call("count", 1)).Select(e => e.GetType()).RunWith(Sink.Seq<Type>(), cells.Caller.System));
+        Assert.Equal([typeof(CallStarted), typeof(Yielded), typeof(CallResult)], await Sandbox.Source(new Call("count", 1)).Select(e => e.GetType()).RunWith(Sink.Seq<Type>(), Cells.Caller.System));
         Assert.Equal("boom", (await Sandbox.CallAsync(new Call("fail", "boom"))).Is(CallStatus.Raised).Error!.Message);
         Assert.Equal("sleeping", (await Sandbox.CallAsync(new Call("sleep", 9000) { Timeout = TimeSpan.FromMilliseconds(300) })).Is(CallStatus.TimedOut).StdoutText);
         (await Sandbox.CallAsync(new Call("echo", new byte[33 << 20]))).Is(CallStatus.Rejected, "limit for arguments");
@@ -31,7 +30,7 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
         Sandbox.Supervisor.Tell(new CancelCall(running.Call.Id));
         (await running.Result).Is(CallStatus.Cancelled);
         await Sandbox.StreamAsync(new Call("sleep", 600_000)).ElementAtAsync(1);
-        await cells.WaitUntilIdleAsync();
+        await Cells.WaitUntilIdleAsync();
     }
 
     [Fact]
@@ -48,7 +47,7 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
     [Fact]
     public async Task A_gigabyte_reaches_a_slow_consumer_with_flat_memory_on_both_nodes()
     {
-        long Workers() => cells.Workers.Sum(worker => System.Diagnostics.Process.GetProcessById(worker.Process.Id).WorkingSet64);
+        long Workers() => Cells.Workers.Sum(worker => System.Diagnostics.Process.GetProcessById(worker.Process.Id).WorkingSet64);
         var (callerBefore, workersBefore, bytes, nextCheck) = (GC.GetTotalMemory(true), Workers(), 0L, 1L);
 
         await foreach (var happened in Sandbox.StreamAsync(new Call("write", new byte[1 << 20], 1024)))
@@ -69,7 +68,7 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
     [Fact]
     public async Task A_subscriber_that_has_stopped_reading_still_gets_its_timeout()
     {
-        var inbox = new Mailbox(cells.Caller.System);
+        var inbox = new Mailbox(Cells.Caller.System);
         Sandbox.Supervisor.Tell(new StreamCall(new Call("write", new byte[1 << 20], 10_000) { Timeout = TimeSpan.FromSeconds(1) }) { Window = 1 }, inbox.Actor);
 
         (await inbox.NextAsync<CallResult>()).Is(CallStatus.TimedOut);
@@ -86,13 +85,13 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
 
         // Every place is taken, so the victim has two calls. Those on other workers end soon.
         var calls = new List<RunningCall>();
-        while (calls.Count < (3 * Places) - 1)
+        while (calls.Count < (3 * TestCluster.Places) - 1)
         {
             var isSafe = calls.Exists(call => call.Stdout[0] == victim);
             calls.Add(await RunningCall.StartAsync(Sandbox, OnNode($"if [ $NODE = {victim} ]; then sleep 600; else sleep 4; fi") with { SafeToRepeat = isSafe }));
         }
 
-        await cells.Workers[victim - '0'].Process.SignalAsync(signal);
+        await Cells.Workers[victim - '0'].Process.SignalAsync(signal);
 
         var results = await Task.WhenAll(calls.Select(call => call.Result)).WaitAsync(TimeSpan.FromSeconds(30));
         var (lost, repeated) = (calls.First(call => call.Stdout[0] == victim), calls.Last(call => call.Stdout[0] == victim));
@@ -101,16 +100,16 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
         Assert.Equal(calls.Count - 1, results.Count(result => result.Status == CallStatus.Returned));
         var afterwards = await lease.CallAsync(new Call("next"));
         Assert.Equal((1, true), (afterwards.GetValue<int>(), afterwards.StateLost));
-        await cells.Workers[victim - '0'].Process.KillAsync();
+        await Cells.Workers[victim - '0'].Process.KillAsync();
     }
 
     [Fact]
     public async Task A_lease_gives_up_its_container_on_the_worker_when_it_is_idle_or_its_holder_dies()
     {
-        var (sleeper, mortal) = (new Mailbox(cells.Caller.System), new Mailbox(cells.Caller.System));
+        var (sleeper, mortal) = (new Mailbox(Cells.Caller.System), new Mailbox(Cells.Caller.System));
         Lease[] leases = [Sandbox.Lease(TimeSpan.FromSeconds(1), sleeper.Actor), Sandbox.Lease(holder: mortal.Actor)];
         var starts = await Task.WhenAll(leases.Select(lease => lease.StreamAsync(new Call("next")).OfType<CallStarted>().SingleAsync().AsTask()));
-        cells.Caller.System.Stop(mortal.Actor);
+        Cells.Caller.System.Stop(mortal.Actor);
 
         Assert.True((await sleeper.NextAsync<LeaseStateLost>()).HasEnded);
         await Eventually.True(async () => !(await TestEngine.Shared.ContainersAsync(Owner.IdLabel)).IntersectBy(starts.Select(start => start.ContainerId), container => container.ID).Any());
@@ -119,13 +118,13 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
     [Fact]
     public async Task When_a_callers_node_dies_its_calls_are_cancelled()
     {
-        await using var caller = await cells.Node("--caller-only").StartAsync();
+        await using var caller = await Cells.Node("--caller-only").StartAsync();
         using var response = await caller.PostAsync("/v1/calls", """{"method":"sleep","args":[600000]}""");
-        await Eventually.True(async () => await cells.RunningAsync() == 1);
+        await Eventually.True(async () => await Cells.RunningAsync() == 1);
 
         await caller.Process.KillAsync();
 
-        await cells.WaitUntilIdleAsync();
+        await Cells.WaitUntilIdleAsync();
     }
 
     [Fact]
@@ -143,10 +142,10 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
             return results;
         })));
 
-        foreach (var worker in cells.Workers)
+        foreach (var worker in Cells.Workers)
         {
             Assert.Equal((0, 0), (await worker.StopAsync(), await worker.CountContainersAsync()));
-            await cells.MendAsync();
+            await Cells.MendAsync();
         }
 
         await stop.CancelAsync();
@@ -160,60 +159,12 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Cells cells) : IClassFixtu
         IAsyncEnumerable<int> Count(int n);
     }
 
-    public sealed class Cells : IAsyncLifetime
+    public sealed class Setting : IAsyncLifetime
     {
-        private readonly int _seed = TestProcess.FreePort();
-        private readonly TempFolder _folder = new();
+        internal TestCluster Cells { get; } = new();
 
-        internal TestHost Caller { get; private set; } = null!;
+        public Task InitializeAsync() => Cells.StartAsync();
 
-        internal TestNode[] Workers { get; private set; } = [];
-
-        public async Task InitializeAsync()
-        {
-            var image = await TestEngine.Shared.ImageAsync(Inmate.Aot);
-            _folder.Write("node.conf", $$"""
-                hoosegow { image = "{{image}}", isolation = shared, limits { timeout = unlimited, output = unlimited }, pool { warm = 1, max-concurrent-calls = {{Places}} } }
-                {{TestNode.FastCluster}}
-                """);
-            Caller = await TestHost.JoinAsync(_seed, _seed, akka => akka.WithHoosegowProxy());
-            Workers = await Task.WhenAll(Enumerable.Range(0, 3).Select(i => Node("--set", $"container.environment.NODE={i}").StartAsync()));
-        }
-
-        public async Task DisposeAsync()
-        {
-            await Caller.DisposeAsync();
-            await Task.WhenAll(Workers.Select(worker => worker.DisposeAsync().AsTask()));
-            _folder.Dispose();
-        }
-
-        internal TestNode Node(params string[] flags) => new(["--config", _folder.At("node.conf"), "--cluster", $"127.0.0.1:{TestProcess.FreePort()}", "--seed", $"127.0.0.1:{_seed}", .. flags]);
-
-        /// <summary>Starts again whichever workers a test stopped.</summary>
-        internal async Task MendAsync()
-        {
-            await Task.WhenAll(Workers.Where(worker => worker.Process.HasExited).Select(worker => worker.StartAsync()));
-            var cluster = Akka.Cluster.Cluster.Get(Caller.System);
-            var whole = Eventually.True(async () => cluster.State is { Members.Count: 4, Unreachable.Count: 0 } && (await Sandbox.For(Caller.System).GetStatusAsync()).Capacity == 3 * Places);
-            await whole.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            Assert.True(whole.IsCompletedSuccessfully, $"The cluster did not become whole: {string.Join(", ", cluster.State.Members)}\n{string.Join('\n', Workers.Select(worker => worker.Process))}");
-        }
-
-        internal async Task<int> RunningAsync() => (await Sandbox.For(Caller.System).Supervisor.Ask<WorkerStatus[]>(new GetWorkers())).Sum(worker => worker.Status.Running);
-
-        /// <summary>A report can be a second old, so the count has to stay at zero for longer than that.</summary>
-        internal async Task WaitUntilIdleAsync()
-        {
-            var idle = System.Diagnostics.Stopwatch.StartNew();
-            await Eventually.True(async () =>
-            {
-                if (await RunningAsync() > 0)
-                {
-                    idle.Restart();
-                }
-
-                return idle.Elapsed > 3 * Link.PulseInterval;
-            });
-        }
+        public async Task DisposeAsync() => await Cells.DisposeAsync();
     }
 }

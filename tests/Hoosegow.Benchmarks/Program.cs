@@ -18,6 +18,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["shared"] = r => CallSoak.RunAsync(r, Isolation.Shared, 100_000, hostileEvery: 400),
         ["process"] = r => CallSoak.RunAsync(r, Isolation.Process, 10_000, hostileEvery: 100),
         ["container"] = r => CallSoak.RunAsync(r, Isolation.Container, 1000, hostileEvery: 5),
+        ["restarts"] = RestartSoak.RunAsync,
         ["jobs"] = JobSoak.KillsAsync,
         ["silence"] = JobSoak.SilenceAsync,
     },
