@@ -23,8 +23,14 @@ public sealed class CommandTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_command_that_stops_reading_early_is_no_error() =>
-        Assert.Equal(3, (await _box.CallAsync(new CommandCall("head", "-c", "3") { Input = new byte[8_000_000] })).Is(CallStatus.Returned).Stdout.Length);
+    public async Task A_command_that_stops_reading_early_is_no_error_and_loses_no_output()
+    {
+        // Several, because it is a race in the engine between the unread input and the last output.
+        var input = new byte[8_000_000];
+        var results = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => _box.CallAsync(new CommandCall("head", "-c", "3") { Input = input })));
+
+        Assert.All(results, result => Assert.Equal((3, ""), (result.Is(CallStatus.Returned).Stdout.Length, result.StderrText)));
+    }
 
     [Fact]
     public async Task Input_is_streamed_while_output_comes_back()

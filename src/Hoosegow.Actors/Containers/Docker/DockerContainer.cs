@@ -4,7 +4,7 @@ using Docker.DotNet.Models;
 
 namespace Hoosegow.Actors;
 
-/// <summary>A created container and its attach connection.</summary>
+/// <summary>A created container and its attach connections.</summary>
 internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool isPodman, TimeSpan startTimeout, Action forget) : IContainer
 {
     // With a terminal the engine always watches for detach keys, so it is given a sequence that nobody types.
@@ -16,7 +16,8 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     private readonly byte[] _buffer = new byte[64 * 1024];
     private readonly CancellationTokenSource _removed = new();
     private readonly Lock _gate = new();
-    private MultiplexedStream? _stream;
+    private MultiplexedStream? _output;
+    private MultiplexedStream? _input;
     private Task _start = Task.CompletedTask;
     private Task _rename = Task.CompletedTask;
     private Task? _removal;
@@ -37,7 +38,7 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     {
         try
         {
-            var read = await _stream!.ReadOutputAsync(_buffer, 0, _buffer.Length, CancellationToken.None).ConfigureAwait(false);
+            var read = await _output!.ReadOutputAsync(_buffer, 0, _buffer.Length, CancellationToken.None).ConfigureAwait(false);
             return new Chunk(_buffer.AsMemory(0, read.Count), read.Target == MultiplexedStream.TargetStream.StandardError);
         }
         catch (Exception e) when (IsBrokenStream(e))
@@ -51,7 +52,7 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
         try
         {
             var bytes = MemoryMarshal.TryGetArray(data, out var segment) ? segment : data.ToArray();
-            await _stream!.WriteAsync(bytes.Array!, bytes.Offset, bytes.Count, CancellationToken.None).ConfigureAwait(false);
+            await _input!.WriteAsync(bytes.Array!, bytes.Offset, bytes.Count, CancellationToken.None).ConfigureAwait(false);
             return true;
         }
         catch (Exception e) when (IsBrokenStream(e))
@@ -64,7 +65,7 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     {
         try
         {
-            _stream!.CloseWrite();
+            _input!.CloseWrite();
         }
         catch (Exception e) when (IsBrokenStream(e))
         {
@@ -165,10 +166,23 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
 
     private async Task AttachAndStartAsync()
     {
-        // An empty DetachKeys stops Podman from taking the bytes 10 11 in a call for a request to detach.
-        var attach = new ContainerAttachParameters { Stream = true, Stdin = true, Stdout = true, Stderr = true, DetachKeys = tty ? UnlikelyKeys : "" };
-        _stream = await api.SendAsync("attach to a container", (client, token) => client.Containers.AttachContainerAsync(id, tty, attach, token), startTimeout);
+        _input = _output = await AttachAsync(input: !isPodman, output: true);
+        if (isPodman)
+        {
+            // When a container exits with input unread, Podman ends that connection at once, with an error of its own in
+            // place of the last output. So input gets another. With a terminal, it must take output too, which is dropped.
+            _input = await AttachAsync(input: true, output: tty);
+            _ = _input.CopyOutputToAsync(Stream.Null, Stream.Null, Stream.Null, Removed).ContinueWith(copy => copy.Exception, TaskScheduler.Default);
+        }
+
         await api.SendAsync("start a container", (client, token) => client.Containers.StartContainerAsync(id, new ContainerStartParameters(), token), startTimeout);
+    }
+
+    private Task<MultiplexedStream> AttachAsync(bool input, bool output)
+    {
+        // An empty DetachKeys stops Podman from taking the bytes 10 11 in a call for a request to detach.
+        var attach = new ContainerAttachParameters { Stream = true, Stdin = input, Stdout = output, Stderr = output, DetachKeys = tty ? UnlikelyKeys : "" };
+        return api.SendAsync("attach to a container", (client, token) => client.Containers.AttachContainerAsync(id, tty, attach, token), startTimeout);
     }
 
     private async Task RemoveOnceAsync()
@@ -177,7 +191,8 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
         await Task.WhenAll(_start, _rename).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // First, because removal hangs while output waits for a reader.
-        _stream?.Dispose();
+        _output?.Dispose();
+        _input?.Dispose();
         if (isPodman)
         {
             // Its forced removal would first wait for the container to stop by itself.
