@@ -4,8 +4,8 @@ using Akka.Event;
 namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
-/// A gateway's or a worker's sessions that are between calls. Creating and stopping an actor on both nodes would be
-/// more than half of what the cluster adds to a call. The owner watches every session, idle or not.
+/// A gateway's or a worker's sessions that are between calls, kept so that a call does not pay for creating and
+/// stopping an actor on both nodes. The owner watches every session, idle or not.
 /// </summary>
 internal sealed class IdleSessions(IActorContext owner, Props props)
 {
