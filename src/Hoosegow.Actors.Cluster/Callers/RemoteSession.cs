@@ -13,7 +13,6 @@ internal sealed class RemoteSession : UntypedActor
 {
     private readonly CancellationTokenSource _stopped = new();
     private Requester _requester = null!;
-    private SandboxCall _call = null!;
     private TimeSpan _admittedAt;
     private byte[]? _encoded;
     private TimeSpan _placedAt;
@@ -41,7 +40,7 @@ internal sealed class RemoteSession : UntypedActor
     {
         if (message is Requester admitted)
         {
-            (_requester, _call, _admittedAt, _starts, _failures, _mayHaveRun) = (admitted, admitted.Call, Now, 0, 0, false);
+            (_requester, _admittedAt, _starts, _failures, _mayHaveRun) = (admitted, Now, 0, 0, false);
             admitted.Watch(Context);
         }
         else if (_link is { } link)
@@ -60,8 +59,8 @@ internal sealed class RemoteSession : UntypedActor
         {
             case Placed placed:
                 var gateway = Context.Parent;
-                (_placedAt, _link) = (Now, new Link(placed.Link, (_call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
-                _link.Write(_requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_call)));
+                (_placedAt, _link) = (Now, new Link(placed.Link, (_requester.Call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
+                _link.Write(_requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_requester.Call)));
                 _link.Flush();
                 break;
             case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
@@ -110,17 +109,17 @@ internal sealed class RemoteSession : UntypedActor
 
     private void OnRecord(RecordKind kind, byte[] body)
     {
-        switch (kind == RecordKind.Event ? RecordCodec.Decode<EventRecord>(body).ToEvent(_call.Id) : null)
+        switch (kind == RecordKind.Event ? RecordCodec.Decode<EventRecord>(body).ToEvent(_requester.Call.Id) : null)
         {
             case CallStarted started:
                 // Input is read only from here on, so that a call that moves has lost none of it.
-                _input = _call is CommandCall { InputStream: not null } ? InputState.Paused : InputState.None;
+                _input = _requester.Call is CommandCall { InputStream: not null } ? InputState.Paused : InputState.None;
                 _requester.Deliver(started with { Attempt = ++_starts }, Self);
                 break;
             case CallResult result:
                 var link = _link!;
                 (_link, _mayHaveRun) = (null, _mayHaveRun || result.MayHaveRun);
-                if (result.Status == CallStatus.Unavailable && (!result.MayHaveRun || _call.CanRepeat) && ++_failures < Requester.MaxAttempts)
+                if (result.Status == CallStatus.Unavailable && (!result.MayHaveRun || _requester.Call.CanRepeat) && ++_failures < Requester.MaxAttempts)
                 {
                     Retry(link, hasRun: true);
                 }
@@ -139,7 +138,7 @@ internal sealed class RemoteSession : UntypedActor
         if (_input == InputState.Paused && link.Backlog == 0)
         {
             _input = InputState.Reading;
-            CallInput.ReadAsync(((CommandCall)_call).InputStream!, new byte[64 * 1024], _stopped.Token)
+            CallInput.ReadAsync(((CommandCall)_requester.Call).InputStream!, new byte[64 * 1024], _stopped.Token)
                 .PipeTo(Self, success: data => new InputRead(data), failure: CallInput.Failed);
         }
     }
@@ -152,7 +151,7 @@ internal sealed class RemoteSession : UntypedActor
         // In case the worker can still hear.
         link.End();
         (_link, _mayHaveRun) = (null, true);
-        if (_call.CanRepeat && !wasCancelled && ++_failures < Requester.MaxAttempts)
+        if (_requester.Call.CanRepeat && !wasCancelled && ++_failures < Requester.MaxAttempts)
         {
             Context.Parent.Tell(new PlaceAgain(HasRun: true));
         }
@@ -177,7 +176,7 @@ internal sealed class RemoteSession : UntypedActor
     private void Fail(CallStatus status, string message)
     {
         var mayHaveRun = _mayHaveRun || _link is not null;
-        Finish(CallResult.Failed(_call, status == CallStatus.Rejected && mayHaveRun ? CallStatus.Unavailable : status, message) with
+        Finish(CallResult.Failed(_requester.Call, status == CallStatus.Rejected && mayHaveRun ? CallStatus.Unavailable : status, message) with
         {
             MayHaveRun = mayHaveRun,
             QueueTime = (mayHaveRun ? _placedAt : Now) - _admittedAt,
@@ -188,12 +187,12 @@ internal sealed class RemoteSession : UntypedActor
     private void Finish(CallResult result)
     {
         // A subscriber's acknowledgements and a command's input can come late, and would pass for the next call's.
-        if (_link is null && _call is Call && !_requester.IsStreaming)
+        if (_link is null && _requester.Call is Call && !_requester.IsStreaming)
         {
             Context.Unwatch(_requester.Target);
             Context.Parent.Tell(new SessionIdle());
             _requester.Finish(result);
-            (_requester, _call, _encoded) = (null!, null!, null);
+            (_requester, _encoded) = (null!, null);
         }
         else
         {
