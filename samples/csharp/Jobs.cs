@@ -19,7 +19,7 @@ public sealed class Jobs
     public static string Reverse(string text)
     {
         var characters = new List<string>();
-        for (var each = StringInfo.GetTextElementEnumerator(text); each.MoveNext();)
+        for (var each = StringInfo.GetTextElementEnumerator(text); each.MoveNext(); )
         {
             characters.Add(each.GetTextElement());
         }
@@ -48,7 +48,9 @@ public sealed class Jobs
             using var content = new MemoryStream();
             packed.CopyTo(content);
             content.Position = 0;
-            entries.Add(new ZipEntrySummary(entry.FullName, content.Length, Convert.ToHexStringLower(SHA256.HashData(content))));
+            entries.Add(
+                new ZipEntrySummary(entry.FullName, content.Length, Convert.ToHexStringLower(SHA256.HashData(content)))
+            );
         }
 
         return new ZipSummary(entries.Sum(entry => entry.Bytes), entries);
@@ -71,15 +73,15 @@ public sealed class Jobs
 
     public static void Spin()
     {
-        while (true)
-        {
-        }
+        while (true) { }
     }
 
     /// <summary>Tries a port that the host has open on its loopback address.</summary>
     public static async Task<string> Connect(int port)
     {
-        Console.WriteLine($"interfaces: {string.Join(", ", NetworkInterface.GetAllNetworkInterfaces().Select(i => i.Name))}");
+        Console.WriteLine(
+            $"interfaces: {string.Join(", ", NetworkInterface.GetAllNetworkInterfaces().Select(i => i.Name))}"
+        );
         using var client = new TcpClient(AddressFamily.InterNetwork);
         await client.ConnectAsync("127.0.0.1", port);
         return "connected";

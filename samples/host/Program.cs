@@ -7,10 +7,13 @@ using SampleHost;
 
 // Run it from the repository's root, as scripts/demo does.
 var builder = Host.CreateEmptyApplicationBuilder(null);
-builder.Services.AddAkka("demo", akka => akka
-    .AddHocon("akka { loglevel = error, stdout-loglevel = error }", HoconAddMode.Prepend)
-    .WithActors((system, _) => system.EventStream.Subscribe(system.ActorOf<BuildNotices>(), typeof(ImageProgressed)))
-    .WithHoosegow(o => o.Inmate = "samples/csharp"));
+builder.Services.AddAkka("demo", akka =>
+    akka.AddHocon("akka { loglevel = error, stdout-loglevel = error }", HoconAddMode.Prepend)
+        .WithActors(
+            (system, _) => system.EventStream.Subscribe(system.ActorOf<BuildNotices>(), typeof(ImageProgressed))
+        )
+        .WithHoosegow(o => o.Inmate = "samples/csharp")
+);
 
 using var host = builder.Build();
 await host.StartAsync();

@@ -74,11 +74,13 @@ internal sealed class Tour(Sandbox sandbox)
                 CallStarted started => $"{call.Method} started in container {started.ContainerId[..12]}",
                 OutputEvent output => $"printed \"{output.Text.Trim()}\"",
                 Yielded yielded => $"yielded {yielded.Values[0]}",
-                CallResult result when result.Status != expected => throw new InvalidOperationException($"Expected {expected}, got {result.Status}. {result.Message}"),
+                CallResult result when result.Status != expected => throw new InvalidOperationException(
+                    $"Expected {expected}, got {result.Status}. {result.Message}"
+                ),
                 CallResult result => $"{result.Status}: {result.Value}{result.Message}",
                 _ => happened.ToString(),
             };
-            Console.WriteLine($"{clock.ElapsedMilliseconds,7} ms  {text}");
+            Console.WriteLine($"{clock.ElapsedMilliseconds, 7} ms  {text}");
         }
     }
 }

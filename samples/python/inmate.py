@@ -24,7 +24,11 @@ def execute(source: str) -> object:
     program = ast.parse(source, "<source>")
     last = program.body.pop() if program.body and isinstance(program.body[-1], ast.Expr) else None
     exec(compile(program, "<source>", "exec"), _variables)
-    value = eval(compile(ast.Expression(last.value), "<source>", "eval"), _variables) if isinstance(last, ast.Expr) else None
+    value = (
+        eval(compile(ast.Expression(last.value), "<source>", "eval"), _variables)
+        if isinstance(last, ast.Expr)
+        else None
+    )
     return value if isinstance(value, (type(None), bool, int, float, str, bytes, list, tuple, dict)) else repr(value)
 
 

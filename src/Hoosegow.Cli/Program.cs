@@ -2,9 +2,18 @@ using System.CommandLine;
 using Hoosegow.Actors;
 using Hoosegow.Cli;
 
-var root = new RootCommand("Runs untrusted code in locked-down Docker containers.\n\nExample:\n  hoosegow call --inmate samples/csharp reverse foobar")
+var root = new RootCommand(
+    "Runs untrusted code in locked-down Docker containers.\n\nExample:\n  hoosegow call --inmate samples/csharp reverse foobar"
+)
 {
-    new CallCommand(), new RunCommand(), new BuildCommand(), new InitCommand(), new DoctorCommand(), new ServeCommand(), new JobCommand(), new StatusCommand(),
+    new CallCommand(),
+    new RunCommand(),
+    new BuildCommand(),
+    new InitCommand(),
+    new DoctorCommand(),
+    new ServeCommand(),
+    new JobCommand(),
+    new StatusCommand(),
 };
 
 // Without this, an argument that starts with @ would be read as the name of a file of arguments.
@@ -17,7 +26,13 @@ try
     }
 
     // After Ctrl-C a command gets this long to cancel its call and remove its containers.
-    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromMinutes(2) });
+    return await parsed.InvokeAsync(
+        new InvocationConfiguration
+        {
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = TimeSpan.FromMinutes(2),
+        }
+    );
 }
 catch (HoosegowConfigurationException e)
 {
@@ -26,7 +41,9 @@ catch (HoosegowConfigurationException e)
 }
 catch (Exception e) when (e is UsageException or FailureException or EngineException or OperationCanceledException)
 {
-    Console.Error.WriteLine($"hoosegow: {(e is OperationCanceledException ? "Cancelled." : SafeText.Line(e.Message, 4000))}");
+    Console.Error.WriteLine(
+        $"hoosegow: {(e is OperationCanceledException ? "Cancelled." : SafeText.Line(e.Message, 4000))}"
+    );
     return e is UsageException ? ExitCode.Usage : ExitCode.Failure;
 }
 

@@ -29,7 +29,10 @@ public sealed class Checkpoint<T>
         var message = Channel.Encode(Signal.Checkpoint, (ref writer) => ValueCodec.Write(ref writer, value, _shape));
         if (message.Length - 1 > CallOptions.MaxCheckpointBytes)
         {
-            throw new ArgumentException($"A checkpoint may have {CallOptions.MaxCheckpointBytes} bytes, and this one has {message.Length - 1}.", nameof(value));
+            throw new ArgumentException(
+                $"A checkpoint may have {CallOptions.MaxCheckpointBytes} bytes, and this one has {message.Length - 1}.",
+                nameof(value)
+            );
         }
 
         _scope.Send(message);

@@ -28,9 +28,14 @@ internal static unsafe partial class Libc
     [StructLayout(LayoutKind.Explicit, Size = 256)]
     public struct FileStatus
     {
-        [FieldOffset(16)] public uint Links;
-        [FieldOffset(28)] public ushort Mode;
-        [FieldOffset(40)] public long Size;
+        [FieldOffset(16)]
+        public uint Links;
+
+        [FieldOffset(28)]
+        public ushort Mode;
+
+        [FieldOffset(40)]
+        public long Size;
     }
 
     /// <summary>Returns the count read, 0 at the end, or -1 when a non-blocking descriptor is empty.</summary>
@@ -73,35 +78,87 @@ internal static unsafe partial class Libc
         }
     }
 
-    [LibraryImport(Name, SetLastError = true)] private static partial nint read(int fd, Span<byte> buffer, nint count);
-    [LibraryImport(Name, SetLastError = true)] private static partial nint write(int fd, ReadOnlySpan<byte> buffer, nint count);
-    [LibraryImport(Name, SetLastError = true)] public static partial int pipe2(int* fds, int flags);
-    [LibraryImport(Name, SetLastError = true)] public static partial int socketpair(int domain, int type, int protocol, int* fds);
-    [LibraryImport(Name, SetLastError = true)] public static partial int kill(int pid, int signal);
-    [LibraryImport(Name, SetLastError = true)] public static partial int prctl(int option, nint a, nint b, nint c, nint d);
-    [LibraryImport(Name)] public static partial int poll(Span<PollFd> fds, nint count, int timeout);
-    [LibraryImport(Name)] public static partial int close(int fd);
-    [LibraryImport(Name)] public static partial int fcntl(int fd, int command, int argument);
-    [LibraryImport(Name)] public static partial int fflush(nint stream);
-    [LibraryImport(Name)] public static partial int waitpid(int pid, out int status, int options);
-    [LibraryImport(Name)] public static partial int getppid();
-    [LibraryImport(Name)] public static partial int getuid();
-    [LibraryImport(Name)] public static partial int setpgid(int pid, int group);
-    [LibraryImport(Name)] public static partial nint signal(int signal, nint handler);
-    [LibraryImport(Name)] public static partial int getpriority(int which, int who);
-    [LibraryImport(Name)] public static partial int sched_getscheduler(int pid);
-    [LibraryImport(Name)] public static partial int sched_getaffinity(int pid, nint size, Span<byte> mask);
-    [LibraryImport(Name)] public static partial nint syscall(nint number, nint a, nint b);
-    [LibraryImport(Name)] public static partial void _exit(int code);
-    [LibraryImport(Name)] public static partial int posix_spawn_file_actions_init(byte* actions);
-    [LibraryImport(Name)] public static partial int posix_spawn_file_actions_destroy(byte* actions);
-    [LibraryImport(Name)] public static partial int posix_spawn_file_actions_adddup2(byte* actions, int fd, int target);
+    [LibraryImport(Name, SetLastError = true)]
+    private static partial nint read(int fd, Span<byte> buffer, nint count);
+
+    [LibraryImport(Name, SetLastError = true)]
+    private static partial nint write(int fd, ReadOnlySpan<byte> buffer, nint count);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial int pipe2(int* fds, int flags);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial int socketpair(int domain, int type, int protocol, int* fds);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial int kill(int pid, int signal);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial int prctl(int option, nint a, nint b, nint c, nint d);
+
+    [LibraryImport(Name)]
+    public static partial int poll(Span<PollFd> fds, nint count, int timeout);
+
+    [LibraryImport(Name)]
+    public static partial int close(int fd);
+
+    [LibraryImport(Name)]
+    public static partial int fcntl(int fd, int command, int argument);
+
+    [LibraryImport(Name)]
+    public static partial int fflush(nint stream);
+
+    [LibraryImport(Name)]
+    public static partial int waitpid(int pid, out int status, int options);
+
+    [LibraryImport(Name)]
+    public static partial int getppid();
+
+    [LibraryImport(Name)]
+    public static partial int getuid();
+
+    [LibraryImport(Name)]
+    public static partial int setpgid(int pid, int group);
+
+    [LibraryImport(Name)]
+    public static partial nint signal(int signal, nint handler);
+
+    [LibraryImport(Name)]
+    public static partial int getpriority(int which, int who);
+
+    [LibraryImport(Name)]
+    public static partial int sched_getscheduler(int pid);
+
+    [LibraryImport(Name)]
+    public static partial int sched_getaffinity(int pid, nint size, Span<byte> mask);
+
+    [LibraryImport(Name)]
+    public static partial nint syscall(nint number, nint a, nint b);
+
+    [LibraryImport(Name)]
+    public static partial void _exit(int code);
+
+    [LibraryImport(Name)]
+    public static partial int posix_spawn_file_actions_init(byte* actions);
+
+    [LibraryImport(Name)]
+    public static partial int posix_spawn_file_actions_destroy(byte* actions);
+
+    [LibraryImport(Name)]
+    public static partial int posix_spawn_file_actions_adddup2(byte* actions, int fd, int target);
 
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int posix_spawn_file_actions_addopen(byte* actions, int fd, string path, int flags, int mode);
 
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int posix_spawn(out int pid, string path, byte* actions, nint attributes, string?[] arguments, string?[] environment);
+    public static partial int posix_spawn(
+        out int pid,
+        string path,
+        byte* actions,
+        nint attributes,
+        string?[] arguments,
+        string?[] environment
+    );
 
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int statx(int directory, string path, int flags, uint mask, out FileStatus status);

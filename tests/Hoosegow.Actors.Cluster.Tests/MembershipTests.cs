@@ -14,7 +14,9 @@ public sealed class MembershipTests
     [Fact]
     public async Task With_no_worker_up_calls_wait_a_bounded_time_in_a_bounded_queue()
     {
-        await using var caller = await TestHost.JoinAsync(_seed, _seed, akka => akka.WithHoosegowProxy(new() { QueueTimeout = TimeSpan.FromSeconds(1), MaxQueuedCalls = 1 }));
+        await using var caller = await TestHost.JoinAsync(_seed, _seed, akka =>
+            akka.WithHoosegowProxy(new() { QueueTimeout = TimeSpan.FromSeconds(1), MaxQueuedCalls = 1 })
+        );
         var sandbox = Sandbox.For(caller.System);
         var waiting = sandbox.CallAsync(new Call("any"));
 
@@ -26,10 +28,23 @@ public sealed class MembershipTests
     public async Task A_full_worker_is_passed_over_one_whose_engine_is_down_gets_nothing_and_the_trace_continues()
     {
         var spans = new ConcurrentQueue<Activity>();
-        using var traces = new ActivityListener { ShouldListenTo = source => source.Name == "Hoosegow.Actors", Sample = (ref _) => ActivitySamplingResult.AllData, ActivityStopped = spans.Enqueue };
+        using var traces = new ActivityListener
+        {
+            ShouldListenTo = source => source.Name == "Hoosegow.Actors",
+            Sample = (ref _) => ActivitySamplingResult.AllData,
+            ActivityStopped = spans.Enqueue,
+        };
         ActivitySource.AddActivityListener(traces);
-        var (stuck, quick, down) = (new FakeEngine(), new FakeEngine(), new FakeEngine { OnPrepare = () => throw new EngineException("down") });
-        quick.OnCall = container => { container.Say("accepted", null); container.Say("return", 1); };
+        var (stuck, quick, down) = (
+            new FakeEngine(),
+            new FakeEngine(),
+            new FakeEngine { OnPrepare = () => throw new EngineException("down") }
+        );
+        quick.OnCall = container =>
+        {
+            container.Say("accepted", null);
+            container.Say("return", 1);
+        };
         await using var first = await WorkerAsync(_seed, stuck);
         await using var second = await WorkerAsync(TestProcess.FreePort(), quick);
         await using var third = await WorkerAsync(TestProcess.FreePort(), down);
@@ -57,21 +72,50 @@ public sealed class MembershipTests
     [Fact]
     public async Task A_call_that_waits_at_a_full_worker_moves_when_another_has_room_and_those_that_run_stay()
     {
-        var (stuck, quick) = (new FakeEngine(), new FakeEngine { OnCall = container => { container.Say("accepted", null); container.Say("return", "moved"); } });
+        var (stuck, quick) = (
+            new FakeEngine(),
+            new FakeEngine
+            {
+                OnCall = container =>
+                {
+                    container.Say("accepted", null);
+                    container.Say("return", "moved");
+                },
+            }
+        );
         await using var full = await WorkerAsync(_seed, stuck);
-        await using var caller = await TestHost.JoinAsync(TestProcess.FreePort(), _seed, akka => akka.WithHoosegowProxy());
-        Task<CallResult>[] running = [Sandbox.For(full.System).CallAsync(new Call("any")), Sandbox.For(full.System).CallAsync(new Call("any"))];
+        await using var caller = await TestHost.JoinAsync(TestProcess.FreePort(), _seed, akka =>
+            akka.WithHoosegowProxy()
+        );
+        Task<CallResult>[] running =
+        [
+            Sandbox.For(full.System).CallAsync(new Call("any")),
+            Sandbox.For(full.System).CallAsync(new Call("any")),
+        ];
         await Eventually.True(() => stuck.All.Sum(container => container.Calls) == 2);
         var waiting = Sandbox.For(caller.System).CallAsync(new Call("any"));
-        var supervisor = new Sandbox(full.System, await full.System.ActorSelection("/user/hoosegow-local").ResolveOne(Eventually.Patience));
+        var supervisor = new Sandbox(
+            full.System,
+            await full.System.ActorSelection("/user/hoosegow-local").ResolveOne(Eventually.Patience)
+        );
         await Eventually.True(async () => (await supervisor.GetStatusAsync()).Queued == 1);
 
         await using var free = await WorkerAsync(TestProcess.FreePort(), quick);
 
         Assert.Equal("moved", (await waiting).GetValue<string>());
-        stuck.Live.Where(container => container.Calls > 0).ToList().ForEach(container => { container.Say("accepted", null); container.Say("return", "stayed"); });
+        stuck
+            .Live.Where(container => container.Calls > 0)
+            .ToList()
+            .ForEach(container =>
+            {
+                container.Say("accepted", null);
+                container.Say("return", "stayed");
+            });
         Assert.All(await Task.WhenAll(running), result => Assert.Equal("stayed", result.GetValue<string>()));
-        Assert.Equal((2, 1), (stuck.All.Sum(container => container.Calls), quick.All.Sum(container => container.Calls)));
+        Assert.Equal(
+            (2, 1),
+            (stuck.All.Sum(container => container.Calls), quick.All.Sum(container => container.Calls))
+        );
     }
 
     [Theory]
@@ -79,10 +123,19 @@ public sealed class MembershipTests
     [InlineData("hoosegow-worker")]
     public async Task Sessions_serve_call_after_call_and_one_that_dies_between_calls_is_replaced(string parent)
     {
-        var engine = new FakeEngine { OnCall = container => { container.Say("accepted", null); container.Say("return", container.Id); } };
+        var engine = new FakeEngine
+        {
+            OnCall = container =>
+            {
+                container.Say("accepted", null);
+                container.Say("return", container.Id);
+            },
+        };
         await using var node = await WorkerAsync(_seed, engine);
-        var owner = (ActorRefWithCell)await node.System.ActorSelection($"/user/{parent}").ResolveOne(Eventually.Patience);
-        async Task<string> CallAsync() => (await Sandbox.For(node.System).CallAsync(new Call("any"))).GetValue<string>();
+        var owner = (ActorRefWithCell)
+            await node.System.ActorSelection($"/user/{parent}").ResolveOne(Eventually.Patience);
+        async Task<string> CallAsync() =>
+            (await Sandbox.For(node.System).CallAsync(new Call("any"))).GetValue<string>();
 
         var answers = new HashSet<string>();
         for (var i = 0; i < 50; i++)
@@ -99,8 +152,14 @@ public sealed class MembershipTests
         for (var i = 0; i < 5; i++)
         {
             owner.Children.ToList().ForEach(session => session.Tell(Kill.Instance));
-            Assert.True((await Sandbox.For(node.System).CallAsync(new Call("any")).WaitAsync(Eventually.Patience)).Status is CallStatus.Returned or CallStatus.Unavailable);
-            await Eventually.True(async () => (await Sandbox.For(node.System).CallAsync(new Call("any"))).Status == CallStatus.Returned);
+            Assert.True(
+                (await Sandbox.For(node.System).CallAsync(new Call("any")).WaitAsync(Eventually.Patience)).Status
+                    is CallStatus.Returned
+                        or CallStatus.Unavailable
+            );
+            await Eventually.True(async () =>
+                (await Sandbox.For(node.System).CallAsync(new Call("any"))).Status == CallStatus.Returned
+            );
         }
     }
 
@@ -109,31 +168,84 @@ public sealed class MembershipTests
     {
         using var folder = new TempFolder();
         var (ours, other) = (new TestCertificates(), new TestCertificates());
-        Task<TestHost> JoinAsync(int port, string certificates) => TestHost.JoinAsync(port, _seed, akka => akka.WithHoosegowTls(certificates).WithHoosegowProxy(), "akka.ssl.tcp");
+        Task<TestHost> JoinAsync(int port, string certificates) =>
+            TestHost.JoinAsync(
+                port,
+                _seed,
+                akka => akka.WithHoosegowTls(certificates).WithHoosegowProxy(),
+                "akka.ssl.tcp"
+            );
         await using var seed = await JoinAsync(_seed, ours.WriteTo(folder.At("seed")));
         var refusals = new Mailbox(seed.System);
         seed.System.EventStream.Subscribe(refusals.Actor, typeof(Akka.Event.LogEvent));
-        await using var stranger = await JoinAsync(TestProcess.FreePort(), other.WriteTo(folder.At("stranger"), trusting: ours));
-        await using var plain = await TestHost.JoinAsync(TestProcess.FreePort(), _seed, akka => akka.WithHoosegowProxy());
+        await using var stranger = await JoinAsync(
+            TestProcess.FreePort(),
+            other.WriteTo(folder.At("stranger"), trusting: ours)
+        );
+        await using var plain = await TestHost.JoinAsync(TestProcess.FreePort(), _seed, akka =>
+            akka.WithHoosegowProxy()
+        );
         await using var friend = await JoinAsync(TestProcess.FreePort(), ours.WriteTo(folder.At("friend")));
-        Task<IActorRef> ReachAsync(TestHost from, string scheme) => from.System.ActorSelection($"{scheme}://hoosegow@127.0.0.1:{_seed}/user/hoosegow").ResolveOne(TimeSpan.FromSeconds(3));
+        Task<IActorRef> ReachAsync(TestHost from, string scheme) =>
+            from
+                .System.ActorSelection($"{scheme}://hoosegow@127.0.0.1:{_seed}/user/hoosegow")
+                .ResolveOne(TimeSpan.FromSeconds(3));
 
         await Eventually.True(() => Akka.Cluster.Cluster.Get(friend.System).SelfMember.Status == MemberStatus.Up);
         await ReachAsync(friend, "akka.ssl.tcp");
-        await Task.WhenAll(Assert.ThrowsAsync<ActorNotFoundException>(() => ReachAsync(stranger, "akka.ssl.tcp")), Assert.ThrowsAsync<ActorNotFoundException>(() => ReachAsync(plain, "akka.tcp")));
+        await Task.WhenAll(
+            Assert.ThrowsAsync<ActorNotFoundException>(() => ReachAsync(stranger, "akka.ssl.tcp")),
+            Assert.ThrowsAsync<ActorNotFoundException>(() => ReachAsync(plain, "akka.tcp"))
+        );
         Assert.Equal(2, Akka.Cluster.Cluster.Get(seed.System).State.Members.Count);
     }
 
     [Fact]
     public async Task A_worker_outside_a_cluster_or_without_its_role_says_so()
     {
-        Assert.Contains("not clustered", (await Assert.ThrowsAsync<HoosegowConfigurationException>(() => TestHost.StartAsync(akka => akka.WithHoosegowProxy()))).Message);
+        Assert.Contains(
+            "not clustered",
+            (
+                await Assert.ThrowsAsync<HoosegowConfigurationException>(() =>
+                    TestHost.StartAsync(akka => akka.WithHoosegowProxy())
+                )
+            ).Message
+        );
         Assert.Contains(
             "role 'cells'",
-            (await Assert.ThrowsAsync<HoosegowConfigurationException>(() => TestHost.JoinAsync(_seed, _seed, akka => akka.WithHoosegowWorker(o => o.Image = "x", new() { Role = "cells" })))).Message);
+            (
+                await Assert.ThrowsAsync<HoosegowConfigurationException>(() =>
+                    TestHost.JoinAsync(_seed, _seed, akka =>
+                        akka.WithHoosegowWorker(o => o.Image = "x", new() { Role = "cells" })
+                    )
+                )
+            ).Message
+        );
     }
 
-    private Task<TestHost> WorkerAsync(int port, FakeEngine engine) => TestHost.JoinAsync(port, _seed, akka => ClusterStartup.AddSettings(akka).WithActors((system, registry) =>
-        registry.Register<Sandbox>(ClusterStartup.Start(
-            system, Sandbox.DefaultName, new(), HoosegowOptions.Create(o => (o.Image, o.Pool.MaxConcurrentCalls, o.Pool.DrainTimeout) = ("fake", 2, TimeSpan.Zero)), engine).Supervisor)));
+    private Task<TestHost> WorkerAsync(int port, FakeEngine engine) =>
+        TestHost.JoinAsync(port, _seed, akka =>
+            ClusterStartup
+                .AddSettings(akka)
+                .WithActors(
+                    (system, registry) =>
+                        registry.Register<Sandbox>(
+                            ClusterStartup
+                                .Start(
+                                    system,
+                                    Sandbox.DefaultName,
+                                    new(),
+                                    HoosegowOptions.Create(o =>
+                                        (o.Image, o.Pool.MaxConcurrentCalls, o.Pool.DrainTimeout) = (
+                                            "fake",
+                                            2,
+                                            TimeSpan.Zero
+                                        )
+                                    ),
+                                    engine
+                                )
+                                .Supervisor
+                        )
+                )
+        );
 }

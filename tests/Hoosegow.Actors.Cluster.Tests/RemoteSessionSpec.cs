@@ -21,10 +21,18 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
         await BeginAsync(new Call("any"));
         switch (lost)
         {
-            case "a frame in the middle": _session.Tell(_fromWorker[2]); break;
-            case "the last frame": _session.Tell(_fromWorker[3]); break;
-            case "the call itself": _session.Tell(new Gone(1)); break;
-            default: Enumerable.Repeat(new Tick(), Link.SilentPulses).ToList().ForEach(_session.Tell); break;
+            case "a frame in the middle":
+                _session.Tell(_fromWorker[2]);
+                break;
+            case "the last frame":
+                _session.Tell(_fromWorker[3]);
+                break;
+            case "the call itself":
+                _session.Tell(new Gone(1));
+                break;
+            default:
+                Enumerable.Repeat(new Tick(), Link.SilentPulses).ToList().ForEach(_session.Tell);
+                break;
         }
 
         Assert.True((await ExpectMsgAsync<CallResult>()).Is(CallStatus.Unavailable).MayHaveRun);
@@ -76,7 +84,10 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
     private async Task PlaceAsync(Requester requester)
     {
         var worker = new Link(1, null, _fromWorker.Add);
-        foreach (var happened in (CallEvent[])[new CallStarted("", "c", 1), new Stdout("", new byte[1]), new CallResult("", CallStatus.Returned)])
+        foreach (
+            var happened in (CallEvent[])
+                [new CallStarted("", "c", 1), new Stdout("", new byte[1]), new CallResult("", CallStatus.Returned)]
+        )
         {
             worker.Write(RecordKind.Event, RecordCodec.Encode(EventRecord.From(happened)));
             worker.Flush();

@@ -3,7 +3,9 @@ using Akka.Streams.Dsl;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
-public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassFixture<ThreeWorkerTests.Setting>, IAsyncLifetime
+public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting)
+    : IClassFixture<ThreeWorkerTests.Setting>,
+        IAsyncLifetime
 {
     private TestCluster Cells => setting.Cells;
 
@@ -16,14 +18,27 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
     [Fact]
     public async Task Calls_are_spread_and_every_way_of_calling_works_unchanged()
     {
-        var results = await Task.WhenAll(Enumerable.Range(0, 60).Select(i => Sandbox.Supervisor.Ask<CallResult>(OnNode($"echo {i}; sleep 0.02"))));
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 60).Select(i => Sandbox.Supervisor.Ask<CallResult>(OnNode($"echo {i}; sleep 0.02")))
+        );
 
         Assert.All(results, (result, i) => Assert.Equal($"{i}", result.Is(CallStatus.Returned).StdoutText.Split()[1]));
         Assert.All(results.CountBy(result => result.StdoutText[0]), count => Assert.InRange(count.Value, 3, 54));
         Assert.Equal([1, 2, 3], await Sandbox.Proxy<ICounter>().Count(3).ToListAsync());
-        Assert.Equal([typeof(CallStarted), typeof(Yielded), typeof(CallResult)], await Sandbox.Source(new Call("count", 1)).Select(e => e.GetType()).RunWith(Sink.Seq<Type>(), Cells.Caller.System));
+        Assert.Equal(
+            [typeof(CallStarted), typeof(Yielded), typeof(CallResult)],
+            await Sandbox
+                .Source(new Call("count", 1))
+                .Select(e => e.GetType())
+                .RunWith(Sink.Seq<Type>(), Cells.Caller.System)
+        );
         Assert.Equal("boom", (await Sandbox.CallAsync(new Call("fail", "boom"))).Is(CallStatus.Raised).Error!.Message);
-        Assert.Equal("sleeping", (await Sandbox.CallAsync(new Call("sleep", 9000) { Timeout = TimeSpan.FromMilliseconds(300) })).Is(CallStatus.TimedOut).StdoutText);
+        Assert.Equal(
+            "sleeping",
+            (await Sandbox.CallAsync(new Call("sleep", 9000) { Timeout = TimeSpan.FromMilliseconds(300) }))
+                .Is(CallStatus.TimedOut)
+                .StdoutText
+        );
         (await Sandbox.CallAsync(new Call("echo", new byte[33 << 20]))).Is(CallStatus.Rejected, "limit for arguments");
 
         var running = await RunningCall.StartAsync(Sandbox, new Call("sleep", 600_000));
@@ -40,14 +55,28 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
         new Random(1).NextBytes(data);
 
         Assert.True((await Sandbox.CallAsync(new Call("echo_bytes", data))).GetValue<byte[]>().SequenceEqual(data));
-        Assert.True((await Sandbox.CallAsync(new Call("copy_files") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["f"] = data } })).EnsureReturned().Files["f"].Span.SequenceEqual(data));
-        Assert.True((await Sandbox.CallAsync(new CommandCall("cat") { InputStream = new MemoryStream(data) })).EnsureReturned().Stdout.Span.SequenceEqual(data));
+        Assert.True(
+            (
+                await Sandbox.CallAsync(
+                    new Call("copy_files") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["f"] = data } }
+                )
+            )
+                .EnsureReturned()
+                .Files["f"]
+                .Span.SequenceEqual(data)
+        );
+        Assert.True(
+            (await Sandbox.CallAsync(new CommandCall("cat") { InputStream = new MemoryStream(data) }))
+                .EnsureReturned()
+                .Stdout.Span.SequenceEqual(data)
+        );
     }
 
     [Fact]
     public async Task A_gigabyte_reaches_a_slow_consumer_with_flat_memory_on_both_nodes()
     {
-        long Workers() => Cells.Workers.Sum(worker => System.Diagnostics.Process.GetProcessById(worker.Process.Id).WorkingSet64);
+        long Workers() =>
+            Cells.Workers.Sum(worker => System.Diagnostics.Process.GetProcessById(worker.Process.Id).WorkingSet64);
         var (callerBefore, workersBefore, bytes, nextCheck) = (GC.GetTotalMemory(true), Workers(), 0L, 1L);
 
         await foreach (var happened in Sandbox.StreamAsync(new Call("write", new byte[1 << 20], 1024)))
@@ -69,7 +98,13 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
     public async Task A_subscriber_that_has_stopped_reading_still_gets_its_timeout()
     {
         var inbox = new Mailbox(Cells.Caller.System);
-        Sandbox.Supervisor.Tell(new StreamCall(new Call("write", new byte[1 << 20], 10_000) { Timeout = TimeSpan.FromSeconds(1) }) { Window = 1 }, inbox.Actor);
+        Sandbox.Supervisor.Tell(
+            new StreamCall(new Call("write", new byte[1 << 20], 10_000) { Timeout = TimeSpan.FromSeconds(1) })
+            {
+                Window = 1,
+            },
+            inbox.Actor
+        );
 
         (await inbox.NextAsync<CallResult>()).Is(CallStatus.TimedOut);
     }
@@ -77,24 +112,43 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
     [Theory]
     [InlineData("KILL")]
     [InlineData("STOP")]
-    public async Task When_a_worker_is_killed_or_cut_off_its_calls_end_or_repeat_and_its_lease_loses_its_state(string signal)
+    public async Task When_a_worker_is_killed_or_cut_off_its_calls_end_or_repeat_and_its_lease_loses_its_state(
+        string signal
+    )
     {
         await using var lease = Sandbox.Lease();
         var victim = (await lease.CallAsync(OnNode("true"))).StdoutText[0];
-        Assert.Equal((1, 2), ((await lease.CallAsync(new Call("next"))).GetValue<int>(), (await lease.CallAsync(new Call("next"))).GetValue<int>()));
+        Assert.Equal(
+            (1, 2),
+            (
+                (await lease.CallAsync(new Call("next"))).GetValue<int>(),
+                (await lease.CallAsync(new Call("next"))).GetValue<int>()
+            )
+        );
 
         // Every place is taken, so the victim has two calls. Those on other workers end soon.
         var calls = new List<RunningCall>();
         while (calls.Count < (3 * TestCluster.Places) - 1)
         {
             var isSafe = calls.Exists(call => call.Stdout[0] == victim);
-            calls.Add(await RunningCall.StartAsync(Sandbox, OnNode($"if [ $NODE = {victim} ]; then sleep 600; else sleep 4; fi") with { SafeToRepeat = isSafe }));
+            calls.Add(
+                await RunningCall.StartAsync(
+                    Sandbox,
+                    OnNode($"if [ $NODE = {victim} ]; then sleep 600; else sleep 4; fi") with
+                    {
+                        SafeToRepeat = isSafe,
+                    }
+                )
+            );
         }
 
         await Cells.Workers[victim - '0'].Process.SignalAsync(signal);
 
         var results = await Task.WhenAll(calls.Select(call => call.Result)).WaitAsync(TimeSpan.FromSeconds(30));
-        var (lost, repeated) = (calls.First(call => call.Stdout[0] == victim), calls.Last(call => call.Stdout[0] == victim));
+        var (lost, repeated) = (
+            calls.First(call => call.Stdout[0] == victim),
+            calls.Last(call => call.Stdout[0] == victim)
+        );
         Assert.True((await lost.Result).Is(CallStatus.Unavailable, "unreachable").MayHaveRun);
         Assert.Equal([1, 2], repeated.Events.OfType<CallStarted>().Select(started => started.Attempt));
         Assert.Equal(calls.Count - 1, results.Count(result => result.Status == CallStatus.Returned));
@@ -108,11 +162,17 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
     {
         var (sleeper, mortal) = (new Mailbox(Cells.Caller.System), new Mailbox(Cells.Caller.System));
         Lease[] leases = [Sandbox.Lease(TimeSpan.FromSeconds(1), sleeper.Actor), Sandbox.Lease(holder: mortal.Actor)];
-        var starts = await Task.WhenAll(leases.Select(lease => lease.StreamAsync(new Call("next")).OfType<CallStarted>().SingleAsync().AsTask()));
+        var starts = await Task.WhenAll(
+            leases.Select(lease => lease.StreamAsync(new Call("next")).OfType<CallStarted>().SingleAsync().AsTask())
+        );
         Cells.Caller.System.Stop(mortal.Actor);
 
         Assert.True((await sleeper.NextAsync<LeaseStateLost>()).HasEnded);
-        await Eventually.True(async () => !(await TestEngine.Shared.ContainersAsync(Owner.IdLabel)).IntersectBy(starts.Select(start => start.ContainerId), container => container.ID).Any());
+        await Eventually.True(async () =>
+            !(await TestEngine.Shared.ContainersAsync(Owner.IdLabel))
+                .IntersectBy(starts.Select(start => start.ContainerId), container => container.ID)
+                .Any()
+        );
     }
 
     [Fact]
@@ -131,16 +191,22 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
     public async Task A_rolling_restart_under_load_loses_no_call()
     {
         using var stop = new CancellationTokenSource();
-        var load = Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Task.Run(async () =>
-        {
-            var results = new List<CallResult>();
-            while (!stop.IsCancellationRequested)
-            {
-                results.Add(await Sandbox.CallAsync(new Call("sleep", 150)));
-            }
+        var load = Task.WhenAll(
+            Enumerable
+                .Range(0, 8)
+                .Select(_ =>
+                    Task.Run(async () =>
+                    {
+                        var results = new List<CallResult>();
+                        while (!stop.IsCancellationRequested)
+                        {
+                            results.Add(await Sandbox.CallAsync(new Call("sleep", 150)));
+                        }
 
-            return results;
-        })));
+                        return results;
+                    })
+                )
+        );
 
         foreach (var worker in Cells.Workers)
         {
@@ -149,7 +215,9 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting) : IClassF
         }
 
         await stop.CancelAsync();
-        Assert.All((await load).SelectMany(results => results), result => Assert.Equal("sleeping", result.Is(CallStatus.Returned).StdoutText));
+        Assert.All((await load).SelectMany(results => results), result =>
+            Assert.Equal("sleeping", result.Is(CallStatus.Returned).StdoutText)
+        );
     }
 
     private static Call OnNode(string script) => new("shell", $"echo $NODE; {script}");

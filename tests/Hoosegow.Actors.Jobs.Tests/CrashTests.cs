@@ -28,14 +28,32 @@ public sealed class CrashTests : IDisposable
     [InlineData("PythonSample")]
     public async Task A_job_finishes_from_its_checkpoint_after_its_host_is_killed(string inmate)
     {
-        string[] flags = ["--image", await TestEngine.Shared.ImageAsync(Enum.Parse<Inmate>(inmate)), "--data", _folder.Path, "--set", "pool.warm=0", "--set", "jobs.max-concurrent-jobs=1"];
+        string[] flags =
+        [
+            "--image",
+            await TestEngine.Shared.ImageAsync(Enum.Parse<Inmate>(inmate)),
+            "--data",
+            _folder.Path,
+            "--set",
+            "pool.warm=0",
+            "--set",
+            "jobs.max-concurrent-jobs=1",
+        ];
         await using var node = await new TestNode(flags).StartAsync();
-        Assert.Equal("sum\n", (await TestProcess.RunCliAsync("job", "submit", "--node", node.Url, "--id", "sum", "slow_sum", "50")).Stdout);
+        Assert.Equal(
+            "sum\n",
+            (await TestProcess.RunCliAsync("job", "submit", "--node", node.Url, "--id", "sum", "slow_sum", "50")).Stdout
+        );
         await using var watch = TestProcess.StartCli(["job", "watch", "sum", "--node", node.Url]);
         await Eventually.True(() => watch.Lines.Contains("10"));
 
         // The job has every place that jobs have, and a call is not held up by it.
-        Assert.Contains("\"cba\"", await (await node.PostAsync("/v1/calls", """{"method":"reverse","args":["abc"]}""")).Content.ReadAsStringAsync());
+        Assert.Contains(
+            "\"cba\"",
+            await (
+                await node.PostAsync("/v1/calls", """{"method":"reverse","args":["abc"]}""")
+            ).Content.ReadAsStringAsync()
+        );
         await node.Process.KillAsync();
         await node.StartAsync();
 
@@ -51,41 +69,78 @@ public sealed class CrashTests : IDisposable
         var ports = Enumerable.Range(0, 3).Select(_ => $"127.0.0.1:{TestProcess.FreePort()}").ToArray();
         var gate = Directory.CreateDirectory(_folder.At("gate")).FullName;
         await TestProcess.RunAsync(["chmod", "755", gate]);
-        var config = _folder.Write("node.conf", $$"""
-            hoosegow { image = "{{await TestEngine.Shared.ImageAsync(Inmate.PythonSample)}}", pool.warm = 0, container.mounts = [{ source = "{{gate}}", target = "/gate" }] }
+        var config = _folder.Write(
+            "node.conf",
+            $$"""
+            hoosegow { image = "{{await TestEngine.Shared.ImageAsync(
+                Inmate.PythonSample
+            )}}", pool.warm = 0, container.mounts = [{ source = "{{gate}}", target = "/gate" }] }
             jobs.max-concurrent-jobs = 2
             {{TestNode.FastCluster}}
-            """);
-        var nodes = Array.ConvertAll(ports, port => new TestNode(["--config", config, "--cluster", port, "--seed", ports[0]], new() { ["HOOSEGOW_POSTGRES"] = postgres.ConnectionString }));
+            """
+        );
+        var nodes = Array.ConvertAll(ports, port => new TestNode(
+            ["--config", config, "--cluster", port, "--seed", ports[0]],
+            new() { ["HOOSEGOW_POSTGRES"] = postgres.ConnectionString }
+        ));
         try
         {
             await Task.WhenAll(nodes.Select(node => node.StartAsync()));
-            await Eventually.True(async () => (await nodes[0].GetAsync("/v1/status")).GetProperty("capacity").GetInt32() == 24);
+            await Eventually.True(async () =>
+                (await nodes[0].GetAsync("/v1/status")).GetProperty("capacity").GetInt32() == 24
+            );
             var ids = Enumerable.Range(0, 6).Select(i => $"sum-{i}").ToList();
             foreach (var id in ids)
             {
-                Assert.Equal(HttpStatusCode.Accepted, (await nodes[0].PostAsync("/v1/jobs", JsonSerializer.Serialize(new { id, method = "execute", args = (string[])[GatedSum] }))).StatusCode);
+                Assert.Equal(
+                    HttpStatusCode.Accepted,
+                    (
+                        await nodes[0]
+                            .PostAsync(
+                                "/v1/jobs",
+                                JsonSerializer.Serialize(
+                                    new
+                                    {
+                                        id,
+                                        method = "execute",
+                                        args = (string[])[GatedSum],
+                                    }
+                                )
+                            )
+                    ).StatusCode
+                );
             }
 
             // From here on only the database is asked anything.
             using var database = Database.Open(new JobOptions { Postgres = postgres.ConnectionString });
             var store = new JobStore(database);
-            await Eventually.True(async () => (await Task.WhenAll(ids.Select((_, i) => store.LoadAsync(i + 1)))).All(job => job?.Call.Checkpoint is not null));
+            await Eventually.True(async () =>
+                (await Task.WhenAll(ids.Select((_, i) => store.LoadAsync(i + 1)))).All(job =>
+                    job?.Call.Checkpoint is not null
+                )
+            );
 
             // The oldest node, which also has the shard coordinator.
             await nodes[0].Process.KillAsync();
             _folder.Write("gate/open", "");
-            await Eventually.True(async () => (await store.CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count);
+            await Eventually.True(async () =>
+                (await store.CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count
+            );
 
             var histories = await Task.WhenAll(ids.Select(nodes[1].JobEventsAsync));
-            Assert.All(histories, events => Assert.Equal(210, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32()));
+            Assert.All(histories, events =>
+                Assert.Equal(210, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32())
+            );
             var resumed = histories.Where(events => events[^1].GetProperty("attempt").GetInt32() > 1).ToList();
             Assert.InRange(resumed.Count, 2, 6);
             Assert.All(resumed, events => CheckResumed(events, 20));
         }
         catch (Exception e)
         {
-            throw new InvalidOperationException($"The nodes said:\n{string.Join('\n', nodes.Select(node => node.Process))}", e);
+            throw new InvalidOperationException(
+                $"The nodes said:\n{string.Join('\n', nodes.Select(node => node.Process))}",
+                e
+            );
         }
         finally
         {
@@ -96,9 +151,26 @@ public sealed class CrashTests : IDisposable
     [Fact]
     public async Task A_second_process_on_the_same_folder_is_refused()
     {
-        await using var first = await new TestNode(["--image", "none", "--set", "images.pull=never", "--data", _folder.Path]).StartAsync(waitUntilReady: false);
+        await using var first = await new TestNode([
+            "--image",
+            "none",
+            "--set",
+            "images.pull=never",
+            "--data",
+            _folder.Path,
+        ]).StartAsync(waitUntilReady: false);
 
-        var second = await TestProcess.RunCliAsync("serve", "--image", "none", "--set", "images.pull=never", "--listen", "127.0.0.1:0", "--data", _folder.Path);
+        var second = await TestProcess.RunCliAsync(
+            "serve",
+            "--image",
+            "none",
+            "--set",
+            "images.pull=never",
+            "--listen",
+            "127.0.0.1:0",
+            "--data",
+            _folder.Path
+        );
 
         Assert.Equal(2, second.ExitCode);
         Assert.Contains("only one process", second.Stderr);
@@ -107,11 +179,31 @@ public sealed class CrashTests : IDisposable
     [Fact]
     public async Task On_a_full_disk_a_submit_fails_and_what_was_acknowledged_stays()
     {
-        string[] smallDisk = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c", "mount -t tmpfs -o size=1m none \"$0\" && exec \"$@\"", _folder.Path];
-        await using var node = await new TestNode(["--image", "none", "--set", "images.pull=never", "--data", _folder.Path], wrapper: smallDisk).StartAsync(waitUntilReady: false);
+        string[] smallDisk =
+        [
+            "unshare",
+            "--user",
+            "--map-root-user",
+            "--mount",
+            "sh",
+            "-c",
+            "mount -t tmpfs -o size=1m none \"$0\" && exec \"$@\"",
+            _folder.Path,
+        ];
+        await using var node = await new TestNode(
+            ["--image", "none", "--set", "images.pull=never", "--data", _folder.Path],
+            wrapper: smallDisk
+        ).StartAsync(waitUntilReady: false);
         var acknowledged = 0;
         HttpResponseMessage response;
-        while ((response = await node.PostAsync("/v1/jobs", $$"""{"id":"j{{acknowledged}}","method":"m","args":["{{new string('x', 100_000)}}"]}""")).IsSuccessStatusCode)
+        while (
+            (
+                response = await node.PostAsync(
+                    "/v1/jobs",
+                    $$"""{"id":"j{{acknowledged}}","method":"m","args":["{{new string('x', 100_000)}}"]}"""
+                )
+            ).IsSuccessStatusCode
+        )
         {
             Assert.InRange(++acknowledged, 1, 10);
         }

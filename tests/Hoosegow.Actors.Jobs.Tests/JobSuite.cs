@@ -27,7 +27,12 @@ public abstract class JobSuite : IAsyncLifetime
         Assert.Single(submitted.DistinctBy(job => job.SubmittedAt));
         await Assert.ThrowsAsync<JobConflictException>(() => Jobs.SubmitAsync(new Call(call.Method, 2) { Id = "a" }));
         await Assert.ThrowsAsync<ArgumentException>(() => Jobs.SubmitAsync(call with { Id = "../a" }));
-        Assert.Contains("limit for arguments", (await Assert.ThrowsAsync<ArgumentException>(() => Jobs.SubmitAsync(new Call("m", new byte[33 << 20])))).Message);
+        Assert.Contains(
+            "limit for arguments",
+            (
+                await Assert.ThrowsAsync<ArgumentException>(() => Jobs.SubmitAsync(new Call("m", new byte[33 << 20])))
+            ).Message
+        );
         (await AttemptAsync(1)).Say("return", new byte[3 << 20]);
         Assert.Equal(3 << 20, (await ResultAsync("a")).GetValue<byte[]>().Length);
         Assert.Equal(JobStatus.Succeeded, (await Jobs.SubmitAsync(call)).Status);
@@ -55,8 +60,13 @@ public abstract class JobSuite : IAsyncLifetime
 
         container.Say("return", 1);
 
-        Assert.All(await Task.WhenAll(watchers), (events, after) => Assert.Equal(Enumerable.Range(after + 1, 602 - after), events.Select(stored => (int)stored.Offset)));
-        Assert.Equal(Enumerable.Range(0, 600), (await watchers[0]).Select(stored => stored.Event).OfType<Yielded>().Select(y => y.GetValue<int>()));
+        Assert.All(await Task.WhenAll(watchers), (events, after) =>
+            Assert.Equal(Enumerable.Range(after + 1, 602 - after), events.Select(stored => (int)stored.Offset))
+        );
+        Assert.Equal(
+            Enumerable.Range(0, 600),
+            (await watchers[0]).Select(stored => stored.Event).OfType<Yielded>().Select(y => y.GetValue<int>())
+        );
         await ResultAsync("a");
         Assert.Empty(await Jobs.WatchAsync("a", after: 602).ToListAsync());
     }
@@ -105,7 +115,10 @@ public abstract class JobSuite : IAsyncLifetime
         await Jobs.SubmitAsync(new Call("m") { Id = "buggy" });
         (await AttemptAsync(3)).Say("raise", new Dictionary<string, string> { ["class"] = "Bug" });
         Assert.Equal("Bug", (await ResultAsync("buggy")).Error!.Class);
-        Assert.Equal([("flaky", 2), ("buggy", 1)], (await Jobs.ListAsync(JobStatus.Failed)).Jobs.Select(job => (job.Id, job.Attempts)));
+        Assert.Equal(
+            [("flaky", 2), ("buggy", 1)],
+            (await Jobs.ListAsync(JobStatus.Failed)).Jobs.Select(job => (job.Id, job.Attempts))
+        );
     }
 
     [Fact]
@@ -143,7 +156,11 @@ public abstract class JobSuite : IAsyncLifetime
     {
         await StartAsync(options =>
         {
-            (options.IdleTimeout, options.MaxAttempts, options.MinBackoff) = (TimeSpan.FromMilliseconds(200), 2, TimeSpan.FromMilliseconds(1));
+            (options.IdleTimeout, options.MaxAttempts, options.MinBackoff) = (
+                TimeSpan.FromMilliseconds(200),
+                2,
+                TimeSpan.FromMilliseconds(1)
+            );
             options.RetryOn.Add(CallStatus.TimedOut);
         });
         await Jobs.SubmitAsync(new Call("m") { Id = "a" });
@@ -180,9 +197,17 @@ public abstract class JobSuite : IAsyncLifetime
 
         await Eventually.True(async () => await Jobs.GetAsync("old") is null);
 
-        Assert.Equal([1L, 0L], await QueryAsync("SELECT COUNT(*) FROM hoosegow_calls UNION ALL SELECT COUNT(*) FROM hoosegow_journal WHERE persistence_id = 'job-2'"));
+        Assert.Equal(
+            [1L, 0L],
+            await QueryAsync(
+                "SELECT COUNT(*) FROM hoosegow_calls UNION ALL SELECT COUNT(*) FROM hoosegow_journal WHERE persistence_id = 'job-2'"
+            )
+        );
         await Jobs.SubmitAsync(new Call("other") { Id = "old" });
-        Assert.Equal((1, 1), await Jobs.WatchAsync("old").Select(stored => ((int)stored.Offset, stored.Attempt)).FirstAsync());
+        Assert.Equal(
+            (1, 1),
+            await Jobs.WatchAsync("old").Select(stored => ((int)stored.Offset, stored.Attempt)).FirstAsync()
+        );
     }
 
     [Fact]
@@ -227,11 +252,19 @@ public abstract class JobSuite : IAsyncLifetime
         return await new Sql(connection, default).QueryAsync(text, row => row.GetInt64(0));
     }
 
-    internal async Task<TestHost> StartAsync(Action<JobOptions>? configure = null, Action<HoosegowOptions>? sandbox = null)
+    internal async Task<TestHost> StartAsync(
+        Action<JobOptions>? configure = null,
+        Action<HoosegowOptions>? sandbox = null
+    )
     {
         var options = Options();
         configure?.Invoke(options);
-        _hosts.Add(await TestHost.StartAsync(akka => akka.AddHocon("hoosegow.image = fake\nakka.loglevel = off", HoconAddMode.Prepend).WithHoosegowJobs(options, sandbox, Engine)));
+        _hosts.Add(
+            await TestHost.StartAsync(akka =>
+                akka.AddHocon("hoosegow.image = fake\nakka.loglevel = off", HoconAddMode.Prepend)
+                    .WithHoosegowJobs(options, sandbox, Engine)
+            )
+        );
         return _hosts[^1];
     }
 
@@ -244,5 +277,10 @@ public abstract class JobSuite : IAsyncLifetime
 
     internal Task<CallResult> ResultAsync(string id) => Jobs.WaitAsync(id).WaitAsync(Eventually.Patience);
 
-    internal Task<List<string>> KindsAsync(string id) => Jobs.WatchAsync(id).Select(stored => $"{stored.Attempt} {stored.Event.GetType().Name}").ToListAsync().AsTask().WaitAsync(Eventually.Patience);
+    internal Task<List<string>> KindsAsync(string id) =>
+        Jobs.WatchAsync(id)
+            .Select(stored => $"{stored.Attempt} {stored.Event.GetType().Name}")
+            .ToListAsync()
+            .AsTask()
+            .WaitAsync(Eventually.Patience);
 }

@@ -4,7 +4,8 @@ namespace Hoosegow.Actors.Jobs.Tests;
 
 public sealed class PostgresJobs(PostgresJobs.Server server) : JobSuite, IClassFixture<PostgresJobs.Server>
 {
-    public override Task InitializeAsync() => QueryAsync("DROP TABLE IF EXISTS hoosegow_format, hoosegow_jobs, hoosegow_calls, hoosegow_journal");
+    public override Task InitializeAsync() =>
+        QueryAsync("DROP TABLE IF EXISTS hoosegow_format, hoosegow_jobs, hoosegow_calls, hoosegow_journal");
 
     [Fact]
     public async Task A_stale_attempt_cannot_overwrite_the_result()
@@ -21,7 +22,12 @@ public sealed class PostgresJobs(PostgresJobs.Server server) : JobSuite, IClassF
         stale.Say("stdout", "stale");
         stale.Say("return", "stale");
         await Eventually.True(() => Engine.Live.Count == 0);
-        await Eventually.True(async () => (await cutOff.System.ActorSelection("/user/hoosegow-jobs-region/1").Ask<ActorIdentity>(new Identify(0))).Subject is null);
+        await Eventually.True(async () =>
+            (
+                await cutOff.System.ActorSelection("/user/hoosegow-jobs-region/1").Ask<ActorIdentity>(new Identify(0))
+            ).Subject
+                is null
+        );
 
         Assert.Equal("current", (await ResultAsync("a")).GetValue<string>());
         Assert.Equal([4L], await QueryAsync("SELECT COUNT(*) FROM hoosegow_journal"));
@@ -36,7 +42,12 @@ public sealed class PostgresJobs(PostgresJobs.Server server) : JobSuite, IClassF
         await Jobs.WatchAsync("running").FirstAsync();
         await server.Postgres.StopAsync();
 
-        Assert.Contains("The job store failed", (await Assert.ThrowsAsync<JobStoreException>(() => Jobs.SubmitAsync(new Call("m") { Id = "refused" }))).Message);
+        Assert.Contains(
+            "The job store failed",
+            (
+                await Assert.ThrowsAsync<JobStoreException>(() => Jobs.SubmitAsync(new Call("m") { Id = "refused" }))
+            ).Message
+        );
         (await AttemptAsync(1)).Say("stdout", "cannot be stored");
         await Eventually.True(() => Engine.Live.Count == 0);
         await server.Postgres.StartAsync();

@@ -17,15 +17,29 @@ public sealed class SqliteJobs : JobSuite
     [Fact]
     public async Task A_store_written_in_format_1_opens_whole_and_its_unfinished_jobs_go_on()
     {
-        await QueryAsync(await File.ReadAllTextAsync(Repository.At("tests/Hoosegow.Actors.Jobs.Tests/Fixtures/format-1.sql")));
+        await QueryAsync(
+            await File.ReadAllTextAsync(Repository.At("tests/Hoosegow.Actors.Jobs.Tests/Fixtures/format-1.sql"))
+        );
         await StartAsync(options => (options.Retention, options.MaxConcurrentJobs) = (null, 1));
 
-        Assert.Equal(["done Succeeded", "raised Failed", "cancelled Cancelled"], (await Jobs.ListAsync(limit: 3)).Jobs.Select(job => $"{job.Id} {job.Status}"));
+        Assert.Equal(
+            ["done Succeeded", "raised Failed", "cancelled Cancelled"],
+            (await Jobs.ListAsync(limit: 3)).Jobs.Select(job => $"{job.Id} {job.Status}")
+        );
         var done = await Jobs.WatchAsync("done").Select(stored => stored.Event).ToListAsync();
         Assert.Equal(("out\n", "err\n"), (done.OfType<Stdout>().Single().Text, done.OfType<Stderr>().Single().Text));
-        Assert.Equal((42, "hello"), (((CallResult)done[^1]).GetValue<int>(), System.Text.Encoding.UTF8.GetString(((CallResult)done[^1]).Files["a.txt"].Span)));
+        Assert.Equal(
+            (42, "hello"),
+            (
+                ((CallResult)done[^1]).GetValue<int>(),
+                System.Text.Encoding.UTF8.GetString(((CallResult)done[^1]).Files["a.txt"].Span)
+            )
+        );
         var error = (await ResultAsync("raised")).Is(CallStatus.Raised).Error!;
-        Assert.Equal(("ZeroDivisionError", "division by zero", "<source>:1:in <module>"), (error.Class, error.Message, error.Backtrace[0]));
+        Assert.Equal(
+            ("ZeroDivisionError", "division by zero", "<source>:1:in <module>"),
+            (error.Class, error.Message, error.Backtrace[0])
+        );
 
         var resumed = await AttemptAsync(1);
         var call = Protocol.CallMessage.Decode(resumed.LastInput);
@@ -33,11 +47,30 @@ public sealed class SqliteJobs : JobSuite
         var checkpoint = new PackedValue(call.Options!.Checkpoint).As<int[]>();
         Assert.Equal(checkpoint[0] * (checkpoint[0] + 1) / 2, checkpoint[1]);
         resumed.Say("return", 1);
-        Assert.Equal(["1 CallStarted", "1 AttemptFailed", "2 CallStarted", "2 Yielded", "2 AttemptFailed", "3 CallStarted", "3 CallResult"], (await KindsAsync("interrupted")).Distinct());
+        Assert.Equal(
+            [
+                "1 CallStarted",
+                "1 AttemptFailed",
+                "2 CallStarted",
+                "2 Yielded",
+                "2 AttemptFailed",
+                "3 CallStarted",
+                "3 CallResult",
+            ],
+            (await KindsAsync("interrupted")).Distinct()
+        );
 
         var waiting = await AttemptAsync(2);
-        Assert.Equal((64 << 20, 5), (waiting.Spec.Memory.Bytes, Protocol.CallMessage.Decode(waiting.LastInput).Options!.Files["in.txt"].Length));
-        var same = new Call("reverse", "abc") { Id = "waiting", MemoryLimit = 64 << 20, Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["in.txt"] = "hello"u8.ToArray() } };
+        Assert.Equal(
+            (64 << 20, 5),
+            (waiting.Spec.Memory.Bytes, Protocol.CallMessage.Decode(waiting.LastInput).Options!.Files["in.txt"].Length)
+        );
+        var same = new Call("reverse", "abc")
+        {
+            Id = "waiting",
+            MemoryLimit = 64 << 20,
+            Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["in.txt"] = "hello"u8.ToArray() },
+        };
         Assert.Equal(JobStatus.Running, (await Jobs.SubmitAsync(same)).Status);
     }
 

@@ -13,29 +13,62 @@ internal static class Baselines
     public static async Task DockerRunAsync(string image)
     {
         var limits = Defaults.Limits;
-        var run = await new TestProcess(
-        [
-            "docker", "run", "--rm", "-i", "--network=none", "--read-only", "--cap-drop=ALL", "--security-opt=no-new-privileges", "--log-driver=none", $"--user={Defaults.Container.User}",
-            $"--memory={limits.Memory.Bytes}", $"--memory-swap={limits.Memory.Bytes}", $"--cpus={limits.Cpus}", $"--pids-limit={limits.Pids}", $"--tmpfs=/tmp:size={limits.Scratch.Bytes}",
-            "--env=DOTNET_EnableDiagnostics=0", image,
+        var run = await new TestProcess([
+            "docker",
+            "run",
+            "--rm",
+            "-i",
+            "--network=none",
+            "--read-only",
+            "--cap-drop=ALL",
+            "--security-opt=no-new-privileges",
+            "--log-driver=none",
+            $"--user={Defaults.Container.User}",
+            $"--memory={limits.Memory.Bytes}",
+            $"--memory-swap={limits.Memory.Bytes}",
+            $"--cpus={limits.Cpus}",
+            $"--pids-limit={limits.Pids}",
+            $"--tmpfs=/tmp:size={limits.Scratch.Bytes}",
+            "--env=DOTNET_EnableDiagnostics=0",
+            image,
         ]).FinishAsync(Expect.Bytes("92 A7'reverse' 91 A6'foobar'"));
-        _ = run.Stdout.EndsWith("raboof", StringComparison.Ordinal) ? run : throw new InvalidOperationException($"docker run failed: {run}");
+        _ = run.Stdout.EndsWith("raboof", StringComparison.Ordinal)
+            ? run
+            : throw new InvalidOperationException($"docker run failed: {run}");
     }
 
     /// <summary>Create, attach, start, whatever is given, then remove: with exactly the request that a sandbox sends.</summary>
     public static async Task WithContainerAsync(string image, string[]? command, Func<MultiplexedStream, Task> use)
     {
-        var request = ContainerSettings.For(Defaults, new InmateImage(image, image, true, []), new Actors.ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command), isPodman: false);
+        var request = ContainerSettings.For(
+            Defaults,
+            new InmateImage(image, image, true, []),
+            new Actors.ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command),
+            isPodman: false
+        );
         var id = (await Containers.CreateContainerAsync(request)).ID;
         try
         {
-            using var stream = await Containers.AttachContainerAsync(id, false, new ContainerAttachParameters { Stream = true, Stdin = true, Stdout = true, Stderr = true });
+            using var stream = await Containers.AttachContainerAsync(
+                id,
+                false,
+                new ContainerAttachParameters
+                {
+                    Stream = true,
+                    Stdin = true,
+                    Stdout = true,
+                    Stderr = true,
+                }
+            );
             await Containers.StartContainerAsync(id, new ContainerStartParameters());
             await use(stream);
         }
         finally
         {
-            await Containers.RemoveContainerAsync(id, new ContainerRemoveParameters { Force = true, RemoveVolumes = true });
+            await Containers.RemoveContainerAsync(
+                id,
+                new ContainerRemoveParameters { Force = true, RemoveVolumes = true }
+            );
         }
     }
 
@@ -43,7 +76,9 @@ internal static class Baselines
     {
         while (bytes > 0)
         {
-            bytes -= (await stream.ReadOutputAsync(buffer, 0, buffer.Length, default)).Count is > 0 and var count ? count : throw new EndOfStreamException();
+            bytes -= (await stream.ReadOutputAsync(buffer, 0, buffer.Length, default)).Count is > 0 and var count
+                ? count
+                : throw new EndOfStreamException();
         }
     }
 }

@@ -10,8 +10,13 @@ internal static class CallSoak
 {
     private static readonly (string How, CallStatus Status)[] Attacks =
     [
-        ("spin", CallStatus.TimedOut), ("native_hog", CallStatus.OutOfMemory), ("segfault", CallStatus.Crashed), ("endless_stdout", CallStatus.OutputLimit),
-        ("forge_ready", CallStatus.ProtocolError), ("write_root", CallStatus.Raised), ("close_stdout", CallStatus.Cancelled),
+        ("spin", CallStatus.TimedOut),
+        ("native_hog", CallStatus.OutOfMemory),
+        ("segfault", CallStatus.Crashed),
+        ("endless_stdout", CallStatus.OutputLimit),
+        ("forge_ready", CallStatus.ProtocolError),
+        ("write_root", CallStatus.Raised),
+        ("close_stdout", CallStatus.Cancelled),
     ];
 
     public static async Task RunAsync(Report report, Isolation isolation, int count, int hostileEvery)
@@ -31,7 +36,10 @@ internal static class CallSoak
         await CallAsync(box, ledger, subscriber, count - (count / 5), hostileEvery);
         var after = await SettleAsync(box);
 
-        Report.Line($"{count} calls in {clock.Elapsed.TotalSeconds:0} s, {ledger.Kills} random kills", string.Join(", ", ledger.Statuses.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {pair.Key}")));
+        Report.Line(
+            $"{count} calls in {clock.Elapsed.TotalSeconds:0} s, {ledger.Kills} random kills",
+            string.Join(", ", ledger.Statuses.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {pair.Key}"))
+        );
         Report.Line("after a fifth", before.ToString());
         Report.Line("at the end", after.ToString());
         report.Target("results lost", count - ledger.Statuses.Values.Sum(), atMost: 0);
@@ -39,33 +47,68 @@ internal static class CallSoak
         report.Target("results that do not fit their call", ledger.Wrong, atMost: 0);
         report.Target("growth of the heap, KiB", after.HeapKiB - before.HeapKiB, atMost: 1024);
         report.Target("growth in descriptors", after.Descriptors - before.Descriptors, atMost: 4);
-        report.Target("growth in actors and containers", Math.Max(after.Actors - before.Actors, after.Containers - before.Containers), atMost: 0);
+        report.Target(
+            "growth in actors and containers",
+            Math.Max(after.Actors - before.Actors, after.Containers - before.Containers),
+            atMost: 0
+        );
     }
 
-    private static async Task CallAsync(TestSandbox box, Ledger ledger, IActorRef subscriber, int count, int hostileEvery)
+    private static async Task CallAsync(
+        TestSandbox box,
+        Ledger ledger,
+        IActorRef subscriber,
+        int count,
+        int hostileEvery
+    )
     {
-        var calls = Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 6 }, async (i, cancellation) =>
-        {
-            var (how, status) = i % hostileEvery == 0 ? Attacks[i / hostileEvery % Attacks.Length] : ("", CallStatus.Returned);
-            var call = how == "" ? new Call("tagged", $"<{i}>") : new Call("misbehave", how) { Timeout = how == "spin" ? TimeSpan.FromMilliseconds(100) : null };
-            var entry = ledger.Open[call.Id] = new Entry(status == CallStatus.Cancelled ? () => box.Sandbox.Supervisor.Tell(new CancelCall(call.Id)) : null);
-            box.Sandbox.Supervisor.Tell(new StreamCall(call), subscriber);
-            var result = await entry.Result.Task.WaitAsync(2 * Eventually.Patience, cancellation);
-            ledger.Statuses.AddOrUpdate(result.Status, 1, (_, n) => n + 1);
-            var fits = result.Status == status && (how != "" || (result.GetValue<string>() == $"<{i}>" && entry.Stdout == $"out <{i}>"));
-            if (!fits && !(result.Status == CallStatus.Crashed && ledger.Killed.ContainsKey(entry.Container)))
+        var calls = Parallel.ForAsync(
+            0,
+            count,
+            new ParallelOptions { MaxDegreeOfParallelism = 6 },
+            async (i, cancellation) =>
             {
-                Interlocked.Increment(ref ledger.Wrong);
-                Console.WriteLine($"   Expected {status} with its own output, got {result.Status}: {result.Message}");
+                var (how, status) =
+                    i % hostileEvery == 0 ? Attacks[i / hostileEvery % Attacks.Length] : ("", CallStatus.Returned);
+                var call =
+                    how == ""
+                        ? new Call("tagged", $"<{i}>")
+                        : new Call("misbehave", how)
+                        {
+                            Timeout = how == "spin" ? TimeSpan.FromMilliseconds(100) : null,
+                        };
+                var entry = ledger.Open[call.Id] = new Entry(
+                    status == CallStatus.Cancelled ? () => box.Sandbox.Supervisor.Tell(new CancelCall(call.Id)) : null
+                );
+                box.Sandbox.Supervisor.Tell(new StreamCall(call), subscriber);
+                var result = await entry.Result.Task.WaitAsync(2 * Eventually.Patience, cancellation);
+                ledger.Statuses.AddOrUpdate(result.Status, 1, (_, n) => n + 1);
+                var fits =
+                    result.Status == status
+                    && (how != "" || (result.GetValue<string>() == $"<{i}>" && entry.Stdout == $"out <{i}>"));
+                if (!fits && !(result.Status == CallStatus.Crashed && ledger.Killed.ContainsKey(entry.Container)))
+                {
+                    Interlocked.Increment(ref ledger.Wrong);
+                    Console.WriteLine(
+                        $"   Expected {status} with its own output, got {result.Status}: {result.Message}"
+                    );
+                }
             }
-        });
+        );
 
         while (await Task.WhenAny(calls, Task.Delay(Random.Shared.Next(500, 2500))) != calls)
         {
-            foreach (var victim in (await box.ContainersAsync()).Where(container => container.State == "running").Shuffle().Take(1))
+            foreach (
+                var victim in (await box.ContainersAsync())
+                    .Where(container => container.State == "running")
+                    .Shuffle()
+                    .Take(1)
+            )
             {
                 (ledger.Killed[victim.ID], ledger.Kills) = (true, ledger.Kills + 1);
-                await TestEngine.Shared.Client.Containers.KillContainerAsync(victim.ID, new ContainerKillParameters()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await TestEngine
+                    .Shared.Client.Containers.KillContainerAsync(victim.ID, new ContainerKillParameters())
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
 
@@ -75,20 +118,28 @@ internal static class CallSoak
 
     private static async Task<Footprint> SettleAsync(TestSandbox box)
     {
-        await Eventually.True(async () => await box.Sandbox.GetStatusAsync() is { Idle: 2, Starting: 0, Removing: 0, Running: 0 });
+        await Eventually.True(async () =>
+            await box.Sandbox.GetStatusAsync() is { Idle: 2, Starting: 0, Removing: 0, Running: 0 }
+        );
 
         // Akka's timer wheel lets go of a cancelled timer on its next turn.
         await Task.Delay(TimeSpan.FromSeconds(6));
         var containers = (await box.ContainersAsync()).Count;
         var heap = GC.GetTotalMemory(forceFullCollection: true);
-        return new Footprint(heap >> 10, Directory.GetFileSystemEntries("/proc/self/fd").Length, ((ActorRefWithCell)box.Sandbox.Supervisor).Children.Count(), containers);
+        return new Footprint(
+            heap >> 10,
+            Directory.GetFileSystemEntries("/proc/self/fd").Length,
+            ((ActorRefWithCell)box.Sandbox.Supervisor).Children.Count(),
+            containers
+        );
     }
 
     private sealed record Footprint(long HeapKiB, int Descriptors, int Actors, int Containers);
 
     private sealed class Entry(Action? onOutput)
     {
-        public TaskCompletionSource<CallResult> Result { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<CallResult> Result { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public Action? OnOutput => onOutput;
 
@@ -119,7 +170,9 @@ internal static class CallSoak
             var id = ((CallEvent)message).CallId;
             switch (ledger.Open.GetValueOrDefault(id), message)
             {
-                case (null, _): ledger.Strays++; break;
+                case (null, _):
+                    ledger.Strays++;
+                    break;
                 case (var entry, CallStarted started):
                     ledger.Strays += entry.Container == "" ? 0 : 1;
                     entry.Container = started.ContainerId;

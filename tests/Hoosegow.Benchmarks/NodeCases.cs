@@ -11,17 +11,33 @@ internal static class NodeCases
     {
         var (seed, port) = (TestProcess.FreePort(), TestProcess.FreePort());
         await using var caller = await TestHost.JoinAsync(seed, seed, akka => akka.WithHoosegowProxy());
-        await using var worker = await new TestNode(
-        [
-            "--image", await TestEngine.Shared.ImageAsync(Inmate.Aot), "--isolation", "shared", "--set", "pool.max-calls-per-container=1000000",
-            "--cluster", $"127.0.0.1:{port}", "--seed", $"127.0.0.1:{seed}",
+        await using var worker = await new TestNode([
+            "--image",
+            await TestEngine.Shared.ImageAsync(Inmate.Aot),
+            "--isolation",
+            "shared",
+            "--set",
+            "pool.max-calls-per-container=1000000",
+            "--cluster",
+            $"127.0.0.1:{port}",
+            "--seed",
+            $"127.0.0.1:{seed}",
         ]).StartAsync();
-        await using var local = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Isolation, options.Pool.MaxCallsPerContainer) = (Isolation.Shared, int.MaxValue));
+        await using var local = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            (options.Isolation, options.Pool.MaxCallsPerContainer) = (Isolation.Shared, int.MaxValue)
+        );
         var remote = Sandbox.For(caller.System);
 
         // A worker answers a pulse for a call that it does not have at once, so this is a bare Ask with Hyperion.
-        var door = await caller.System.ActorSelection($"akka.tcp://hoosegow@127.0.0.1:{port}/user/hoosegow-worker").ResolveOne(Eventually.Patience);
-        Func<Task>[] subjects = [() => IsolationCases.ReverseAsync(remote), () => IsolationCases.ReverseAsync(local.Sandbox), () => door.Ask<Gone>(new Pulse(0, 0, 0, false))];
+        var door = await caller
+            .System.ActorSelection($"akka.tcp://hoosegow@127.0.0.1:{port}/user/hoosegow-worker")
+            .ResolveOne(Eventually.Patience);
+        Func<Task>[] subjects =
+        [
+            () => IsolationCases.ReverseAsync(remote),
+            () => IsolationCases.ReverseAsync(local.Sandbox),
+            () => door.Ask<Gone>(new Pulse(0, 0, 0, false)),
+        ];
 
         // In a tight loop of Asks the transport's threads never sleep. While a call runs in its container, they do.
         Show("", await Samples.CompareAsync(12, 10, 1000, subjects), isOurs: true);
@@ -32,7 +48,11 @@ internal static class NodeCases
             report.Latency($"shared, on another node{how}", times[0], isOurs);
             report.Latency($"shared, local{how}", times[1]);
             report.Latency($"bare remote Ask{how}", times[2]);
-            report.Target($"remote / (local + 2 Asks), median{how}", times[0].Median / (times[1].Median + (2 * times[2].Median)), atMost: 1);
+            report.Target(
+                $"remote / (local + 2 Asks), median{how}",
+                times[0].Median / (times[1].Median + (2 * times[2].Median)),
+                atMost: 1
+            );
         }
     }
 
@@ -43,13 +63,25 @@ internal static class NodeCases
         var figures = new List<(double Time, long Memory)>();
         foreach (var (from, to) in new[] { (0, 1000), (1000, 10_000) })
         {
-            await using (var host = await TestHost.StartAsync(akka => akka.WithHoosegowJobs(jobs => jobs.Data = folder.Path, sandbox => (sandbox.Image, sandbox.Isolation) = (image, Isolation.Shared))))
+            await using (
+                var host = await TestHost.StartAsync(akka =>
+                    akka.WithHoosegowJobs(
+                        jobs => jobs.Data = folder.Path,
+                        sandbox => (sandbox.Image, sandbox.Isolation) = (image, Isolation.Shared)
+                    )
+                )
+            )
             {
                 var (jobs, next) = (JobClient.For(host.System), from);
                 var rate = await Samples.RateAsync(1, 1, async () =>
                 {
-                    await Samples.RateAsync(1, to - from, () => jobs.SubmitAsync(new Call("count", 3) { Id = $"job-{next++}" }));
-                    await Eventually.True(async () => (await jobs.CountAsync(default)).GetValueOrDefault("succeeded") == to, TimeSpan.FromMinutes(20));
+                    await Samples.RateAsync(1, to - from, () =>
+                        jobs.SubmitAsync(new Call("count", 3) { Id = $"job-{next++}" })
+                    );
+                    await Eventually.True(
+                        async () => (await jobs.CountAsync(default)).GetValueOrDefault("succeeded") == to,
+                        TimeSpan.FromMinutes(20)
+                    );
                 });
                 Report.Line($"running {to - from} small jobs on SQLite", $"{rate * (to - from):0} a second");
             }
@@ -64,7 +96,10 @@ internal static class NodeCases
             }
 
             figures.Add((times.Median, memory.Order().ElementAt(2)));
-            Report.Line($"a node with {to} finished jobs", $"starts in {figures[^1].Time:0} ms, then holds {figures[^1].Memory >> 20} MiB");
+            Report.Line(
+                $"a node with {to} finished jobs",
+                $"starts in {figures[^1].Time:0} ms, then holds {figures[^1].Memory >> 20} MiB"
+            );
         }
 
         report.Target("start-up time, 10,000 / 1,000 jobs", figures[1].Time / figures[0].Time, atMost: 1.2);

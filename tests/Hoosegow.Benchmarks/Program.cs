@@ -26,7 +26,9 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
 };
 if (cases.Count == 0 || args.Skip(1).Except(cases.Keys).Any())
 {
-    Console.Error.WriteLine($"usage: scripts/bench [CASE...] or scripts/soak [CASE...]. Cases here: {string.Join(", ", cases.Keys)}");
+    Console.Error.WriteLine(
+        $"usage: scripts/bench [CASE...] or scripts/soak [CASE...]. Cases here: {string.Join(", ", cases.Keys)}"
+    );
     return 2;
 }
 

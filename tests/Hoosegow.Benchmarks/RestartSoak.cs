@@ -13,21 +13,32 @@ internal static class RestartSoak
         await cluster.StartAsync();
         using var stop = new CancellationTokenSource();
         var (clock, calls, wrong, unclean) = (Stopwatch.StartNew(), 0, 0, 0);
-        var load = Task.WhenAll(Enumerable.Range(0, 6).Select(async _ =>
-        {
-            while (!stop.IsCancellationRequested)
-            {
-                var tag = $"<{Interlocked.Increment(ref calls)}>";
-                var result = await cluster.Sandbox.CallAsync(new Call("tagged", tag)).WaitAsync(2 * Eventually.Patience);
-                if (result.Status != CallStatus.Returned || (result.GetValue<string>(), result.StdoutText) != (tag, $"out {tag}"))
+        var load = Task.WhenAll(
+            Enumerable
+                .Range(0, 6)
+                .Select(async _ =>
                 {
-                    Interlocked.Increment(ref wrong);
-                    Console.WriteLine($"   Expected {tag} with its own output, got {result.Status}: {result.Message}");
-                }
+                    while (!stop.IsCancellationRequested)
+                    {
+                        var tag = $"<{Interlocked.Increment(ref calls)}>";
+                        var result = await cluster
+                            .Sandbox.CallAsync(new Call("tagged", tag))
+                            .WaitAsync(2 * Eventually.Patience);
+                        if (
+                            result.Status != CallStatus.Returned
+                            || (result.GetValue<string>(), result.StdoutText) != (tag, $"out {tag}")
+                        )
+                        {
+                            Interlocked.Increment(ref wrong);
+                            Console.WriteLine(
+                                $"   Expected {tag} with its own output, got {result.Status}: {result.Message}"
+                            );
+                        }
 
-                await Task.Delay(20);
-            }
-        }));
+                        await Task.Delay(20);
+                    }
+                })
+        );
 
         for (var restart = 0; restart < Restarts; restart++)
         {

@@ -11,13 +11,26 @@ internal static class VolumeCases
         foreach (var (inmate, name) in new[] { (Inmate.Aot, "Native AOT C#"), (Inmate.Python, "Python") })
         {
             await using var box = await StartAsync(inmate);
-            await Baselines.WithContainerAsync(await TestEngine.Shared.ImageAsync(inmate), ["cat", "/dev/zero"], async zeros =>
-            {
-                var buffer = new byte[64 * 1024];
-                var times = await Samples.CompareAsync(1, 5, 1, () => StreamAsync(box.Sandbox, Size), () => Baselines.ReadAsync(zeros, buffer, (long)Size * Mebibyte));
-                Report.Line($"streaming, {name}", $"{Size * 1000 / times[0].Median:0} MiB/s, bare attach {Size * 1000 / times[1].Median:0} MiB/s");
-                report.Target($"streaming / bare attach, {name}", times[1].Median / times[0].Median, atLeast: 0.75);
-            });
+            await Baselines.WithContainerAsync(
+                await TestEngine.Shared.ImageAsync(inmate),
+                ["cat", "/dev/zero"],
+                async zeros =>
+                {
+                    var buffer = new byte[64 * 1024];
+                    var times = await Samples.CompareAsync(
+                        1,
+                        5,
+                        1,
+                        () => StreamAsync(box.Sandbox, Size),
+                        () => Baselines.ReadAsync(zeros, buffer, (long)Size * Mebibyte)
+                    );
+                    Report.Line(
+                        $"streaming, {name}",
+                        $"{Size * 1000 / times[0].Median:0} MiB/s, bare attach {Size * 1000 / times[1].Median:0} MiB/s"
+                    );
+                    report.Target($"streaming / bare attach, {name}", times[1].Median / times[0].Median, atLeast: 0.75);
+                }
+            );
         }
     }
 
@@ -25,12 +38,19 @@ internal static class VolumeCases
     {
         await using var box = await StartAsync(Inmate.Aot);
         var data = new byte[30 * Mebibyte];
-        await CompareAsync("queued calls, 10,000 / 1,000", 1000, count => Task.WhenAll(Enumerable.Range(0, count).Select(_ => IsolationCases.ReverseAsync(box.Sandbox))));
-        await CompareAsync("payload, 30 MiB / 3 MiB", 3, async size => (await box.CallAsync("echo_bytes", data.AsMemory(0, size * Mebibyte))).EnsureReturned());
+        await CompareAsync("queued calls, 10,000 / 1,000", 1000, count =>
+            Task.WhenAll(Enumerable.Range(0, count).Select(_ => IsolationCases.ReverseAsync(box.Sandbox)))
+        );
+        await CompareAsync("payload, 30 MiB / 3 MiB", 3, async size =>
+            (await box.CallAsync("echo_bytes", data.AsMemory(0, size * Mebibyte))).EnsureReturned()
+        );
         await CompareAsync("output, 500 MiB / 50 MiB", 50, size => StreamAsync(box.Sandbox, size));
 
         var (small, large) = (await PeakHeapAsync(100), await PeakHeapAsync(1000));
-        Report.Line("live heap while streaming", $"{small / (double)Mebibyte:0.0} MiB for 100 MiB, {large / (double)Mebibyte:0.0} MiB for 1,000 MiB");
+        Report.Line(
+            "live heap while streaming",
+            $"{small / (double)Mebibyte:0.0} MiB for 100 MiB, {large / (double)Mebibyte:0.0} MiB for 1,000 MiB"
+        );
         report.Target("live heap, 1,000 MiB / 100 MiB", large / (double)small, atMost: 1.2);
 
         async Task CompareAsync(string name, int size, Func<int, Task> run)
@@ -43,7 +63,11 @@ internal static class VolumeCases
         async Task<long> PeakHeapAsync(int mebibytes)
         {
             var peak = 0L;
-            for (var streaming = StreamAsync(box.Sandbox, mebibytes); await Task.WhenAny(streaming, Task.Delay(50)) != streaming;)
+            for (
+                var streaming = StreamAsync(box.Sandbox, mebibytes);
+                await Task.WhenAny(streaming, Task.Delay(50)) != streaming;
+
+            )
             {
                 peak = Math.Max(peak, GC.GetTotalMemory(forceFullCollection: true));
             }
@@ -53,10 +77,14 @@ internal static class VolumeCases
     }
 
     private static Task<TestSandbox> StartAsync(Inmate inmate) => TestSandbox.StartAsync(inmate, options =>
-    {
-        (options.Isolation, options.Limits.Output, options.Limits.Timeout) = (Isolation.Shared, null, null);
-        (options.Pool.MaxConcurrentCalls, options.Pool.MaxQueuedCalls, options.Pool.MaxCallsPerContainer) = (2, 100_000, int.MaxValue);
-    });
+        {
+            (options.Isolation, options.Limits.Output, options.Limits.Timeout) = (Isolation.Shared, null, null);
+            (options.Pool.MaxConcurrentCalls, options.Pool.MaxQueuedCalls, options.Pool.MaxCallsPerContainer) = (
+                2,
+                100_000,
+                int.MaxValue
+            );
+        });
 
     private static async Task StreamAsync(Sandbox sandbox, int mebibytes)
     {

@@ -24,7 +24,14 @@ public sealed class CommandLineTests
         using var folder = new TempFolder();
         folder.Write("Dockerfile", $"FROM scratch\nLABEL folder={folder.Path}\n");
 
-        var build = await RunAsync(["script", "--quiet", "--return", "--command", $"dotnet '{Repository.Cli}' build {folder.Path}", "/dev/null"]);
+        var build = await RunAsync([
+            "script",
+            "--quiet",
+            "--return",
+            "--command",
+            $"dotnet '{Repository.Cli}' build {folder.Path}",
+            "/dev/null",
+        ]);
 
         Assert.Contains("Step 2/2", build.Stdout);
         await TestEngine.Shared.RemoveImageAsync(build.Lines[^1].Trim());
@@ -33,10 +40,28 @@ public sealed class CommandLineTests
     [Fact]
     public async Task Call_prints_JSON_lines_as_the_contract_has_them()
     {
-        var call = await RunCliAsync("call", "--inmate", "tests/inmates/python", "--set", "images.base-image=host", "--isolation", "process", "--json", "tagged", "t");
+        var call = await RunCliAsync(
+            "call",
+            "--inmate",
+            "tests/inmates/python",
+            "--set",
+            "images.base-image=host",
+            "--isolation",
+            "process",
+            "--json",
+            "tagged",
+            "t"
+        );
 
         Assert.Equal(0, call.ExitCode);
-        Assert.Equal(["""{"event":"stdout","data":"b3V0IHQ="}""", """{"event":"yield","values":["t"]}""", """{"event":"stderr","data":"ZXJyIHQ="}"""], call.Lines[..^1]);
+        Assert.Equal(
+            [
+                """{"event":"stdout","data":"b3V0IHQ="}""",
+                """{"event":"yield","values":["t"]}""",
+                """{"event":"stderr","data":"ZXJyIHQ="}""",
+            ],
+            call.Lines[..^1]
+        );
         Assert.StartsWith("""{"event":"result","status":"returned","value":"t",""", call.Lines[^1]);
     }
 
@@ -52,11 +77,24 @@ public sealed class CommandLineTests
     public async Task Any_other_status_exits_with_1_and_inmate_text_cannot_reach_the_terminal_through_our_messages()
     {
         var raised = await RunCliAsync("call", "--image", await Python, "fail", "\e[2J\nhoosegow: returned");
-        var timedOut = await RunCliAsync("call", "--image", await Python, "--timeout", "200ms", "--memory", "64MiB", "sleep", "9000");
+        var timedOut = await RunCliAsync(
+            "call",
+            "--image",
+            await Python,
+            "--timeout",
+            "200ms",
+            "--memory",
+            "64MiB",
+            "sleep",
+            "9000"
+        );
 
         Assert.Equal((1, 1), (raised.ExitCode, timedOut.ExitCode));
         Assert.StartsWith(@"hoosegow: raised: RuntimeError: \u001b[2J\nhoosegow: returned", raised.Stderr);
-        Assert.Equal(("sleeping", "hoosegow: timed_out: The call was stopped at the time limit of 200 ms.\n"), (timedOut.Stdout, timedOut.Stderr));
+        Assert.Equal(
+            ("sleeping", "hoosegow: timed_out: The call was stopped at the time limit of 200 ms.\n"),
+            (timedOut.Stdout, timedOut.Stderr)
+        );
     }
 
     [Theory]
@@ -89,7 +127,11 @@ public sealed class CommandLineTests
         await RunAsync(["chmod", "0", folder.At("locked.sock")]);
 
         // In a user namespace, root loses its power to ignore permissions.
-        Task<TestProcess> CallAsync(string name) => new TestProcess(["unshare", "--user", "dotnet", Repository.Cli, "call", "--image", "x", "m"], new() { ["DOCKER_HOST"] = $"unix://{folder.At(name)}" }).FinishAsync();
+        Task<TestProcess> CallAsync(string name) =>
+            new TestProcess(
+                ["unshare", "--user", "dotnet", Repository.Cli, "call", "--image", "x", "m"],
+                new() { ["DOCKER_HOST"] = $"unix://{folder.At(name)}" }
+            ).FinishAsync();
 
         Assert.Contains("unavailable: Cannot reach the Docker engine", (await CallAsync("absent.sock")).Stderr);
         Assert.Contains("permission denied. Add this user to the group", (await CallAsync("locked.sock")).Stderr);
@@ -103,10 +145,23 @@ public sealed class CommandLineTests
         var shell = await TestEngine.Shared.ImageAsync(Inmate.Shell);
 
         var cat = await StartCli(["run", "--image", shell, "--", "cat"]).FinishAsync(data);
-        var failing = await RunCliAsync("run", "--image", shell, "--tty", "--json", "--", "sh", "-c", "test -t 0 && exit 7");
+        var failing = await RunCliAsync(
+            "run",
+            "--image",
+            shell,
+            "--tty",
+            "--json",
+            "--",
+            "sh",
+            "-c",
+            "test -t 0 && exit 7"
+        );
 
         Assert.True(cat.ExitCode == 0 && cat.StdoutBytes.SequenceEqual(data));
-        Assert.Equal((1, 7), (failing.ExitCode, JsonElement.Parse(failing.Lines[^1]).GetProperty("exit_code").GetInt32()));
+        Assert.Equal(
+            (1, 7),
+            (failing.ExitCode, JsonElement.Parse(failing.Lines[^1]).GetProperty("exit_code").GetInt32())
+        );
     }
 
     [Fact]
@@ -115,12 +170,26 @@ public sealed class CommandLineTests
         var label = Guid.NewGuid().ToString("N");
 
         // A process that a script starts in the background inherits SIGINT as ignored.
-        await using var call = new TestProcess(
-            ["env", "--default-signal=INT", "dotnet", Repository.Cli, "call", "--image", await Python, "--set", $"container.create-options.Labels.test={label}", "sleep", "600000"]);
+        await using var call = new TestProcess([
+            "env",
+            "--default-signal=INT",
+            "dotnet",
+            Repository.Cli,
+            "call",
+            "--image",
+            await Python,
+            "--set",
+            $"container.create-options.Labels.test={label}",
+            "sleep",
+            "600000",
+        ]);
         await Eventually.True(() => call.Stdout == "sleeping");
         await call.SignalAsync("INT");
 
-        Assert.Equal((1, "hoosegow: cancelled: The call was cancelled.\n"), ((await call.FinishAsync()).ExitCode, call.Stderr));
+        Assert.Equal(
+            (1, "hoosegow: cancelled: The call was cancelled.\n"),
+            ((await call.FinishAsync()).ExitCode, call.Stderr)
+        );
         Assert.Empty(await TestEngine.Shared.ContainersAsync($"test={label}"));
     }
 
@@ -128,27 +197,43 @@ public sealed class CommandLineTests
     public async Task Doctor_passes_on_the_defaults_and_finds_each_limit_that_does_not_hold()
     {
         using var folder = new TempFolder();
-        var loose = folder.Write("loose.json", """
+        var loose = folder.Write(
+            "loose.json",
+            """
             { "Hoosegow": { "Container": { "User": "0", "CreateOptions": { "HostConfig": {
               "Memory": 1073741824, "MemorySwap": 1073741824, "PidsLimit": 500, "ReadonlyRootfs": false, "Tmpfs": { "/tmp": "size=64m" }, "SecurityOpt": ["seccomp=unconfined"] } } } } }
-            """);
+            """
+        );
 
         var (well, ill) = (await RunCliAsync("doctor"), await RunCliAsync("doctor", "--config", loose));
 
         Assert.True(well.ExitCode == 0 && well.Lines.Length == 9 && ill.ExitCode == 1, $"{well}{ill}");
-        Assert.Equal(["memory", "pids", "read-only", "scratch", "privileges", "seccomp"], ill.Lines.Where(line => line.StartsWith("FAIL", StringComparison.Ordinal)).Select(line => line.Split(' ')[1]));
+        Assert.Equal(
+            ["memory", "pids", "read-only", "scratch", "privileges", "seccomp"],
+            ill.Lines.Where(line => line.StartsWith("FAIL", StringComparison.Ordinal))
+                .Select(line => line.Split(' ')[1])
+        );
     }
 
     [Fact]
     public async Task Every_commands_help_has_an_example()
     {
-        var commands = new Queue<string[]>([[]]);
+        var commands = new Queue<string[]>([
+            [],
+        ]);
         var seen = 0;
         for (; commands.TryDequeue(out var command); seen++)
         {
             var help = await RunCliAsync([.. command, "--help"]);
-            Assert.Contains($"hoosegow {string.Join(' ', command)}".TrimEnd(), help.Stdout.Split("Example:")[1].Split("Usage:")[0]);
-            help.Lines.SkipWhile(line => line != "Commands:").Skip(1).Where(line => line is [_, _, not ' ', ..]).ToList().ForEach(line => commands.Enqueue([.. command, line.Trim().Split(' ')[0]]));
+            Assert.Contains(
+                $"hoosegow {string.Join(' ', command)}".TrimEnd(),
+                help.Stdout.Split("Example:")[1].Split("Usage:")[0]
+            );
+            help.Lines.SkipWhile(line => line != "Commands:")
+                .Skip(1)
+                .Where(line => line is [_, _, not ' ', ..])
+                .ToList()
+                .ForEach(line => commands.Enqueue([.. command, line.Trim().Split(' ')[0]]));
         }
 
         Assert.Equal(14, seen);

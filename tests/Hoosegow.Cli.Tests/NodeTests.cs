@@ -19,7 +19,14 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
             Assert.Equal("""{"event":"stdout","data":"c2xlZXBpbmc="}""", await lines.ReadLineAsync());
         }
 
-        await Eventually.True(async () => (await Node.Http.GetStringAsync("/metrics")).Split('\n').Any(line => line.StartsWith("hoosegow_calls_total", StringComparison.Ordinal) && line.Contains("status=\"cancelled\"", StringComparison.Ordinal)));
+        await Eventually.True(async () =>
+            (await Node.Http.GetStringAsync("/metrics"))
+                .Split('\n')
+                .Any(line =>
+                    line.StartsWith("hoosegow_calls_total", StringComparison.Ordinal)
+                    && line.Contains("status=\"cancelled\"", StringComparison.Ordinal)
+                )
+        );
     }
 
     [Fact]
@@ -31,7 +38,10 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
         var absent = await RunCliAsync("call", "--node", $"127.0.0.1:{FreePort()}", "--json", "any");
 
         Assert.Equal((0, "out t\n\"t\"\n\"t\"\n", "err t"), (tagged.ExitCode, tagged.Stdout, tagged.Stderr));
-        Assert.Equal(await File.ReadAllBytesAsync(Repository.At("global.json")), JsonElement.Parse(files.Stdout).GetProperty("files").GetProperty("global.json").GetBytesFromBase64());
+        Assert.Equal(
+            await File.ReadAllBytesAsync(Repository.At("global.json")),
+            JsonElement.Parse(files.Stdout).GetProperty("files").GetProperty("global.json").GetBytesFromBase64()
+        );
         Assert.Equal((1, true), (slow.ExitCode, slow.Stderr.Contains("timed_out", StringComparison.Ordinal)));
         Assert.Matches("\"status\":\"unavailable\".*Cannot reach the node.*\"may_have_run\":false", absent.Stdout);
     }
@@ -49,10 +59,21 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     [InlineData("large", 413, "too large")]
     public async Task A_bad_body_gets_an_error_that_names_the_cause(string body, int status, string cause)
     {
-        var response = await Node.PostAsync("/v1/calls", body switch { "deep" => new string('[', 60_000), "large" => $"\"{new string('x', 70_000)}\"", _ => body });
+        var response = await Node.PostAsync(
+            "/v1/calls",
+            body switch
+            {
+                "deep" => new string('[', 60_000),
+                "large" => $"\"{new string('x', 70_000)}\"",
+                _ => body,
+            }
+        );
 
         Assert.Equal(status, (int)response.StatusCode);
-        Assert.Contains(cause, JsonElement.Parse(await response.Content.ReadAsStringAsync()).GetProperty("error").GetString());
+        Assert.Contains(
+            cause,
+            JsonElement.Parse(await response.Content.ReadAsStringAsync()).GetProperty("error").GetString()
+        );
     }
 
     [Theory]
@@ -65,7 +86,10 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     [InlineData("Host", "[::1]:7420", HttpStatusCode.OK)]
     public async Task A_web_page_cannot_call_a_node_without_a_token(string header, string value, HttpStatusCode status)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, "/v1/calls") { Content = new StringContent(Reverse, null, header == "Content-Type" ? value : "application/json") };
+        using var request = new HttpRequestMessage(HttpMethod.Post, "/v1/calls")
+        {
+            Content = new StringContent(Reverse, null, header == "Content-Type" ? value : "application/json"),
+        };
         request.Headers.TryAddWithoutValidation(header, value);
 
         Assert.Equal(status, (await Node.Http.SendAsync(request)).StatusCode);
@@ -84,22 +108,37 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
         Assert.Equal(1, (await JobAsync("watch", endless, "--after", "999")).ExitCode);
         Assert.Matches("status +succeeded\n(?s:.*)result +returned", (await JobAsync("show", "one")).Stdout);
         Assert.Matches($"^ID .*\n{endless} +cancelled .*\n$", (await JobAsync("list", "--status", "cancelled")).Stdout);
-        Assert.Matches("local +up +8 (?s:.*)1 succeeded, 0 failed, 1 cancelled", (await RunCliAsync("status", "--node", Node.Url)).Stdout);
+        Assert.Matches(
+            "local +up +8 (?s:.*)1 succeeded, 0 failed, 1 cancelled",
+            (await RunCliAsync("status", "--node", Node.Url)).Stdout
+        );
         Assert.Contains("hoosegow_jobs_total", await Node.Http.GetStringAsync("/metrics"));
     }
 
     [Fact]
     public async Task Every_route_in_the_OpenAPI_description_exists()
     {
-        var routes = (await Node.GetAsync("/openapi.json")).GetProperty("paths").EnumerateObject().SelectMany(path => path.Value.EnumerateObject().Select(verb => (Path: path.Name, Verb: verb.Name))).ToList();
-        var mapped = Directory.GetFiles(Repository.At("src/Hoosegow.Cli/Node"), "*.cs").Sum(file => File.ReadAllText(file).Split("app.Map").Length - 1);
+        var routes = (await Node.GetAsync("/openapi.json"))
+            .GetProperty("paths")
+            .EnumerateObject()
+            .SelectMany(path => path.Value.EnumerateObject().Select(verb => (Path: path.Name, Verb: verb.Name)))
+            .ToList();
+        var mapped = Directory
+            .GetFiles(Repository.At("src/Hoosegow.Cli/Node"), "*.cs")
+            .Sum(file => File.ReadAllText(file).Split("app.Map").Length - 1);
 
         // The exporter adds /metrics.
         Assert.Equal(mapped + 1, routes.Count);
         foreach (var (path, verb) in routes)
         {
-            var response = await Node.Http.SendAsync(new HttpRequestMessage(HttpMethod.Parse(verb), path.Replace("{id}", "absent", StringComparison.Ordinal)));
-            Assert.True(response.StatusCode != HttpStatusCode.MethodNotAllowed && response.Content.Headers.ContentType is not null, $"{verb} {path}: {response.StatusCode}");
+            var response = await Node.Http.SendAsync(
+                new HttpRequestMessage(HttpMethod.Parse(verb), path.Replace("{id}", "absent", StringComparison.Ordinal))
+            );
+            Assert.True(
+                response.StatusCode != HttpStatusCode.MethodNotAllowed
+                    && response.Content.Headers.ContentType is not null,
+                $"{verb} {path}: {response.StatusCode}"
+            );
         }
     }
 
@@ -107,24 +146,44 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     public async Task A_token_guards_all_but_the_health_check_and_SIGTERM_drains()
     {
         Dictionary<string, string?> token = new() { ["HOOSEGOW_TOKEN"] = "s3cret" };
-        await using var node = await new TestNode(["--image", await TestEngine.Shared.ImageAsync(Inmate.Python)], token).StartAsync();
+        await using var node = await new TestNode(
+            ["--image", await TestEngine.Shared.ImageAsync(Inmate.Python)],
+            token
+        ).StartAsync();
 
         Assert.Equal(HttpStatusCode.Unauthorized, (await node.PostAsync("/v1/calls", Reverse)).StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await node.Http.GetAsync("/metrics")).StatusCode);
-        Assert.Equal(2, (await StartCli(["status", "--node", node.Url], new() { ["HOOSEGOW_TOKEN"] = "s3cre" }).FinishAsync()).ExitCode);
-        Assert.Contains("--data DIR", (await StartCli(["job", "list", "--node", node.Url], token).FinishAsync()).Stderr);
+        Assert.Equal(
+            2,
+            (
+                await StartCli(["status", "--node", node.Url], new() { ["HOOSEGOW_TOKEN"] = "s3cre" }).FinishAsync()
+            ).ExitCode
+        );
+        Assert.Contains(
+            "--data DIR",
+            (await StartCli(["job", "list", "--node", node.Url], token).FinishAsync()).Stderr
+        );
 
         await using var call = StartCli(["call", "--node", node.Url, "sleep", "2000"], token);
         await Eventually.True(() => call.Stdout == "sleeping");
-        Assert.Equal((0, 0, 0), (await node.StopAsync(), (await call.FinishAsync()).ExitCode, await node.CountContainersAsync()));
+        Assert.Equal(
+            (0, 0, 0),
+            (await node.StopAsync(), (await call.FinishAsync()).ExitCode, await node.CountContainersAsync())
+        );
     }
 
     [Fact]
     public async Task A_node_whose_engine_is_down_is_not_healthy()
     {
-        await using var node = await new TestNode(["--image", "x"], new() { ["DOCKER_HOST"] = "unix:///no/engine" }).StartAsync(waitUntilReady: false);
+        await using var node = await new TestNode(
+            ["--image", "x"],
+            new() { ["DOCKER_HOST"] = "unix:///no/engine" }
+        ).StartAsync(waitUntilReady: false);
 
-        Assert.Contains("Install and start Docker", await (await node.PostAsync("/v1/calls", Reverse)).Content.ReadAsStringAsync());
+        Assert.Contains(
+            "Install and start Docker",
+            await (await node.PostAsync("/v1/calls", Reverse)).Content.ReadAsStringAsync()
+        );
         Assert.Equal(HttpStatusCode.ServiceUnavailable, (await node.Http.GetAsync("/healthz")).StatusCode);
     }
 
@@ -134,8 +193,20 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
         using var folder = new TempFolder();
         await RunAsync([Repository.At("scripts/make-certs"), folder.Path, "node1"]);
         var address = $"127.0.0.1:{FreePort()}";
-        await using var node = await new TestNode(
-            ["--config", "config/cluster-node.conf", "--cluster", address, "--seed", address, "--tls", folder.At("node1"), "--set", "cluster.bind=", "--set", "images.base-image=host"]).StartAsync();
+        await using var node = await new TestNode([
+            "--config",
+            "config/cluster-node.conf",
+            "--cluster",
+            address,
+            "--seed",
+            address,
+            "--tls",
+            folder.At("node1"),
+            "--set",
+            "cluster.bind=",
+            "--set",
+            "images.base-image=host",
+        ]).StartAsync();
 
         Assert.Contains("raboof", await (await node.PostAsync("/v1/calls", Reverse)).Content.ReadAsStringAsync());
         Assert.Contains($"akka.ssl.tcp://hoosegow@{address}", (await RunCliAsync("status", "--node", node.Url)).Stdout);
@@ -148,7 +219,16 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
         internal TestNode Node { get; private set; } = null!;
 
         public async Task InitializeAsync() =>
-            Node = await new TestNode(["--image", await TestEngine.Shared.ImageAsync(Inmate.Python), "--isolation", "process", "--data", _data.Path, "--set", "node.max-body=64k"]).StartAsync();
+            Node = await new TestNode([
+                "--image",
+                await TestEngine.Shared.ImageAsync(Inmate.Python),
+                "--isolation",
+                "process",
+                "--data",
+                _data.Path,
+                "--set",
+                "node.max-body=64k",
+            ]).StartAsync();
 
         public async Task DisposeAsync()
         {

@@ -31,10 +31,11 @@ public static class Snippets
 
     public static void Starting(IServiceCollection services, ActorSystem system, IConfiguration configuration)
     {
-        services.AddAkka("app", akka => akka
-            .WithHoosegow(o => o.Load(configuration.GetSection("Hoosegow")))
-            .WithHoosegow<Graders>(o => (o.Inmate, o.Isolation) = ("samples/python", Isolation.Process))
-            .WithHoosegowHealthCheck());
+        services.AddAkka("app", akka =>
+            akka.WithHoosegow(o => o.Load(configuration.GetSection("Hoosegow")))
+                .WithHoosegow<Graders>(o => (o.Inmate, o.Isolation) = ("samples/python", Isolation.Process))
+                .WithHoosegowHealthCheck()
+        );
 
         var sandbox = Sandbox.Start(system, o =>
         {
@@ -44,13 +45,20 @@ public static class Snippets
         });
     }
 
-    public static async Task Calling(Sandbox sandbox, ActorSystem system, byte[] upload, Stream file, CancellationToken cancellation)
+    public static async Task Calling(
+        Sandbox sandbox,
+        ActorSystem system,
+        byte[] upload,
+        Stream file,
+        CancellationToken cancellation
+    )
     {
         var call = new Call("summarize_zip", upload) { Timeout = TimeSpan.FromSeconds(2) };
         var result = await sandbox.CallAsync(call, cancellation);
         Console.WriteLine(result.Status == CallStatus.Returned ? result.Value : result.Message);
 
-        var results = await Source.From(["a", "b", "c"])
+        var results = await Source
+            .From(["a", "b", "c"])
             .Select(text => new Call("reverse", text))
             .Via(sandbox.Flow<Call>(parallelism: 4))
             .RunWith(Sink.Seq<CallResult>(), system);
@@ -69,22 +77,28 @@ public static class Snippets
 
     public static void Clustering(IServiceCollection services)
     {
-        services.AddAkka("app", akka => akka
-            .WithRemoting("worker1", 4053)
-            .WithClustering(new ClusterOptions { SeedNodes = ["akka.ssl.tcp://app@worker1:4053"], Roles = ["sandbox"] })
-            .WithHoosegowTls("certs/worker1")
-            .WithHoosegowWorker(o => o.Image = "my-inmate:1.0", new ClusterSandboxOptions { Role = "sandbox" }));
+        services.AddAkka("app", akka =>
+            akka.WithRemoting("worker1", 4053)
+                .WithClustering(
+                    new ClusterOptions { SeedNodes = ["akka.ssl.tcp://app@worker1:4053"], Roles = ["sandbox"] }
+                )
+                .WithHoosegowTls("certs/worker1")
+                .WithHoosegowWorker(o => o.Image = "my-inmate:1.0", new ClusterSandboxOptions { Role = "sandbox" })
+        );
 
-        services.AddAkka("app", akka => akka
-            .WithRemoting("web1", 4053)
-            .WithClustering(new ClusterOptions { SeedNodes = ["akka.ssl.tcp://app@worker1:4053"] })
-            .WithHoosegowTls("certs/web1")
-            .WithHoosegowProxy(new ClusterSandboxOptions { Role = "sandbox" }));
+        services.AddAkka("app", akka =>
+            akka.WithRemoting("web1", 4053)
+                .WithClustering(new ClusterOptions { SeedNodes = ["akka.ssl.tcp://app@worker1:4053"] })
+                .WithHoosegowTls("certs/web1")
+                .WithHoosegowProxy(new ClusterSandboxOptions { Role = "sandbox" })
+        );
     }
 
     public static async Task Jobs(IServiceCollection services, ActorSystem system)
     {
-        services.AddAkka("app", akka => akka.WithHoosegowJobs(jobs => jobs.Data = "data", o => o.Inmate = "samples/csharp"));
+        services.AddAkka("app", akka =>
+            akka.WithHoosegowJobs(jobs => jobs.Data = "data", o => o.Inmate = "samples/csharp")
+        );
 
         // Once the host has started:
         var client = JobClient.For(system);

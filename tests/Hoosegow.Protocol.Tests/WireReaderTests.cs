@@ -9,19 +9,32 @@ public sealed class WireReaderTests
     [Fact]
     public void Reads_the_bytes_that_the_Ruby_gem_sends()
     {
-        var messages = Read("92 A5 7969656C64 91 A4 74657374" + Return + "A3 636261" + "92 A6 7374646F7574 A2 FE0A" + "92 A6 7374646F7574 C4 01 00");
+        var messages = Read(
+            "92 A5 7969656C64 91 A4 74657374"
+                + Return
+                + "A3 636261"
+                + "92 A6 7374646F7574 A2 FE0A"
+                + "92 A6 7374646F7574 C4 01 00"
+        );
 
         Assert.Equal(["yield A474657374", "return A3636261", "stdout FE0A", "stdout 00"], messages.Select(Show));
     }
 
     [Fact]
     public void Writes_a_classic_call_as_the_Ruby_gem_does() =>
-        Assert.Equal("92A77265766572736591A3616263", Convert.ToHexString(new CallMessage("reverse", [Hex("A3 616263")], null).Encode().Span));
+        Assert.Equal(
+            "92A77265766572736591A3616263",
+            Convert.ToHexString(new CallMessage("reverse", [Hex("A3 616263")], null).Encode().Span)
+        );
 
     [Fact]
     public void An_extended_call_keeps_its_files_and_checkpoint()
     {
-        var bytes = new CallMessage("m", [Hex("01"), Hex("90")], new CallOptions(new Dictionary<string, ReadOnlyMemory<byte>> { ["a/b"] = Hex("1011") }, 77, Hex("2A"))).Encode();
+        var bytes = new CallMessage(
+            "m",
+            [Hex("01"), Hex("90")],
+            new CallOptions(new Dictionary<string, ReadOnlyMemory<byte>> { ["a/b"] = Hex("1011") }, 77, Hex("2A"))
+        ).Encode();
         var call = CallMessage.Decode(bytes);
 
         Assert.Equal(CallMessage.ExtendedMark, bytes.Span[0]);
@@ -33,13 +46,18 @@ public sealed class WireReaderTests
     [Fact]
     public void A_raise_may_lack_its_backtrace()
     {
-        var raise = Assert.IsType<RaiseMessage>(Assert.Single(Read("92 A5 7261697365 83 A5 636C617373 A1 45 A7 6D657373616765 A2 6869 A9 6261636B7472616365 C0")));
+        var raise = Assert.IsType<RaiseMessage>(
+            Assert.Single(
+                Read("92 A5 7261697365 83 A5 636C617373 A1 45 A7 6D657373616765 A2 6869 A9 6261636B7472616365 C0")
+            )
+        );
 
         Assert.Equal(("E", "hi", 0), (raise.Class, raise.Message, raise.Backtrace.Length));
     }
 
     [Fact]
-    public void An_unknown_kind_of_any_length_is_skipped() => Assert.Equal(["unknown", "return 01"], Read("93 A3 6E6577 01 02" + Return + "01").Select(Show));
+    public void An_unknown_kind_of_any_length_is_skipped() =>
+        Assert.Equal(["unknown", "return 01"], Read("93 A3 6E6577 01 02" + Return + "01").Select(Show));
 
     [Theory]
     [InlineData("68656C6C6F", "starts with the byte 68")]
@@ -52,7 +70,8 @@ public sealed class WireReaderTests
     [InlineData("92 A5 7261697365 A1 78", "wrong shape")]
     [InlineData("92 A4 66696C65 80", "needs a name")]
     [InlineData(Return + "C1", "C1 is not MessagePack")]
-    public void Refuses_what_is_not_the_protocol(string hex, string reason) => Assert.Contains(reason, Assert.Throws<WireFormatException>(() => Read(hex)).Message);
+    public void Refuses_what_is_not_the_protocol(string hex, string reason) =>
+        Assert.Contains(reason, Assert.Throws<WireFormatException>(() => Read(hex)).Message);
 
     [Theory]
     [InlineData("C6 FFFFFFFF")]
@@ -75,7 +94,8 @@ public sealed class WireReaderTests
     }
 
     [Fact]
-    public void A_message_over_the_limit_is_refused_at_its_header() => Assert.Equal(2013, Assert.Throws<MessageTooLargeException>(() => Read(Return + "C6 000007D0")).Size);
+    public void A_message_over_the_limit_is_refused_at_its_header() =>
+        Assert.Equal(2013, Assert.Throws<MessageTooLargeException>(() => Read(Return + "C6 000007D0")).Size);
 
     [Theory]
     [InlineData(Return)]
@@ -89,13 +109,14 @@ public sealed class WireReaderTests
         Assert.Contains("nested", Assert.Throws<WireFormatException>(() => Read(Nested(100_000))).Message);
     }
 
-    internal static string Show(InmateMessage message) => message switch
-    {
-        StdoutMessage stdout => $"stdout {Convert.ToHexString(stdout.Data)}",
-        YieldMessage yield => $"yield {string.Join(' ', yield.Values.Select(Convert.ToHexString))}",
-        ReturnMessage result => $"return {Convert.ToHexString(result.Value)}",
-        _ => new StringBuilder(message.GetType().Name).Replace("Message", "").ToString().ToLowerInvariant(),
-    };
+    internal static string Show(InmateMessage message) =>
+        message switch
+        {
+            StdoutMessage stdout => $"stdout {Convert.ToHexString(stdout.Data)}",
+            YieldMessage yield => $"yield {string.Join(' ', yield.Values.Select(Convert.ToHexString))}",
+            ReturnMessage result => $"return {Convert.ToHexString(result.Value)}",
+            _ => new StringBuilder(message.GetType().Name).Replace("Message", "").ToString().ToLowerInvariant(),
+        };
 
     internal static List<InmateMessage> Read(IEnumerable<byte[]> chunks, long limit)
     {

@@ -7,10 +7,17 @@ internal static class Eventually
     /// <summary>Long enough for a loaded machine. Only a failing test waits for it.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
-    public static Task True(Func<bool> condition, TimeSpan? within = null, [CallerArgumentExpression(nameof(condition))] string what = "") =>
-        True(() => Task.FromResult(condition()), within, what);
+    public static Task True(
+        Func<bool> condition,
+        TimeSpan? within = null,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    ) => True(() => Task.FromResult(condition()), within, what);
 
-    public static async Task True(Func<Task<bool>> condition, TimeSpan? within = null, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static async Task True(
+        Func<Task<bool>> condition,
+        TimeSpan? within = null,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    )
     {
         var began = TimeProvider.System.GetTimestamp();
         for (var pause = 1; !await condition(); pause = Math.Min(2 * pause, 50))

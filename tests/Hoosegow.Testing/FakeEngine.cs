@@ -63,7 +63,8 @@ internal sealed class FakeContainer(FakeEngine engine, ContainerSpec spec) : ICo
 
     public CancellationToken Removed => _removed.Token;
 
-    public void Say(string kind, object? body) => _output.Writer.TryWrite(new Chunk(PackedValue.From(new[] { kind, body }).Bytes));
+    public void Say(string kind, object? body) =>
+        _output.Writer.TryWrite(new Chunk(PackedValue.From(new[] { kind, body }).Bytes));
 
     public Task SayReady()
     {
@@ -79,7 +80,8 @@ internal sealed class FakeContainer(FakeEngine engine, ContainerSpec spec) : ICo
 
     public Task StartAsync() => engine.OnStart(this);
 
-    public async Task<Chunk> ReadAsync() => await _output.Reader.WaitToReadAsync() && _output.Reader.TryRead(out var chunk) ? chunk : default;
+    public async Task<Chunk> ReadAsync() =>
+        await _output.Reader.WaitToReadAsync() && _output.Reader.TryRead(out var chunk) ? chunk : default;
 
     public Task<bool> WriteAsync(ReadOnlyMemory<byte> data)
     {
@@ -89,9 +91,7 @@ internal sealed class FakeContainer(FakeEngine engine, ContainerSpec spec) : ICo
         return Task.FromResult(true);
     }
 
-    public void CloseInput()
-    {
-    }
+    public void CloseInput() { }
 
     public Task KillAsync() => Task.FromResult(_output.Writer.TryComplete());
 

@@ -9,7 +9,8 @@ internal sealed class Mailbox
 {
     private readonly Channel<object> _messages = Channel.CreateUnbounded<object>();
 
-    public Mailbox(ActorSystem system) => Actor = system.ActorOf(ActorFactory.Props(() => new Keeper(_messages.Writer)));
+    public Mailbox(ActorSystem system) =>
+        Actor = system.ActorOf(ActorFactory.Props(() => new Keeper(_messages.Writer)));
 
     public IActorRef Actor { get; }
 
@@ -17,7 +18,12 @@ internal sealed class Mailbox
 
     public async Task<T> NextAsync<T>() => await NextAsync() is T wanted ? wanted : await NextAsync<T>();
 
-    public List<object> TakeAll() => [.. Enumerable.Range(0, _messages.Reader.Count).Select(_ => _messages.Reader.TryRead(out var message) ? message : null!)];
+    public List<object> TakeAll() =>
+        [
+            .. Enumerable
+                .Range(0, _messages.Reader.Count)
+                .Select(_ => _messages.Reader.TryRead(out var message) ? message : null!),
+        ];
 
     private sealed class Keeper(ChannelWriter<object> messages) : UntypedActor
     {

@@ -7,9 +7,7 @@ internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
     private TestProcess? _daemon;
 
     public PrivateEngine()
-        : this(new TempFolder())
-    {
-    }
+        : this(new TempFolder()) { }
 
     private PrivateEngine(TempFolder folder)
         : base($"unix://{folder.At("docker.sock")}") => _folder = folder;
@@ -20,20 +18,46 @@ internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
         var group = (await TestProcess.RunAsync(["id", "-gn"])).Stdout.Trim();
 
         // After a SIGKILL these name processes that may not have been reaped yet, and so seem to be running.
-        await TestProcess.RunAsync(TestProcess.AsRoot("rm", "-f", _folder.At("pid"), _folder.At("run/containerd/containerd.pid")));
-        var daemon = _daemon = new TestProcess(TestProcess.AsRoot(
-            "unshare", "--net", "dockerd", "--host", Host!, "--group", group, "--config-file", _folder.Write("daemon.json", "{}"), "--pidfile", _folder.At("pid"),
-            "--data-root", _folder.At("data"), "--exec-root", _folder.At("run"), "--containerd-namespace", Path.GetFileName(_folder.Path),
-            "--bridge=none", "--iptables=false", "--ip-forward=false", "--ip-masq=false"));
+        await TestProcess.RunAsync(
+            TestProcess.AsRoot("rm", "-f", _folder.At("pid"), _folder.At("run/containerd/containerd.pid"))
+        );
+        var daemon = _daemon = new TestProcess(
+            TestProcess.AsRoot(
+                "unshare",
+                "--net",
+                "dockerd",
+                "--host",
+                Host!,
+                "--group",
+                group,
+                "--config-file",
+                _folder.Write("daemon.json", "{}"),
+                "--pidfile",
+                _folder.At("pid"),
+                "--data-root",
+                _folder.At("data"),
+                "--exec-root",
+                _folder.At("run"),
+                "--containerd-namespace",
+                Path.GetFileName(_folder.Path),
+                "--bridge=none",
+                "--iptables=false",
+                "--ip-forward=false",
+                "--ip-masq=false"
+            )
+        );
         await Eventually.True(async () =>
         {
             var ping = Client.System.PingAsync();
             await ping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return daemon.HasExited ? throw new InvalidOperationException($"The test's own engine did not start: {daemon}") : ping.IsCompletedSuccessfully;
+            return daemon.HasExited
+                ? throw new InvalidOperationException($"The test's own engine did not start: {daemon}")
+                : ping.IsCompletedSuccessfully;
         });
     }
 
-    public Task SignalAsync(string signal) => TestProcess.RunAsync(TestProcess.AsRoot("sh", "-c", $"kill -{signal} \"$(cat \"$0\")\"", _folder.At("pid")));
+    public Task SignalAsync(string signal) =>
+        TestProcess.RunAsync(TestProcess.AsRoot("sh", "-c", $"kill -{signal} \"$(cat \"$0\")\"", _folder.At("pid")));
 
     public async Task StopAsync(string signal = "TERM")
     {
@@ -50,6 +74,13 @@ internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
             await StopAsync();
         }
 
-        await TestProcess.RunAsync(TestProcess.AsRoot("sh", "-c", "grep -o \" $0/[^ ]*\" /proc/mounts | sort -r | xargs -r umount -l; rm -rf \"$0\"", _folder.Path));
+        await TestProcess.RunAsync(
+            TestProcess.AsRoot(
+                "sh",
+                "-c",
+                "grep -o \" $0/[^ ]*\" /proc/mounts | sort -r | xargs -r umount -l; rm -rf \"$0\"",
+                _folder.Path
+            )
+        );
     }
 }

@@ -24,7 +24,14 @@ internal sealed class TestCertificates
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
-        return request.Create(_authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), Guid.NewGuid().ToByteArray()).CopyWithPrivateKey(key);
+        return request
+            .Create(
+                _authority,
+                DateTimeOffset.UtcNow.AddDays(-1),
+                DateTimeOffset.UtcNow.AddDays(1),
+                Guid.NewGuid().ToByteArray()
+            )
+            .CopyWithPrivateKey(key);
     }
 
     /// <summary>Writes cert.pem and key.pem from this authority, and a ca.pem that trusts the given one.</summary>
@@ -38,5 +45,6 @@ internal sealed class TestCertificates
         return folder;
     }
 
-    private static CertificateRequest Request(string name, RSA key) => new($"CN={name}", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+    private static CertificateRequest Request(string name, RSA key) =>
+        new($"CN={name}", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
 }

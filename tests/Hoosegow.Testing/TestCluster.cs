@@ -22,10 +22,13 @@ internal sealed class TestCluster : IAsyncDisposable
     public async Task StartAsync()
     {
         var image = await TestEngine.Shared.ImageAsync(Inmate.Aot);
-        _folder.Write("node.conf", $$"""
+        _folder.Write(
+            "node.conf",
+            $$"""
             hoosegow { image = "{{image}}", isolation = shared, limits { timeout = unlimited, output = unlimited }, pool { warm = 1, max-concurrent-calls = {{Places}} } }
             {{TestNode.FastCluster}}
-            """);
+            """
+        );
         Caller = await TestHost.JoinAsync(_seed, _seed, akka => akka.WithHoosegowProxy());
         Workers = [.. Enumerable.Range(0, 3).Select(i => Node("--set", $"container.environment.NODE={i}"))];
         await Task.WhenAll(Workers.Select(worker => worker.StartAsync()));
@@ -38,7 +41,16 @@ internal sealed class TestCluster : IAsyncDisposable
         _folder.Dispose();
     }
 
-    public TestNode Node(params string[] flags) => new(["--config", _folder.At("node.conf"), "--cluster", $"127.0.0.1:{TestProcess.FreePort()}", "--seed", $"127.0.0.1:{_seed}", .. flags]);
+    public TestNode Node(params string[] flags) =>
+        new([
+            "--config",
+            _folder.At("node.conf"),
+            "--cluster",
+            $"127.0.0.1:{TestProcess.FreePort()}",
+            "--seed",
+            $"127.0.0.1:{_seed}",
+            .. flags,
+        ]);
 
     /// <summary>Starts again whichever workers have stopped.</summary>
     public async Task MendAsync()
@@ -47,15 +59,22 @@ internal sealed class TestCluster : IAsyncDisposable
         var cluster = Akka.Cluster.Cluster.Get(Caller.System);
         try
         {
-            await Eventually.True(async () => cluster.State is { Members.Count: 4, Unreachable.Count: 0 } && (await Sandbox.GetStatusAsync()).Capacity == 3 * Places);
+            await Eventually.True(async () =>
+                cluster.State is { Members.Count: 4, Unreachable.Count: 0 }
+                && (await Sandbox.GetStatusAsync()).Capacity == 3 * Places
+            );
         }
         catch (TimeoutException e)
         {
-            throw new TimeoutException($"The cluster did not become whole: {string.Join(", ", cluster.State.Members)}\n{string.Join('\n', Workers.Select(worker => worker.Process))}", e);
+            throw new TimeoutException(
+                $"The cluster did not become whole: {string.Join(", ", cluster.State.Members)}\n{string.Join('\n', Workers.Select(worker => worker.Process))}",
+                e
+            );
         }
     }
 
-    public async Task<int> RunningAsync() => (await Sandbox.Supervisor.Ask<WorkerStatus[]>(new GetWorkers())).Sum(worker => worker.Status.Running);
+    public async Task<int> RunningAsync() =>
+        (await Sandbox.Supervisor.Ask<WorkerStatus[]>(new GetWorkers())).Sum(worker => worker.Status.Running);
 
     /// <summary>A report can be a second old, so the count has to stay at zero for longer than that.</summary>
     public async Task WaitUntilIdleAsync()

@@ -5,7 +5,15 @@ using Hoosegow.Actors;
 
 namespace Hoosegow.Testing;
 
-internal enum Inmate { CSharp, Aot, Python, PythonSample, CSharpSample, Shell }
+internal enum Inmate
+{
+    CSharp,
+    Aot,
+    Python,
+    PythonSample,
+    CSharpSample,
+    Shell,
+}
 
 /// <summary>An engine as the tests see it, with the test inmates built on demand. No test pulls from a public registry.</summary>
 internal class TestEngine(string? host)
@@ -21,54 +29,74 @@ internal class TestEngine(string? host)
 
     public DockerClient Client => field ??= Endpoint.Connect();
 
-    public static string FolderOf(Inmate inmate) => Repository.At(inmate switch
-    {
-        Inmate.CSharp => "tests/inmates/csharp",
-        Inmate.Aot => "tests/inmates/aot",
-        Inmate.Python => "tests/inmates/python",
-        Inmate.PythonSample => "samples/python",
-        _ => "samples/csharp",
-    });
+    public static string FolderOf(Inmate inmate) =>
+        Repository.At(
+            inmate switch
+            {
+                Inmate.CSharp => "tests/inmates/csharp",
+                Inmate.Aot => "tests/inmates/aot",
+                Inmate.Python => "tests/inmates/python",
+                Inmate.PythonSample => "samples/python",
+                _ => "samples/csharp",
+            }
+        );
 
     public Task<string> ImageAsync(Inmate inmate) => _images.GetOrAdd(inmate, async _ =>
-    {
-        if (inmate != Inmate.Shell)
         {
-            return await BuildAsync(FolderOf(inmate));
-        }
+            if (inmate != Inmate.Shell)
+            {
+                return await BuildAsync(FolderOf(inmate));
+            }
 
-        var engine = new DockerEngine(Options(_ => { }));
-        return (await engine.Images(await engine.DescribeAsync(), (_, _) => { }).GetShellAsync()).Name;
-    });
+            var engine = new DockerEngine(Options(_ => { }));
+            return (await engine.Images(await engine.DescribeAsync(), (_, _) => { }).GetShellAsync()).Name;
+        });
 
-    public async Task<string> BuildAsync(string folder, List<string>? progress = null, Action<HoosegowOptions>? configure = null)
+    public async Task<string> BuildAsync(
+        string folder,
+        List<string>? progress = null,
+        Action<HoosegowOptions>? configure = null
+    )
     {
-        var engine = new DockerEngine(Options(options =>
-        {
-            (options.Inmate, options.Image, options.Images.BaseImage) = (folder, null, ImageProvider.HostBase);
-            configure?.Invoke(options);
-        }));
+        var engine = new DockerEngine(
+            Options(options =>
+            {
+                (options.Inmate, options.Image, options.Images.BaseImage) = (folder, null, ImageProvider.HostBase);
+                configure?.Invoke(options);
+            })
+        );
         return (await engine.PrepareAsync((line, _) => progress?.Add(line))).Name;
     }
 
     public async Task<List<ContainerListResponse>> ContainersAsync(string label) =>
-        [.. await Client.Containers.ListContainersAsync(new ContainersListParameters
-        {
-            All = true,
-            Filters = new Dictionary<string, IDictionary<string, bool>> { ["label"] = new Dictionary<string, bool> { [label] = true } },
-        })];
+        [
+            .. await Client.Containers.ListContainersAsync(
+                new ContainersListParameters
+                {
+                    All = true,
+                    Filters = new Dictionary<string, IDictionary<string, bool>>
+                    {
+                        ["label"] = new Dictionary<string, bool> { [label] = true },
+                    },
+                }
+            ),
+        ];
 
     public async Task RemoveContainersAsync(string label)
     {
         var api = new DockerApi(Endpoint, Eventually.Patience);
-        await Task.WhenAll((await ContainersAsync(label)).Select(container => DockerContainer.TryRemoveAsync(api, container.ID)));
+        await Task.WhenAll(
+            (await ContainersAsync(label)).Select(container => DockerContainer.TryRemoveAsync(api, container.ID))
+        );
     }
 
-    public Task RemoveImageAsync(string name) => Client.Images.DeleteImageAsync(name, new ImageDeleteParameters { Force = true });
+    public Task RemoveImageAsync(string name) =>
+        Client.Images.DeleteImageAsync(name, new ImageDeleteParameters { Force = true });
 
-    private HoosegowOptions Options(Action<HoosegowOptions> configure) => HoosegowOptions.Create(options =>
-    {
-        (options.Image, options.Engine.Host) = ("none", host);
-        configure(options);
-    });
+    private HoosegowOptions Options(Action<HoosegowOptions> configure) =>
+        HoosegowOptions.Create(options =>
+        {
+            (options.Image, options.Engine.Host) = ("none", host);
+            configure(options);
+        });
 }

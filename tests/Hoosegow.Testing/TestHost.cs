@@ -17,7 +17,11 @@ internal sealed class TestHost(IHost host) : IAsyncDisposable
     public static async Task<TestHost> StartAsync(Action<AkkaConfigurationBuilder> configure)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddAkka("hoosegow", akka => configure(akka.AddHocon(TestSandbox.QuietSystem, HoconAddMode.Append))).AddHealthChecks();
+        builder
+            .Services.AddAkka("hoosegow", akka =>
+                configure(akka.AddHocon(TestSandbox.QuietSystem, HoconAddMode.Append))
+            )
+            .AddHealthChecks();
         var host = new TestHost(builder.Build());
         try
         {
@@ -32,10 +36,19 @@ internal sealed class TestHost(IHost host) : IAsyncDisposable
     }
 
     /// <summary>A cluster node on loopback.</summary>
-    public static Task<TestHost> JoinAsync(int port, int seed, Action<AkkaConfigurationBuilder> configure, string scheme = "akka.tcp") => StartAsync(akka => configure(akka
-        .AddHocon(TestNode.FastCluster + "\nakka.loglevel = off", HoconAddMode.Prepend)
-        .WithRemoting("127.0.0.1", port)
-        .WithClustering(new ClusterOptions { SeedNodes = [$"{scheme}://hoosegow@127.0.0.1:{seed}"] })));
+    public static Task<TestHost> JoinAsync(
+        int port,
+        int seed,
+        Action<AkkaConfigurationBuilder> configure,
+        string scheme = "akka.tcp"
+    ) =>
+        StartAsync(akka =>
+            configure(
+                akka.AddHocon(TestNode.FastCluster + "\nakka.loglevel = off", HoconAddMode.Prepend)
+                    .WithRemoting("127.0.0.1", port)
+                    .WithClustering(new ClusterOptions { SeedNodes = [$"{scheme}://hoosegow@127.0.0.1:{seed}"] })
+            )
+        );
 
     public async ValueTask DisposeAsync()
     {

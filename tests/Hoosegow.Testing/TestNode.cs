@@ -4,7 +4,11 @@ using System.Text.Json;
 namespace Hoosegow.Testing;
 
 /// <summary>A real <c>hoosegow serve</c> process on loopback, which can be stopped and started again at the same addresses.</summary>
-internal sealed class TestNode(string[] arguments, Dictionary<string, string?>? environment = null, string[]? wrapper = null) : IAsyncDisposable
+internal sealed class TestNode(
+    string[] arguments,
+    Dictionary<string, string?>? environment = null,
+    string[]? wrapper = null
+) : IAsyncDisposable
 {
     /// <summary>Membership changes as fast as a loaded machine allows. Failure detection keeps Akka's defaults.</summary>
     public const string FastCluster = """
@@ -21,17 +25,37 @@ internal sealed class TestNode(string[] arguments, Dictionary<string, string?>? 
 
     public string Url => $"http://127.0.0.1:{_port}";
 
-    public HttpClient Http => field ??= new HttpClient(new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 }) { BaseAddress = new Uri(Url), Timeout = 2 * Eventually.Patience };
+    public HttpClient Http =>
+        field ??= new HttpClient(new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 })
+        {
+            BaseAddress = new Uri(Url),
+            Timeout = 2 * Eventually.Patience,
+        };
 
     public TestProcess Process { get; private set; } = null!;
 
     public async Task<TestNode> StartAsync(bool waitUntilReady = true)
     {
         var process = Process = new TestProcess(
-            [.. wrapper ?? [], "dotnet", Repository.Cli, "serve", "--listen", $"127.0.0.1:{_port}", "--set", $"container.create-options.Labels.test={_label}", .. arguments], environment);
-        await Eventually.True(async () => process.HasExited
-            ? throw new InvalidOperationException($"The node did not start: {process}")
-            : process.Stdout.Contains("Listening", StringComparison.Ordinal) && (!waitUntilReady || (await Http.GetAsync("/healthz")).IsSuccessStatusCode));
+            [
+                .. wrapper ?? [],
+                "dotnet",
+                Repository.Cli,
+                "serve",
+                "--listen",
+                $"127.0.0.1:{_port}",
+                "--set",
+                $"container.create-options.Labels.test={_label}",
+                .. arguments,
+            ],
+            environment
+        );
+        await Eventually.True(async () =>
+            process.HasExited
+                ? throw new InvalidOperationException($"The node did not start: {process}")
+                : process.Stdout.Contains("Listening", StringComparison.Ordinal)
+                    && (!waitUntilReady || (await Http.GetAsync("/healthz")).IsSuccessStatusCode)
+        );
         return this;
     }
 
@@ -45,10 +69,20 @@ internal sealed class TestNode(string[] arguments, Dictionary<string, string?>? 
     public Task<JsonElement> GetAsync(string path) => Http.GetFromJsonAsync<JsonElement>(path);
 
     public Task<HttpResponseMessage> PostAsync(string path, string json) =>
-        Http.SendAsync(new HttpRequestMessage(HttpMethod.Post, path) { Content = new StringContent(json, null, "application/json") }, HttpCompletionOption.ResponseHeadersRead);
+        Http.SendAsync(
+            new HttpRequestMessage(HttpMethod.Post, path)
+            {
+                Content = new StringContent(json, null, "application/json"),
+            },
+            HttpCompletionOption.ResponseHeadersRead
+        );
 
     public async Task<List<JsonElement>> JobEventsAsync(string id) =>
-        [.. (await Http.GetStringAsync($"/v1/jobs/{id}/events")).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+        [
+            .. (await Http.GetStringAsync($"/v1/jobs/{id}/events"))
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => JsonElement.Parse(line)),
+        ];
 
     public async Task<int> CountContainersAsync() => (await TestEngine.Shared.ContainersAsync($"test={_label}")).Count;
 

@@ -14,11 +14,23 @@ internal sealed class TestPostgres : IAsyncDisposable
     {
         if (!Directory.Exists(_folder.At("data")))
         {
-            await TestProcess.RunAsync(["chown", Environment.IsPrivilegedProcess ? "nobody" : Environment.UserName, _folder.Path]);
+            await TestProcess.RunAsync([
+                "chown",
+                Environment.IsPrivilegedProcess ? "nobody" : Environment.UserName,
+                _folder.Path,
+            ]);
             await RunAsync("initdb", "--username=test", "--auth=trust", "--no-sync", "--locale=C", "--encoding=UTF8");
         }
 
-        await RunAsync("pg_ctl", "start", "--wait", "--log", _folder.At("log"), "--options", $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''");
+        await RunAsync(
+            "pg_ctl",
+            "start",
+            "--wait",
+            "--log",
+            _folder.At("log"),
+            "--options",
+            $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        );
         _isRunning = true;
         return this;
     }
@@ -36,6 +48,15 @@ internal sealed class TestPostgres : IAsyncDisposable
     }
 
     // The server refuses to run as root.
-    private Task<TestProcess> RunAsync(string program, params string[] arguments) => TestProcess.RunAsync(
-        [.. Environment.IsPrivilegedProcess ? ["runuser", "-u", "nobody", "--"] : Array.Empty<string>(), $"{_programs}/{program}", "--pgdata", _folder.At("data"), .. arguments], folder: _folder.Path);
+    private Task<TestProcess> RunAsync(string program, params string[] arguments) =>
+        TestProcess.RunAsync(
+            [
+                .. Environment.IsPrivilegedProcess ? ["runuser", "-u", "nobody", "--"] : Array.Empty<string>(),
+                $"{_programs}/{program}",
+                "--pgdata",
+                _folder.At("data"),
+                .. arguments,
+            ],
+            folder: _folder.Path
+        );
 }

@@ -17,8 +17,20 @@ internal sealed class TestProcess : IAsyncDisposable
 
     public TestProcess(string[] command, Dictionary<string, string?>? environment = null, string? folder = null)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder ?? Repository.Root };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase) || name == "HOOSEGOW_TOKEN").ToList())
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder ?? Repository.Root,
+        };
+        foreach (
+            var name in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase) || name == "HOOSEGOW_TOKEN"
+                )
+                .ToList()
+        )
         {
             start.Environment.Remove(name);
         }
@@ -29,7 +41,10 @@ internal sealed class TestProcess : IAsyncDisposable
         }
 
         _process = Process.Start(start)!;
-        _reading = Task.WhenAll(CollectAsync(_process.StandardOutput.BaseStream, _stdout), CollectAsync(_process.StandardError.BaseStream, _stderr));
+        _reading = Task.WhenAll(
+            CollectAsync(_process.StandardOutput.BaseStream, _stdout),
+            CollectAsync(_process.StandardError.BaseStream, _stderr)
+        );
     }
 
     public int Id => _process.Id;
@@ -46,17 +61,25 @@ internal sealed class TestProcess : IAsyncDisposable
 
     public string[] Lines => Stdout.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
-    public static string[] AsRoot(params string[] command) => Environment.IsPrivilegedProcess ? command : ["sudo", "-n", .. command];
+    public static string[] AsRoot(params string[] command) =>
+        Environment.IsPrivilegedProcess ? command : ["sudo", "-n", .. command];
 
-    public static TestProcess StartCli(string[] arguments, Dictionary<string, string?>? environment = null) => new(["dotnet", Repository.Cli, .. arguments], environment);
+    public static TestProcess StartCli(string[] arguments, Dictionary<string, string?>? environment = null) =>
+        new(["dotnet", Repository.Cli, .. arguments], environment);
 
     public static Task<TestProcess> RunCliAsync(params string[] arguments) => StartCli(arguments).FinishAsync();
 
     /// <summary>Runs a command that has to succeed.</summary>
-    public static async Task<TestProcess> RunAsync(string[] command, Dictionary<string, string?>? environment = null, string? folder = null)
+    public static async Task<TestProcess> RunAsync(
+        string[] command,
+        Dictionary<string, string?>? environment = null,
+        string? folder = null
+    )
     {
         var process = await new TestProcess(command, environment, folder).FinishAsync();
-        return process.ExitCode == 0 ? process : throw new InvalidOperationException($"{string.Join(' ', command)} failed: {process}");
+        return process.ExitCode == 0
+            ? process
+            : throw new InvalidOperationException($"{string.Join(' ', command)} failed: {process}");
     }
 
     /// <summary>A loopback port below the range from which the kernel picks outgoing ones, so it stays free until it is used.</summary>
@@ -121,19 +144,23 @@ internal sealed class TestProcess : IAsyncDisposable
     }
 
     // On threads of their own: reading a pipe blocks, and would use up the pool's few.
-    private static Task CollectAsync(Stream from, MemoryStream to) => Task.Factory.StartNew(
-        () =>
-        {
-            var buffer = new byte[64 * 1024];
-            for (int count; (count = from.Read(buffer)) > 0;)
+    private static Task CollectAsync(Stream from, MemoryStream to) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                lock (to)
+                var buffer = new byte[64 * 1024];
+                for (int count; (count = from.Read(buffer)) > 0; )
                 {
-                    to.Write(buffer, 0, count);
+                    lock (to)
+                    {
+                        to.Write(buffer, 0, count);
+                    }
                 }
-            }
 
-            from.Dispose();
-        },
-        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                from.Dispose();
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }

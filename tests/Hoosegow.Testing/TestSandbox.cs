@@ -8,7 +8,8 @@ namespace Hoosegow.Testing;
 /// <summary>A sandbox in its own actor system. Disposing it fails if the engine still has one of its containers.</summary>
 internal sealed class TestSandbox : IAsyncDisposable
 {
-    public const string QuietSystem = "akka { loglevel = error, stdout-loglevel = error, coordinated-shutdown.run-by-clr-shutdown-hook = off }";
+    public const string QuietSystem =
+        "akka { loglevel = error, stdout-loglevel = error, coordinated-shutdown.run-by-clr-shutdown-hook = off }";
 
     private readonly TestEngine? _engine;
     private readonly string _label = $"hoosegow.test.{Guid.NewGuid():N}";
@@ -34,7 +35,11 @@ internal sealed class TestSandbox : IAsyncDisposable
 
     public Sandbox Sandbox { get; }
 
-    public static async Task<TestSandbox> StartAsync(Inmate inmate, Action<HoosegowOptions>? configure = null, TestEngine? engine = null)
+    public static async Task<TestSandbox> StartAsync(
+        Inmate inmate,
+        Action<HoosegowOptions>? configure = null,
+        TestEngine? engine = null
+    )
     {
         engine ??= TestEngine.Shared;
         var image = await engine.ImageAsync(inmate);
@@ -46,26 +51,35 @@ internal sealed class TestSandbox : IAsyncDisposable
     }
 
     /// <summary>A classic inmate: a shell script in an image without our label.</summary>
-    public static Task<TestSandbox> ScriptAsync(string script, Action<HoosegowOptions>? configure = null, Inmate image = Inmate.Shell) => StartAsync(image, options =>
-    {
-        options.Container.CreateOptions["Entrypoint"] = new JsonArray("/bin/sh", "-c", script);
-        configure?.Invoke(options);
-    });
+    public static Task<TestSandbox> ScriptAsync(
+        string script,
+        Action<HoosegowOptions>? configure = null,
+        Inmate image = Inmate.Shell
+    ) => StartAsync(image, options =>
+        {
+            options.Container.CreateOptions["Entrypoint"] = new JsonArray("/bin/sh", "-c", script);
+            configure?.Invoke(options);
+        });
 
-    public Task<CallResult> CallAsync(string method, params object?[]? arguments) => CallAsync(new Call(method, arguments));
+    public Task<CallResult> CallAsync(string method, params object?[]? arguments) =>
+        CallAsync(new Call(method, arguments));
 
     public Task<CallResult> CallAsync(SandboxCall call) => Sandbox.CallAsync(call).WaitAsync(2 * Eventually.Patience);
 
-    public Task<List<ContainerListResponse>> ContainersAsync() => _engine?.ContainersAsync(_label) ?? Task.FromResult(new List<ContainerListResponse>());
+    public Task<List<ContainerListResponse>> ContainersAsync() =>
+        _engine?.ContainersAsync(_label) ?? Task.FromResult(new List<ContainerListResponse>());
 
-    public Task WaitForIdleAsync(int count) => Eventually.True(async () => (await Sandbox.GetStatusAsync()).Idle == count);
+    public Task WaitForIdleAsync(int count) =>
+        Eventually.True(async () => (await Sandbox.GetStatusAsync()).Idle == count);
 
     public async ValueTask DisposeAsync()
     {
         await System.Terminate().WaitAsync(Eventually.Patience);
         if (_engine is not PrivateEngine && await ContainersAsync() is { Count: > 0 } left)
         {
-            throw new InvalidOperationException($"Containers were left behind: {string.Join(", ", left.Select(container => $"{container.ID} ({container.State})"))}");
+            throw new InvalidOperationException(
+                $"Containers were left behind: {string.Join(", ", left.Select(container => $"{container.ID} ({container.State})"))}"
+            );
         }
     }
 }
@@ -75,7 +89,8 @@ internal sealed class RunningCall
 {
     private readonly List<CallEvent> _events = [];
 
-    private RunningCall(Sandbox sandbox, SandboxCall call) => (Call, Result) = (call, FollowAsync(sandbox, call).WaitAsync(2 * Eventually.Patience));
+    private RunningCall(Sandbox sandbox, SandboxCall call) =>
+        (Call, Result) = (call, FollowAsync(sandbox, call).WaitAsync(2 * Eventually.Patience));
 
     public SandboxCall Call { get; }
 
@@ -101,7 +116,11 @@ internal sealed class RunningCall
     {
         var running = new RunningCall(sandbox, call);
         await Eventually.True(() => running.Result.IsCompleted || running.Stdout.Length > 0);
-        return running.Stdout.Length > 0 ? running : throw new InvalidOperationException($"The call ended before it printed: {(await running.Result).Message}");
+        return running.Stdout.Length > 0
+            ? running
+            : throw new InvalidOperationException(
+                $"The call ended before it printed: {(await running.Result).Message}"
+            );
     }
 
     private async Task<CallResult> FollowAsync(Sandbox sandbox, SandboxCall call)

@@ -57,7 +57,10 @@ class CallFiles:
                 elif (count := count + 1) <= _MAX_FILES + 1:
                     content = _read(entry.path, bytes_left)
                     bytes_left -= len(content) if isinstance(content, bytes) else 0
-                    yield {"name": os.path.relpath(entry.path, _OUT), "data" if isinstance(content, bytes) else "refused": content}
+                    yield {
+                        "name": os.path.relpath(entry.path, _OUT),
+                        "data" if isinstance(content, bytes) else "refused": content,
+                    }
         os.makedirs(_OUT, exist_ok=True)
         residue.empty(_OUT)
         if self._has_input:

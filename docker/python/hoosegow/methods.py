@@ -20,7 +20,9 @@ class Methods:
         sys.path[:] = [folder, *(path for path in sys.path if path not in ("", os.getcwd()))]
         module = importlib.import_module("inmate")
         names = getattr(module, "__all__", None) or [
-            name for name, item in vars(module).items() if not name.startswith("_") and getattr(item, "__module__", None) == "inmate"
+            name
+            for name, item in vars(module).items()
+            if not name.startswith("_") and getattr(item, "__module__", None) == "inmate"
         ]
         self._functions: dict[str, Callable[..., Any]] = {
             name: item for name in names if callable(item := getattr(module, name)) and not isinstance(item, type)
@@ -32,7 +34,11 @@ class Methods:
 
     def invoke(self, method: str, arguments: list[Any], emit: Callable[[Any], None]) -> Any:
         folded = values.fold(method)
-        name = self._names.get(folded) or self._names.get(folded + "async") or self._names.get(folded.removesuffix("async"))
+        name = (
+            self._names.get(folded)
+            or self._names.get(folded + "async")
+            or self._names.get(folded.removesuffix("async"))
+        )
         name = method if method in self._functions else name
         if name is None:
             known = "; ".join(f"{each}{signature}" for each, signature in self._signatures.items())

@@ -23,7 +23,10 @@ _CHUNKS_IN_LARGEST_PIPE = (1 << 20) // _CHUNK + 1
 _EXTENDED_CALL = 0x93
 _ACCEPTED = msgpack.packb(["accepted", None])
 _OUT_OF_MEMORY = msgpack.packb(["raise", {"out_of_memory": True}])
-_READY = {once: msgpack.packb(["ready", {"protocol": 1, "supports": ["files", "process" if once else "shared"]}]) for once in (False, True)}
+_READY = {
+    once: msgpack.packb(["ready", {"protocol": 1, "supports": ["files", "process" if once else "shared"]}])
+    for once in (False, True)
+}
 _PREFIXES = {code: b"\x92" + msgpack.packb(kind) for code, kind in channel.KINDS.items()}
 
 
@@ -45,7 +48,15 @@ class _State(enum.IntEnum):
 
 
 class Relay:
-    def __init__(self, host: Host, fds: list[int], reap: Callable[[], int | None], kill: Callable[[], object], one_call: bool, in_container: bool) -> None:
+    def __init__(
+        self,
+        host: Host,
+        fds: list[int],
+        reap: Callable[[], int | None],
+        kill: Callable[[], object],
+        one_call: bool,
+        in_container: bool,
+    ) -> None:
         out, err, self._calls, self._sent, self._acks = self._fds = fds
         self._host, self._reap, self._kill = host, reap, kill
         self._one_call, self._in_container = one_call, in_container
@@ -86,8 +97,12 @@ class Relay:
             self._flush()
 
             # Output waits while a message is half sent, and a call waits until the worker is ready.
-            watched = sent + ([] if self._open else list(self._outputs)) + ([] if self._state == _State.STARTING else stdin)
-            readable = select.select(watched, [], [], 0.002 if not sent else 1 if self._state == _State.IDLE else 0.02)[0]
+            watched = (
+                sent + ([] if self._open else list(self._outputs)) + ([] if self._state == _State.STARTING else stdin)
+            )
+            readable = select.select(watched, [], [], 0.002 if not sent else 1 if self._state == _State.IDLE else 0.02)[
+                0
+            ]
             if self._sent in readable:
                 data = os.read(self._sent, 1 << 16)
                 sent = sent if data else []
@@ -176,7 +191,9 @@ class Relay:
             except (BlockingIOError, BrokenPipeError):
                 pass
         elif self._open in (channel.RETURN, channel.RAISE):
-            self._state = _State.ENDED if self._state != _State.EXTENDED_CALL else _State.SPENT if self._one_call else _State.IDLE
+            self._state = (
+                _State.ENDED if self._state != _State.EXTENDED_CALL else _State.SPENT if self._one_call else _State.IDLE
+            )
         self._open = 0
 
     def _drain(self) -> None:
@@ -211,5 +228,10 @@ class Relay:
 
     def _report_oom_kill(self) -> None:
         in_call = self._state in (_State.CLASSIC_CALL, _State.EXTENDED_CALL) and not self._open
-        if in_call and self._in_container and self._exit_code == 128 + signal.SIGKILL and linux.count_oom_kills() > self._oom_kills:
+        if (
+            in_call
+            and self._in_container
+            and self._exit_code == 128 + signal.SIGKILL
+            and linux.count_oom_kills() > self._oom_kills
+        ):
             self._pending += _OUT_OF_MEMORY

@@ -19,7 +19,12 @@ def writable_mounts() -> list[str]:
         _, path, kind, options, *_ = line.split(" ")
 
         # /dev is a tmpfs too, but only root can write there.
-        if kind in ("tmpfs", "mqueue") and options.startswith("rw") and path != "/dev" and not path.startswith(("/proc/", "/sys/")):
+        if (
+            kind in ("tmpfs", "mqueue")
+            and options.startswith("rw")
+            and path != "/dev"
+            and not path.startswith(("/proc/", "/sys/"))
+        ):
             mounts.append(path.replace("\\040", " "))
     return [path for path in mounts if os.path.isdir(path)]
 

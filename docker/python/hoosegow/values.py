@@ -28,7 +28,9 @@ def pack(value: object) -> bytes:
 
 
 def reader() -> Any:
-    return msgpack.Unpacker(max_buffer_size=0, read_size=1024, strict_map_key=False, timestamp=3, unicode_errors="surrogateescape")
+    return msgpack.Unpacker(
+        max_buffer_size=0, read_size=1024, strict_map_key=False, timestamp=3, unicode_errors="surrogateescape"
+    )
 
 
 def convert(value: Any, wanted: Any) -> Any:

@@ -40,9 +40,16 @@ def run(folder: str) -> int:
         return _one_process_per_call(host, Methods(folder))
 
     ours, theirs = _pipes()
-    worker = _fork(lambda: _work(lambda: Methods(folder), theirs, [*ours, *host], is_reused=True, in_container=is_first))
+    worker = _fork(
+        lambda: _work(lambda: Methods(folder), theirs, [*ours, *host], is_reused=True, in_container=is_first)
+    )
     _close(theirs)
-    return Relay(host, ours, lambda: _reap(worker), lambda: _kill_group(worker), one_call=False, in_container=is_first).run() or 0
+    return (
+        Relay(
+            host, ours, lambda: _reap(worker), lambda: _kill_group(worker), one_call=False, in_container=is_first
+        ).run()
+        or 0
+    )
 
 
 def _one_process_per_call(host: Host, methods: Methods) -> int:
@@ -64,7 +71,9 @@ def _one_process_per_call(host: Host, methods: Methods) -> int:
             ours, theirs = _pipes()
             socket.send_fds(to_warden, [b"."], theirs)
             _close(theirs)
-            this = Relay(host, ours, exit_code, lambda: linux.signal_all_others(signal.SIGKILL), one_call=True, in_container=True)
+            this = Relay(
+                host, ours, exit_code, lambda: linux.signal_all_others(signal.SIGKILL), one_call=True, in_container=True
+            )
             if (code := this.run()) is not None:
                 to_warden.send(bytes([code]))
                 return code
@@ -111,7 +120,9 @@ def _pipes() -> tuple[list[int], list[int]]:
     return [out[0], err[0], calls[1], sent[0], acks[1]], [out[1], err[1], calls[0], sent[1], acks[0]]
 
 
-def _work(load: Callable[[], Methods], fds: Sequence[int], not_its_own: Sequence[int], is_reused: bool, in_container: bool) -> int:
+def _work(
+    load: Callable[[], Methods], fds: Sequence[int], not_its_own: Sequence[int], is_reused: bool, in_container: bool
+) -> int:
     out, err, calls, sent, acks = fds
     os.dup2(out, 1)
     os.dup2(err, 2)

@@ -72,7 +72,9 @@ def _run(methods: Methods, files: CallFiles, link: channel.Channel, call: list[A
     try:
         files.receive(link.options.get("files", {}))
         method = call[0].decode(errors="replace") if isinstance(call[0], bytes) else call[0]
-        return channel.RETURN, values.pack(methods.invoke(method, call[1], lambda item: channel.current().send_yield((item,))))
+        return channel.RETURN, values.pack(
+            methods.invoke(method, call[1], lambda item: channel.current().send_yield((item,)))
+        )
     except SystemExit as end:
         if not isinstance(end.code, int) and end.code is not None:
             print(end.code, file=sys.stderr)
@@ -96,7 +98,12 @@ def _describe(error: BaseException) -> dict[str, object]:
         cause = cause.__cause__ or (None if cause.__suppress_context__ else cause.__context__)
     kind = type(error)
     name = kind.__qualname__ if kind.__module__ == "builtins" else f"{kind.__module__}.{kind.__qualname__}"
-    return {"class": _text(name), "message": _text(error), "backtrace": backtrace, "out_of_memory": isinstance(error, MemoryError)}
+    return {
+        "class": _text(name),
+        "message": _text(error),
+        "backtrace": backtrace,
+        "out_of_memory": isinstance(error, MemoryError),
+    }
 
 
 def _text(value: object) -> str:

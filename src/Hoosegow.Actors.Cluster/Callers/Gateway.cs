@@ -10,7 +10,9 @@ namespace Hoosegow.Actors.Cluster;
 /// some, and gives each a <see cref="RemoteSession"/>. It reads no output. When the cluster reports a worker
 /// unreachable, the sessions that it had are told.
 /// </summary>
-internal sealed class Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry) : UntypedActor, IWithTimers
+internal sealed class Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry)
+    : UntypedActor,
+        IWithTimers
 {
     private static readonly TimeSpan Starving = TimeSpan.FromSeconds(1);
 
@@ -36,7 +38,12 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
 
     protected override void PreStart()
     {
-        _cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+        _cluster.Subscribe(
+            Self,
+            ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.IMemberEvent),
+            typeof(ClusterEvent.IReachabilityEvent)
+        );
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Link.PulseInterval);
     }
 
@@ -48,7 +55,12 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         // A session that is stopped before it has read its call cannot answer it.
         foreach (var (session, ticket) in _tickets)
         {
-            session.WatchAsync().ContinueWith(_ => ticket.Requester.Fail(CallStatus.Rejected, Supervisor.ShuttingDown), TaskScheduler.Default);
+            session
+                .WatchAsync()
+                .ContinueWith(
+                    _ => ticket.Requester.Fail(CallStatus.Rejected, Supervisor.ShuttingDown),
+                    TaskScheduler.Default
+                );
         }
     }
 
@@ -59,8 +71,16 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             case ILinkMessage about:
                 _links.GetValueOrDefault(about.Link)?.Tell(about);
                 return;
-            case SandboxCall or StreamCall: Admit(Requester.From(message, Sender, telemetry)!); break;
-            case CancelCall cancel: Cancel(_tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)), CallStatus.Cancelled, Supervisor.Cancelled); break;
+            case SandboxCall or StreamCall:
+                Admit(Requester.From(message, Sender, telemetry)!);
+                break;
+            case CancelCall cancel:
+                Cancel(
+                    _tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)),
+                    CallStatus.Cancelled,
+                    Supervisor.Cancelled
+                );
+                break;
             case PlaceAgain again when _tickets.TryGetValue(Sender, out var ticket):
                 ticket.Worker?.HasDeclined = true;
                 ticket.Worker?.Leases.Remove(ticket.Lease ?? "");
@@ -68,36 +88,69 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
                 ticket.WaitingSince = again.HasRun ? Now : ticket.WaitingSince;
                 _queue.AddFirst(ticket.Place);
                 break;
-            case SessionEnded: End(Context.Unwatch(Sender)); break;
+            case SessionEnded:
+                End(Context.Unwatch(Sender));
+                break;
             case SessionIdle:
                 End(Sender);
                 _idle.Return(Sender);
                 break;
             case Terminated stopped:
-                _tickets.GetValueOrDefault(stopped.ActorRef)?.Requester.Fail(CallStatus.Unavailable, "The call's session stopped before it had the call.");
+                _tickets
+                    .GetValueOrDefault(stopped.ActorRef)
+                    ?.Requester.Fail(CallStatus.Unavailable, "The call's session stopped before it had the call.");
                 End(stopped.ActorRef);
                 _idle.Forget(stopped.ActorRef);
                 break;
-            case Load load when _workers.TryGetValue(Sender.Path.Address.HasLocalScope ? _cluster.SelfAddress : Sender.Path.Address, out var worker):
+            case Load load
+                when _workers.TryGetValue(
+                    Sender.Path.Address.HasLocalScope ? _cluster.SelfAddress : Sender.Path.Address,
+                    out var worker
+                ):
                 (worker.Actor, worker.Load, worker.Silence, worker.HasDeclined) = (Sender, load, 0, false);
                 break;
-            case EndLease end when _workers.Values.FirstOrDefault(worker => worker.Leases.Contains(end.Lease)) is { } worker:
+            case EndLease end
+                when _workers.Values.FirstOrDefault(worker => worker.Leases.Contains(end.Lease)) is { } worker:
                 worker.Leases.Remove(end.Lease);
                 SendPoll(worker);
                 break;
-            case ClusterEvent.IClusterDomainEvent change: OnClusterEvent(change); break;
-            case Tick: OnTick(); break;
-            case GetStatus: Sender.Tell(Status()); break;
-            case GetWorkers: Sender.Tell(Known.Select(w => new WorkerStatus(w.Address.ToString(), new SandboxStatus(w.Problem, w.Load!.Capacity, w.Load.Running, 0, w.Load.Idle))).ToArray()); break;
+            case ClusterEvent.IClusterDomainEvent change:
+                OnClusterEvent(change);
+                break;
+            case Tick:
+                OnTick();
+                break;
+            case GetStatus:
+                Sender.Tell(Status());
+                break;
+            case GetWorkers:
+                Sender.Tell(
+                    Known
+                        .Select(w => new WorkerStatus(
+                            w.Address.ToString(),
+                            new SandboxStatus(w.Problem, w.Load!.Capacity, w.Load.Running, 0, w.Load.Idle)
+                        ))
+                        .ToArray()
+                );
+                break;
             case Drain drain:
                 _isDraining = true;
                 _awaitingDrain.Add(Sender);
-                Timers.StartSingleTimer(nameof(DrainOver), new DrainOver(), drain.AtMost < options.DrainTimeout ? drain.AtMost.Value : options.DrainTimeout);
+                Timers.StartSingleTimer(
+                    nameof(DrainOver),
+                    new DrainOver(),
+                    drain.AtMost < options.DrainTimeout ? drain.AtMost.Value : options.DrainTimeout
+                );
                 break;
-            case DrainOver: Cancel(_tickets.Values, CallStatus.Rejected, Supervisor.ShuttingDown); break;
+            case DrainOver:
+                Cancel(_tickets.Values, CallStatus.Rejected, Supervisor.ShuttingDown);
+                break;
         }
 
-        while (_queue.First?.Value is { } next && Placement.Choose(_workers.Values, Now - next.WaitingSince > Starving) is { } worker)
+        while (
+            _queue.First?.Value is { } next
+            && Placement.Choose(_workers.Values, Now - next.WaitingSince > Starving) is { } worker
+        )
         {
             Place(next, worker);
         }
@@ -114,10 +167,22 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
     private void Admit(Requester requester)
     {
         var ticket = new Ticket(requester) { WaitingSince = Now };
-        var leased = ticket.Lease is null ? null : _workers.Values.FirstOrDefault(worker => worker.Leases.Contains(ticket.Lease));
-        if (_isDraining || (leased is null && _queue.Count >= options.MaxQueuedCalls && Placement.Choose(_workers.Values, false) is null))
+        var leased = ticket.Lease is null
+            ? null
+            : _workers.Values.FirstOrDefault(worker => worker.Leases.Contains(ticket.Lease));
+        if (
+            _isDraining
+            || (
+                leased is null
+                && _queue.Count >= options.MaxQueuedCalls
+                && Placement.Choose(_workers.Values, false) is null
+            )
+        )
         {
-            requester.Fail(CallStatus.Rejected, _isDraining ? Supervisor.ShuttingDown : Supervisor.QueueIsFull(options.MaxQueuedCalls));
+            requester.Fail(
+                CallStatus.Rejected,
+                _isDraining ? Supervisor.ShuttingDown : Supervisor.QueueIsFull(options.MaxQueuedCalls)
+            );
             return;
         }
 
@@ -187,19 +252,34 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         var problem = Status().Problem;
         Cancel(
             overdue,
-            problem is not null && !_isDraining && Known.Any(worker => worker.Load!.Problem is not (null or Supervisor.ShuttingDown)) ? CallStatus.Unavailable : CallStatus.Rejected,
-            $"The call waited {Durations.Format(options.QueueTimeout)} for a worker. {problem ?? "All of them were full."}");
+            problem is not null
+            && !_isDraining
+            && Known.Any(worker => worker.Load!.Problem is not (null or Supervisor.ShuttingDown))
+                ? CallStatus.Unavailable
+                : CallStatus.Rejected,
+            $"The call waited {Durations.Format(options.QueueTimeout)} for a worker. {problem ?? "All of them were full."}"
+        );
     }
 
     private void OnClusterEvent(ClusterEvent.IClusterDomainEvent change)
     {
         switch (change)
         {
-            case ClusterEvent.MemberUp or ClusterEvent.MemberWeaklyUp: Add(((ClusterEvent.IMemberEvent)change).Member); break;
-            case ClusterEvent.ReachableMember { Member.Status: MemberStatus.Up or MemberStatus.WeaklyUp } back: Add(back.Member); break;
-            case ClusterEvent.MemberLeft left when _workers.TryGetValue(left.Member.Address, out var worker): worker.IsLeaving = true; break;
-            case ClusterEvent.UnreachableMember lost: Remove(lost.Member.Address, "became unreachable"); break;
-            case ClusterEvent.MemberDowned or ClusterEvent.MemberRemoved: Remove(((ClusterEvent.IMemberEvent)change).Member.Address, "left the cluster"); break;
+            case ClusterEvent.MemberUp or ClusterEvent.MemberWeaklyUp:
+                Add(((ClusterEvent.IMemberEvent)change).Member);
+                break;
+            case ClusterEvent.ReachableMember { Member.Status: MemberStatus.Up or MemberStatus.WeaklyUp } back:
+                Add(back.Member);
+                break;
+            case ClusterEvent.MemberLeft left when _workers.TryGetValue(left.Member.Address, out var worker):
+                worker.IsLeaving = true;
+                break;
+            case ClusterEvent.UnreachableMember lost:
+                Remove(lost.Member.Address, "became unreachable");
+                break;
+            case ClusterEvent.MemberDowned or ClusterEvent.MemberRemoved:
+                Remove(((ClusterEvent.IMemberEvent)change).Member.Address, "left the cluster");
+                break;
         }
     }
 
@@ -222,16 +302,26 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         }
     }
 
-    private void SendPoll(WorkerView worker) => Context.ActorSelection(new RootActorPath(worker.Address) / "user" / workerName).Tell(new Poll([.. worker.Leases]));
+    private void SendPoll(WorkerView worker) =>
+        Context
+            .ActorSelection(new RootActorPath(worker.Address) / "user" / workerName)
+            .Tell(new Poll([.. worker.Leases]));
 
     private SandboxStatus Status()
     {
         var usable = Known.Where(worker => worker.Problem is null).ToList();
-        var problem = _isDraining ? Supervisor.ShuttingDown
+        var problem =
+            _isDraining ? Supervisor.ShuttingDown
             : usable.Count > 0 ? null
             : Known.FirstOrDefault() is { } worker ? $"No worker can take calls. {worker.Address}: {worker.Problem}"
             : $"No worker{(options.Role is null ? "" : $" with the role '{options.Role}'")} is up in the cluster.";
-        return new SandboxStatus(problem, usable.Sum(w => w.Load!.Capacity), _tickets.Count - _queue.Count, _queue.Count, usable.Sum(w => w.Load!.Idle));
+        return new SandboxStatus(
+            problem,
+            usable.Sum(w => w.Load!.Capacity),
+            _tickets.Count - _queue.Count,
+            _queue.Count,
+            usable.Sum(w => w.Load!.Idle)
+        );
     }
 
     private sealed class Ticket

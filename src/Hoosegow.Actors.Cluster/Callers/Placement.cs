@@ -31,7 +31,10 @@ internal sealed class WorkerView(Address address)
 
     public int Free => Load is null ? 0 : Load.Capacity - Load.Others - Mine;
 
-    public string? Problem => Load is null || Silence > MaxSilence ? "It does not answer." : IsLeaving ? "It is leaving the cluster." : Load.Problem;
+    public string? Problem =>
+        Load is null || Silence > MaxSilence ? "It does not answer."
+        : IsLeaving ? "It is leaving the cluster."
+        : Load.Problem;
 }
 
 internal static class Placement
@@ -39,7 +42,10 @@ internal static class Placement
     /// <summary>The worker with the most free places, and among equals the one that has waited longest for a call.</summary>
     /// <param name="workers">Every known worker.</param>
     /// <param name="isStarving">Also allows a worker that other nodes have filled.</param>
-    public static WorkerView? Choose(IEnumerable<WorkerView> workers, bool isStarving) => workers
-        .Where(worker => worker is { Problem: null, HasDeclined: false } && (worker.Free > 0 || (isStarving && worker.Mine == 0)))
-        .MaxBy(worker => (worker.Free, -worker.LastTurn));
+    public static WorkerView? Choose(IEnumerable<WorkerView> workers, bool isStarving) =>
+        workers
+            .Where(worker =>
+                worker is { Problem: null, HasDeclined: false } && (worker.Free > 0 || (isStarving && worker.Mine == 0))
+            )
+            .MaxBy(worker => (worker.Free, -worker.LastTurn));
 }

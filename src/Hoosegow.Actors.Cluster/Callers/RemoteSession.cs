@@ -22,7 +22,12 @@ internal sealed class RemoteSession : UntypedActor
     private int _failures;
     private bool _mayHaveRun;
 
-    private enum InputState { None, Paused, Reading }
+    private enum InputState
+    {
+        None,
+        Paused,
+        Reading,
+    }
 
     private static TimeSpan Now => Context.System.Scheduler.HighResMonotonicClock;
 
@@ -32,7 +37,11 @@ internal sealed class RemoteSession : UntypedActor
         _link?.End();
         if (_requester is { IsFinished: false })
         {
-            _requester.Fail(CallStatus.Unavailable, "The call's session failed or was stopped.", _mayHaveRun || _link is not null);
+            _requester.Fail(
+                CallStatus.Unavailable,
+                "The call's session failed or was stopped.",
+                _mayHaveRun || _link is not null
+            );
         }
     }
 
@@ -59,13 +68,27 @@ internal sealed class RemoteSession : UntypedActor
         {
             case Placed placed:
                 var gateway = Context.Parent;
-                (_placedAt, _link) = (Now, new Link(placed.Link, (_requester.Call as Call)?.Lease, outgoing => placed.Worker.Tell(outgoing, gateway)));
-                _link.Write(_requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded ??= RecordCodec.Encode(CallRecord.From(_requester.Call)));
+                (_placedAt, _link) = (
+                    Now,
+                    new Link(placed.Link, (_requester.Call as Call)?.Lease, outgoing =>
+                        placed.Worker.Tell(outgoing, gateway)
+                    )
+                );
+                _link.Write(
+                    _requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call,
+                    _encoded ??= RecordCodec.Encode(CallRecord.From(_requester.Call))
+                );
                 _link.Flush();
                 break;
-            case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
-            case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
-            case Acknowledge: _requester.Acknowledged(); break;
+            case CancelSession cancel:
+                Fail(cancel.Status, cancel.Message);
+                break;
+            case Terminated:
+                Fail(CallStatus.Cancelled, Requester.Stopped);
+                break;
+            case Acknowledge:
+                _requester.Acknowledged();
+                break;
         }
     }
 
@@ -73,27 +96,42 @@ internal sealed class RemoteSession : UntypedActor
     {
         switch (message)
         {
-            case ILinkMessage stale when stale.Link != link.Id: break;
+            case ILinkMessage stale when stale.Link != link.Id:
+                break;
             case Frame frame when !link.Receive(frame, OnRecord):
             case Pulse pulse when !link.Receive(pulse):
             case Gone:
                 Lose("A message between this node and the worker was lost, or the worker gave up the call.");
                 break;
-            case Tick when !link.Tick(): Lose("The worker stopped answering during the call."); break;
-            case WorkerLost lost when lost.Link == link.Id: Lose(lost.Problem); break;
-            case Recall: link.Write(RecordKind.Recall, default); break;
+            case Tick when !link.Tick():
+                Lose("The worker stopped answering during the call.");
+                break;
+            case WorkerLost lost when lost.Link == link.Id:
+                Lose(lost.Problem);
+                break;
+            case Recall:
+                link.Write(RecordKind.Recall, default);
+                break;
             case Declined:
                 _link = null;
                 Retry(link, hasRun: false);
                 break;
-            case Acknowledge: _requester.Acknowledged(); break;
+            case Acknowledge:
+                _requester.Acknowledged();
+                break;
             case InputRead { Data: var data }:
                 link.Write(data.IsEmpty ? RecordKind.InputEnd : RecordKind.Input, data);
                 _input = data.IsEmpty ? InputState.None : InputState.Paused;
                 break;
-            case CancelSession { Status: CallStatus.Cancelled, Message: Supervisor.Cancelled }: link.End(); break;
-            case CancelSession cancel: Fail(cancel.Status, cancel.Message); break;
-            case Terminated: Fail(CallStatus.Cancelled, Requester.Stopped); break;
+            case CancelSession { Status: CallStatus.Cancelled, Message: Supervisor.Cancelled }:
+                link.End();
+                break;
+            case CancelSession cancel:
+                Fail(cancel.Status, cancel.Message);
+                break;
+            case Terminated:
+                Fail(CallStatus.Cancelled, Requester.Stopped);
+                break;
         }
 
         if (_link == link && !_requester.IsFinished)
@@ -119,17 +157,29 @@ internal sealed class RemoteSession : UntypedActor
             case CallResult result:
                 var link = _link!;
                 (_link, _mayHaveRun) = (null, _mayHaveRun || result.MayHaveRun);
-                if (result.Status == CallStatus.Unavailable && (!result.MayHaveRun || _requester.Call.CanRepeat) && ++_failures < Requester.MaxAttempts)
+                if (
+                    result.Status == CallStatus.Unavailable
+                    && (!result.MayHaveRun || _requester.Call.CanRepeat)
+                    && ++_failures < Requester.MaxAttempts
+                )
                 {
                     Retry(link, hasRun: true);
                 }
                 else
                 {
-                    Finish(result with { QueueTime = result.QueueTime + (_placedAt - _admittedAt), MayHaveRun = _mayHaveRun });
+                    Finish(
+                        result with
+                        {
+                            QueueTime = result.QueueTime + (_placedAt - _admittedAt),
+                            MayHaveRun = _mayHaveRun,
+                        }
+                    );
                 }
 
                 break;
-            case { } happened: _requester.Deliver(happened, Self); break;
+            case { } happened:
+                _requester.Deliver(happened, Self);
+                break;
         }
     }
 
@@ -138,7 +188,8 @@ internal sealed class RemoteSession : UntypedActor
         if (_input == InputState.Paused && link.Backlog == 0)
         {
             _input = InputState.Reading;
-            CallInput.ReadAsync(((CommandCall)_requester.Call).InputStream!, new byte[64 * 1024], _stopped.Token)
+            CallInput
+                .ReadAsync(((CommandCall)_requester.Call).InputStream!, new byte[64 * 1024], _stopped.Token)
                 .PipeTo(Self, success: data => new InputRead(data), failure: CallInput.Failed);
         }
     }
@@ -176,12 +227,18 @@ internal sealed class RemoteSession : UntypedActor
     private void Fail(CallStatus status, string message)
     {
         var mayHaveRun = _mayHaveRun || _link is not null;
-        Finish(CallResult.Failed(_requester.Call, status == CallStatus.Rejected && mayHaveRun ? CallStatus.Unavailable : status, message) with
-        {
-            MayHaveRun = mayHaveRun,
-            QueueTime = (mayHaveRun ? _placedAt : Now) - _admittedAt,
-            RunTime = mayHaveRun ? Now - _placedAt : TimeSpan.Zero,
-        });
+        Finish(
+            CallResult.Failed(
+                _requester.Call,
+                status == CallStatus.Rejected && mayHaveRun ? CallStatus.Unavailable : status,
+                message
+            ) with
+            {
+                MayHaveRun = mayHaveRun,
+                QueueTime = (mayHaveRun ? _placedAt : Now) - _admittedAt,
+                RunTime = mayHaveRun ? Now - _placedAt : TimeSpan.Zero,
+            }
+        );
     }
 
     private void Finish(CallResult result)

@@ -13,28 +13,60 @@ public static class HoosegowClusterExtensions
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="configure">Changes the options, after the system's own <c>hoosegow</c> section has been read.</param>
     /// <param name="cluster">How workers are found.</param>
-    public static AkkaConfigurationBuilder WithHoosegowWorker(this AkkaConfigurationBuilder builder, Action<HoosegowOptions>? configure = null, ClusterSandboxOptions? cluster = null) =>
-        builder.WithHoosegowWorker<Sandbox>(configure, cluster);
+    public static AkkaConfigurationBuilder WithHoosegowWorker(
+        this AkkaConfigurationBuilder builder,
+        Action<HoosegowOptions>? configure = null,
+        ClusterSandboxOptions? cluster = null
+    ) => builder.WithHoosegowWorker<Sandbox>(configure, cluster);
 
     /// <summary>Makes this node a worker of the sandbox registered under <typeparamref name="TKey"/>. Nodes match keys by the type's name.</summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="configure">Changes the default options.</param>
     /// <param name="cluster">How workers are found.</param>
-    public static AkkaConfigurationBuilder WithHoosegowWorker<TKey>(this AkkaConfigurationBuilder builder, Action<HoosegowOptions>? configure = null, ClusterSandboxOptions? cluster = null) =>
-        ClusterStartup.AddSettings(builder).WithActors((system, registry) =>
-            registry.Register<TKey>(ClusterStartup.Start(system, Startup.NameOf<TKey>(), cluster ?? new(), Startup.OptionsFor<TKey>(system, configure)).Supervisor));
+    public static AkkaConfigurationBuilder WithHoosegowWorker<TKey>(
+        this AkkaConfigurationBuilder builder,
+        Action<HoosegowOptions>? configure = null,
+        ClusterSandboxOptions? cluster = null
+    ) =>
+        ClusterStartup
+            .AddSettings(builder)
+            .WithActors(
+                (system, registry) =>
+                    registry.Register<TKey>(
+                        ClusterStartup
+                            .Start(
+                                system,
+                                Startup.NameOf<TKey>(),
+                                cluster ?? new(),
+                                Startup.OptionsFor<TKey>(system, configure)
+                            )
+                            .Supervisor
+                    )
+            );
 
     /// <summary>Lets this node call the cluster's workers. It needs no engine.</summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="cluster">How workers are found.</param>
-    public static AkkaConfigurationBuilder WithHoosegowProxy(this AkkaConfigurationBuilder builder, ClusterSandboxOptions? cluster = null) => builder.WithHoosegowProxy<Sandbox>(cluster);
+    public static AkkaConfigurationBuilder WithHoosegowProxy(
+        this AkkaConfigurationBuilder builder,
+        ClusterSandboxOptions? cluster = null
+    ) => builder.WithHoosegowProxy<Sandbox>(cluster);
 
     /// <summary>Lets this node call the workers of the sandbox registered under <typeparamref name="TKey"/>.</summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="cluster">How workers are found.</param>
-    public static AkkaConfigurationBuilder WithHoosegowProxy<TKey>(this AkkaConfigurationBuilder builder, ClusterSandboxOptions? cluster = null) =>
-        ClusterStartup.AddSettings(builder).WithActors((system, registry) =>
-            registry.Register<TKey>(ClusterStartup.Start(system, Startup.NameOf<TKey>(), cluster ?? new(), null).Supervisor));
+    public static AkkaConfigurationBuilder WithHoosegowProxy<TKey>(
+        this AkkaConfigurationBuilder builder,
+        ClusterSandboxOptions? cluster = null
+    ) =>
+        ClusterStartup
+            .AddSettings(builder)
+            .WithActors(
+                (system, registry) =>
+                    registry.Register<TKey>(
+                        ClusterStartup.Start(system, Startup.NameOf<TKey>(), cluster ?? new(), null).Supervisor
+                    )
+            );
 
     /// <summary>
     /// Encrypts all remoting, and lets in only nodes whose certificate was signed by <c>ca.pem</c>. Host names are not
@@ -49,6 +81,13 @@ public static class HoosegowClusterExtensions
         var files = TlsFiles.Load(certPath);
         return builder
             .AddHocon("akka.remote.dot-netty.tcp.enable-ssl = true", HoconAddMode.Prepend)
-            .AddSetup(new DotNettySslSetup(files.Own, suppressValidation: false, requireMutualAuthentication: true, (certificate, chain, _, _, _) => files.Trusts(certificate, chain)));
+            .AddSetup(
+                new DotNettySslSetup(
+                    files.Own,
+                    suppressValidation: false,
+                    requireMutualAuthentication: true,
+                    (certificate, chain, _, _, _) => files.Trusts(certificate, chain)
+                )
+            );
     }
 }

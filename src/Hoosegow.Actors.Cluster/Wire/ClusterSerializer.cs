@@ -6,11 +6,23 @@ namespace Hoosegow.Actors.Cluster;
 /// <summary>Hyperion for our messages alone. It has an id of its own, so an application's Hyperion keeps its settings.</summary>
 internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer(system)
 {
-    public static readonly Type[] Messages = [typeof(Poll), typeof(Load), typeof(Frame), typeof(Pulse), typeof(Declined), typeof(Gone)];
+    public static readonly Type[] Messages =
+    [
+        typeof(Poll),
+        typeof(Load),
+        typeof(Frame),
+        typeof(Pulse),
+        typeof(Declined),
+        typeof(Gone),
+    ];
 
     private readonly HyperionSerializer _hyperion = new(
         system,
-        HyperionSerializerSettings.Default.WithPreserveObjectReference(false).WithVersionTolerance(false).WithTypeFilter(new AllowList([.. Messages, typeof(string[])])));
+        HyperionSerializerSettings
+            .Default.WithPreserveObjectReference(false)
+            .WithVersionTolerance(false)
+            .WithTypeFilter(new AllowList([.. Messages, typeof(string[])]))
+    );
 
     public override int Identifier => 0x48_47_57_31;
 
@@ -19,7 +31,10 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
     public override byte[] ToBinary(object obj) => _hyperion.ToBinary(obj);
 
     public override object FromBinary(byte[] bytes, Type type) =>
-        _hyperion.FromBinary(bytes, type) as IClusterMessage ?? throw new System.Runtime.Serialization.SerializationException("The bytes are not one of Hoosegow's messages.");
+        _hyperion.FromBinary(bytes, type) as IClusterMessage
+        ?? throw new System.Runtime.Serialization.SerializationException(
+            "The bytes are not one of Hoosegow's messages."
+        );
 
     private sealed class AllowList(Type[] types) : Hyperion.ITypeFilter
     {

@@ -3,7 +3,15 @@ using System.Buffers.Binary;
 namespace Hoosegow.Actors.Cluster;
 
 /// <summary>A node skips a kind that it does not know, so new ones go at the end.</summary>
-internal enum RecordKind : byte { Call = 1, StreamedCall, Input, InputEnd, Event, Recall }
+internal enum RecordKind : byte
+{
+    Call = 1,
+    StreamedCall,
+    Input,
+    InputEnd,
+    Event,
+    Recall,
+}
 
 /// <summary>
 /// One end of a call's connection between two nodes. Akka's remoting drops a large message, has no back-pressure and
@@ -59,7 +67,7 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
         while (Backlog > 0 && _sent - _peerConsumed < Window)
         {
             var data = new byte[Math.Min(Backlog, FrameSize)];
-            for (var at = 0; at < data.Length;)
+            for (var at = 0; at < data.Length; )
             {
                 var first = _outgoing.First!;
                 var count = Math.Min(first.Value.Length, data.Length - at);
@@ -85,7 +93,7 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
         }
 
         (_received, _silence) = (_received + frame.Data.Length, 0);
-        for (var rest = frame.Data.AsSpan(); !rest.IsEmpty || _body is [];)
+        for (var rest = frame.Data.AsSpan(); !rest.IsEmpty || _body is []; )
         {
             var target = _body ?? _header;
             var count = Math.Min(rest.Length, target.Length - _filled);
@@ -93,7 +101,10 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
             rest = rest[count..];
             if ((_filled += count) == target.Length)
             {
-                (_filled, _body) = (0, _body is null ? new byte[BinaryPrimitives.ReadInt32BigEndian(_header.AsSpan(1))] : null);
+                (_filled, _body) = (
+                    0,
+                    _body is null ? new byte[BinaryPrimitives.ReadInt32BigEndian(_header.AsSpan(1))] : null
+                );
                 if (_body is null)
                 {
                     onRecord((RecordKind)_header[0], target);

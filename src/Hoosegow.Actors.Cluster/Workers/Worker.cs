@@ -32,7 +32,13 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
 
     protected override void PreStart()
     {
-        Akka.Cluster.Cluster.Get(Context.System).Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.UnreachableMember), typeof(ClusterEvent.MemberRemoved));
+        Akka.Cluster.Cluster.Get(Context.System)
+            .Subscribe(
+                Self,
+                ClusterEvent.InitialStateAsEvents,
+                typeof(ClusterEvent.UnreachableMember),
+                typeof(ClusterEvent.MemberRemoved)
+            );
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, Link.PulseInterval);
     }
 
@@ -46,7 +52,9 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     {
         switch (message)
         {
-            case Frame { Offset: 0 } first: Admit(first); break;
+            case Frame { Offset: 0 } first:
+                Admit(first);
+                break;
             case ILinkMessage about:
                 var target = _sessions.GetValueOrDefault((Sender, about.Link));
                 (target ?? Sender).Tell(target is null ? new Gone(about.Link) : about);
@@ -57,8 +65,12 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
                 KeepLeases(caller, poll.Leases);
                 Report(caller);
                 break;
-            case PlaceFreed: Free(Sender); break;
-            case SessionIdle when End(Sender): _idle.Return(Sender); break;
+            case PlaceFreed:
+                Free(Sender);
+                break;
+            case SessionIdle when End(Sender):
+                _idle.Return(Sender);
+                break;
             case Terminated stopped:
                 End(stopped.ActorRef);
                 _idle.Forget(stopped.ActorRef);
@@ -71,17 +83,27 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             case Tick:
                 supervisor.Tell(new GetStatus());
                 _admissions.Keys.ToList().ForEach(session => session.Tell(message));
-                _callers.Where(pair => ++pair.Value.Silence > Link.SilentPulses).Select(pair => pair.Key).ToList().ForEach(Forget);
+                _callers
+                    .Where(pair => ++pair.Value.Silence > Link.SilentPulses)
+                    .Select(pair => pair.Key)
+                    .ToList()
+                    .ForEach(Forget);
                 break;
-            case ClusterEvent.UnreachableMember lost: Forget(lost.Member.Address); break;
-            case ClusterEvent.MemberRemoved removed: Forget(removed.Member.Address); break;
+            case ClusterEvent.UnreachableMember lost:
+                Forget(lost.Member.Address);
+                break;
+            case ClusterEvent.MemberRemoved removed:
+                Forget(removed.Member.Address);
+                break;
             case Drain:
                 _isDraining = true;
                 _awaitingDrain.Add(Sender);
                 ReportTo(_ => true);
                 Timers.StartSingleTimer(nameof(DrainOver), new DrainOver(), pool.DrainTimeout + Farewell);
                 break;
-            case DrainOver: _admissions.Keys.ToList().ForEach(Stop); break;
+            case DrainOver:
+                _admissions.Keys.ToList().ForEach(Stop);
+                break;
         }
 
         if (_admissions.Count == 0 && _awaitingDrain.Count > 0)
@@ -96,7 +118,10 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
         // A node with nothing here may wait in the supervisor's queue, so that a busy neighbour cannot starve it.
         var (caller, peer) = (CallerOf(Sender), Sender);
         var hasRoom = Taken < pool.MaxConcurrentCalls || caller.Taken == 0;
-        if (_isDraining || !((first.Lease is { } lease && caller.Leases.Contains(lease)) || (hasRoom && Problem is null)))
+        if (
+            _isDraining
+            || !((first.Lease is { } lease && caller.Leases.Contains(lease)) || (hasRoom && Problem is null))
+        )
         {
             caller.IsWaitingForRoom = true;
             peer.Tell(new Declined(first.Link));
@@ -169,7 +194,10 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
         caller.Gateway?.Tell(new Load(pool.MaxConcurrentCalls, others, _status.Running, _status.Idle, Problem));
     }
 
-    private Caller CallerOf(IActorRef sender) => _callers.TryGetValue(sender.Path.Address, out var caller) ? caller : _callers[sender.Path.Address] = new Caller();
+    private Caller CallerOf(IActorRef sender) =>
+        _callers.TryGetValue(sender.Path.Address, out var caller)
+            ? caller
+            : _callers[sender.Path.Address] = new Caller();
 
     /// <summary>What one node has here.</summary>
     private sealed class Caller

@@ -32,7 +32,12 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
         {
             var (gateway, worker) = (Sender, Context.Parent);
             _send = outgoing => gateway.Tell(outgoing, worker);
-            (_link, _isFlushQueued, _isCancelled, _hasResult) = (new Link(first.Link, null, _send), false, false, false);
+            (_link, _isFlushQueued, _isCancelled, _hasResult) = (
+                new Link(first.Link, null, _send),
+                false,
+                false,
+                false
+            );
             Become(Linked);
             Linked(first);
         }
@@ -42,12 +47,16 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
     {
         switch (message)
         {
-            case Frame frame when _link.Receive(frame, OnRecord): GrantInput(); break;
+            case Frame frame when _link.Receive(frame, OnRecord):
+                GrantInput();
+                break;
             case Pulse pulse when _link.Receive(pulse):
                 CancelIfAsked();
                 Flush();
                 break;
-            case Tick when _link.Tick(): Flush(); break;
+            case Tick when _link.Tick():
+                Flush();
+                break;
             case Frame or Pulse or Tick:
                 _send(new Gone(_link.Id));
                 Context.Stop(Self);
@@ -56,7 +65,9 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
                 _send(new Declined(_link.Id));
                 Context.Stop(Self);
                 break;
-            case CallResult result: Finish(result); break;
+            case CallResult result:
+                Finish(result);
+                break;
             case CallEvent happened:
                 _link.Write(RecordKind.Event, RecordCodec.Encode(EventRecord.From(happened)));
                 _owedAcknowledgements.Enqueue(Sender);
@@ -86,16 +97,29 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
         {
             case RecordKind.Call or RecordKind.StreamedCall when !_isCancelled:
                 var record = RecordCodec.Decode<CallRecord>(body);
-                var pipe = record.HasInputStream ? new Pipe(new PipeOptions(pauseWriterThreshold: Link.Window, resumeWriterThreshold: Link.Window / 2)) : null;
+                var pipe = record.HasInputStream
+                    ? new Pipe(
+                        new PipeOptions(pauseWriterThreshold: Link.Window, resumeWriterThreshold: Link.Window / 2)
+                    )
+                    : null;
                 _input = pipe?.Writer;
-                _call = pipe is null ? record.ToCall() : (CommandCall)record.ToCall() with { InputStream = pipe.Reader.AsStream() };
+                _call = pipe is null
+                    ? record.ToCall()
+                    : (CommandCall)record.ToCall() with
+                    {
+                        InputStream = pipe.Reader.AsStream(),
+                    };
 
                 // Nobody waits for the start of an Ask, so it can ride with what follows.
                 _holdsBackStart = kind == RecordKind.Call && pipe is null;
                 supervisor.Tell(new StreamCall(_call) { Window = Window });
                 break;
-            case RecordKind.Recall when _call is not null: supervisor.Tell(new RejectIfQueued()); break;
-            case RecordKind.Input when _input is not null: System.Buffers.BuffersExtensions.Write(_input, body); break;
+            case RecordKind.Recall when _call is not null:
+                supervisor.Tell(new RejectIfQueued());
+                break;
+            case RecordKind.Input when _input is not null:
+                System.Buffers.BuffersExtensions.Write(_input, body);
+                break;
             case RecordKind.InputEnd:
                 _input?.Complete();
                 _input = null;

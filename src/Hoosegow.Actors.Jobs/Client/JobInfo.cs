@@ -26,7 +26,14 @@ public enum JobStatus
 /// <param name="Attempts">How many attempts have begun.</param>
 /// <param name="SubmittedAt">When it was stored.</param>
 /// <param name="FinishedAt">When it got its result.</param>
-public sealed record JobInfo(string Id, string Method, JobStatus Status, int Attempts, DateTimeOffset SubmittedAt, DateTimeOffset? FinishedAt)
+public sealed record JobInfo(
+    string Id,
+    string Method,
+    JobStatus Status,
+    int Attempts,
+    DateTimeOffset SubmittedAt,
+    DateTimeOffset? FinishedAt
+)
 {
     /// <summary>The result of a finished job. A list leaves it out.</summary>
     public CallResult? Result { get; init; }
@@ -55,16 +62,12 @@ public sealed record OutputTruncated(string CallId) : CallEvent(CallId);
 public sealed class JobConflictException : Exception
 {
     internal JobConflictException(string id)
-        : base($"The job '{id}' exists with a different call. Choose another id.")
-    {
-    }
+        : base($"The job '{id}' exists with a different call. Choose another id.") { }
 }
 
 /// <summary>The database failed, so nothing was acknowledged. Repeating the request is safe.</summary>
 public sealed class JobStoreException : Exception
 {
     internal JobStoreException(string message, Exception? inner = null)
-        : base(message, inner)
-    {
-    }
+        : base(message, inner) { }
 }

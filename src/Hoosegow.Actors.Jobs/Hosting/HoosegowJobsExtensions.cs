@@ -23,7 +23,11 @@ public static class HoosegowJobsExtensions
     /// Changes the sandbox's options, after the system's own <c>hoosegow</c> section has been read. The time limit, the
     /// output limit and the pool's size come from <see cref="JobOptions"/>.
     /// </param>
-    public static AkkaConfigurationBuilder WithHoosegowJobs(this AkkaConfigurationBuilder builder, Action<JobOptions> configure, Action<HoosegowOptions>? sandbox = null)
+    public static AkkaConfigurationBuilder WithHoosegowJobs(
+        this AkkaConfigurationBuilder builder,
+        Action<JobOptions> configure,
+        Action<HoosegowOptions>? sandbox = null
+    )
     {
         ArgumentNullException.ThrowIfNull(configure);
         var options = new JobOptions();
@@ -31,27 +35,53 @@ public static class HoosegowJobsExtensions
         return builder.WithHoosegowJobs(options, sandbox);
     }
 
-    internal static AkkaConfigurationBuilder WithHoosegowJobs(this AkkaConfigurationBuilder builder, JobOptions options, Action<HoosegowOptions>? sandbox, IEngine? engine = null) =>
-        ClusterStartup.AddSettings(builder)
-            .AddHocon(ClusterSharding.DefaultConfig().WithFallback(Akka.DistributedData.DistributedData.DefaultConfig()), HoconAddMode.Append)
-            .AddHocon(Akka.Cluster.Tools.Singleton.ClusterSingleton.DefaultConfig().WithFallback(Akka.Persistence.Persistence.DefaultConfig()), HoconAddMode.Append)
-            .WithActors(async (system, registry) => registry.Register<JobClient>(await StartAsync(system, options, sandbox, engine)));
+    internal static AkkaConfigurationBuilder WithHoosegowJobs(
+        this AkkaConfigurationBuilder builder,
+        JobOptions options,
+        Action<HoosegowOptions>? sandbox,
+        IEngine? engine = null
+    ) =>
+        ClusterStartup
+            .AddSettings(builder)
+            .AddHocon(
+                ClusterSharding.DefaultConfig().WithFallback(Akka.DistributedData.DistributedData.DefaultConfig()),
+                HoconAddMode.Append
+            )
+            .AddHocon(
+                Akka.Cluster.Tools.Singleton.ClusterSingleton.DefaultConfig()
+                    .WithFallback(Akka.Persistence.Persistence.DefaultConfig()),
+                HoconAddMode.Append
+            )
+            .WithActors(
+                async (system, registry) =>
+                    registry.Register<JobClient>(await StartAsync(system, options, sandbox, engine))
+            );
 
-    private static async Task<IActorRef> StartAsync(ActorSystem system, JobOptions options, Action<HoosegowOptions>? configure, IEngine? engine)
+    private static async Task<IActorRef> StartAsync(
+        ActorSystem system,
+        JobOptions options,
+        Action<HoosegowOptions>? configure,
+        IEngine? engine
+    )
     {
         var isClustered = ClusterStartup.IsClustered(system);
         var problems = new Problems();
         options.Check(problems, isClustered);
         problems.ThrowIfAny();
-        var runsJobs = !isClustered || options.Role is null || Akka.Cluster.Cluster.Get(system).SelfRoles.Contains(options.Role);
+        var runsJobs =
+            !isClustered || options.Role is null || Akka.Cluster.Cluster.Get(system).SelfRoles.Contains(options.Role);
         var sandboxOptions = !runsJobs ? null : Startup.OptionsFor<Sandbox>(system, sandbox =>
-        {
-            configure?.Invoke(sandbox);
+            {
+                configure?.Invoke(sandbox);
 
-            // A job that shutdown cuts short resumes, so there is nothing to wait for.
-            (sandbox.Limits.Timeout, sandbox.Limits.Output) = (options.Timeout, null);
-            (sandbox.Pool.MaxConcurrentCalls, sandbox.Pool.Warm, sandbox.Pool.DrainTimeout) = (options.MaxConcurrentJobs, 0, TimeSpan.Zero);
-        });
+                // A job that shutdown cuts short resumes, so there is nothing to wait for.
+                (sandbox.Limits.Timeout, sandbox.Limits.Output) = (options.Timeout, null);
+                (sandbox.Pool.MaxConcurrentCalls, sandbox.Pool.Warm, sandbox.Pool.DrainTimeout) = (
+                    options.MaxConcurrentJobs,
+                    0,
+                    TimeSpan.Zero
+                );
+            });
 
         var database = Database.Open(options);
         system.RegisterOnTermination(database.Dispose);
@@ -64,12 +94,25 @@ public static class HoosegowJobsExtensions
         }
 
         var region = new TaskCompletionSource<IActorRef>();
-        void Send(string entity, string message) => region.Task.Result.Tell(new ShardingEnvelope(entity, message), ActorRefs.NoSender);
-        var sandbox = sandboxOptions is null ? null
-            : isClustered ? ClusterStartup.Start(system, Name, new ClusterSandboxOptions { Role = options.Role, DrainTimeout = TimeSpan.Zero }, sandboxOptions, engine)
+        void Send(string entity, string message) =>
+            region.Task.Result.Tell(new ShardingEnvelope(entity, message), ActorRefs.NoSender);
+        var sandbox =
+            sandboxOptions is null ? null
+            : isClustered
+                ? ClusterStartup.Start(
+                    system,
+                    Name,
+                    new ClusterSandboxOptions { Role = options.Role, DrainTimeout = TimeSpan.Zero },
+                    sandboxOptions,
+                    engine
+                )
             : Startup.Start(system, Name, sandboxOptions, engine);
         var jobs = sandbox is null ? null : new JobContext(store, options, sandbox, new Telemetry(system, Name), Send);
-        region.SetResult(isClustered ? await ShardAsync(system, options.Role, jobs) : system.ActorOf(ActorFactory.Props(() => new LocalRegion(jobs!.PropsOf)), $"{Name}-region"));
+        region.SetResult(
+            isClustered
+                ? await ShardAsync(system, options.Role, jobs)
+                : system.ActorOf(ActorFactory.Props(() => new LocalRegion(jobs!.PropsOf)), $"{Name}-region")
+        );
 
         void Dispatch() => Send(JobContext.DispatcherId, JobContext.Run);
         var client = new JobClient(system, store, (sandboxOptions ?? new HoosegowOptions()).Limits, Dispatch);
@@ -85,20 +128,34 @@ public static class HoosegowJobsExtensions
             return sharding.StartProxyAsync(Name, role!, extractor);
         }
 
-        var settings = ClusterShardingSettings.Create(system).WithRole(role!).WithRememberEntities(false).WithStateStoreMode(StateStoreMode.DData)
-            .WithPassivateIdleAfter(TimeSpan.Zero).WithSupervisorStrategy(SupervisorStrategy.StoppingStrategy);
+        var settings = ClusterShardingSettings
+            .Create(system)
+            .WithRole(role!)
+            .WithRememberEntities(false)
+            .WithStateStoreMode(StateStoreMode.DData)
+            .WithPassivateIdleAfter(TimeSpan.Zero)
+            .WithSupervisorStrategy(SupervisorStrategy.StoppingStrategy);
         return sharding.StartAsync(Name, jobs.PropsOf, settings, extractor, new NeverRebalance(), PoisonPill.Instance);
     }
 
     /// <summary>Moving a shard would restart its running jobs, and gain nothing: their containers are placed separately.</summary>
     private sealed class NeverRebalance : IShardAllocationStrategy
     {
-        public Task<IActorRef> AllocateShard(IActorRef requester, string shardId, System.Collections.Immutable.IImmutableDictionary<IActorRef, System.Collections.Immutable.IImmutableList<string>> currentShardAllocations) =>
-            Task.FromResult(currentShardAllocations.MinBy(region => region.Value.Count).Key);
+        public Task<IActorRef> AllocateShard(
+            IActorRef requester,
+            string shardId,
+            System.Collections.Immutable.IImmutableDictionary<
+                IActorRef,
+                System.Collections.Immutable.IImmutableList<string>
+            > currentShardAllocations
+        ) => Task.FromResult(currentShardAllocations.MinBy(region => region.Value.Count).Key);
 
         public Task<System.Collections.Immutable.IImmutableSet<string>> Rebalance(
-            System.Collections.Immutable.IImmutableDictionary<IActorRef, System.Collections.Immutable.IImmutableList<string>> currentShardAllocations,
-            System.Collections.Immutable.IImmutableSet<string> rebalanceInProgress) =>
-            Task.FromResult(rebalanceInProgress.Clear());
+            System.Collections.Immutable.IImmutableDictionary<
+                IActorRef,
+                System.Collections.Immutable.IImmutableList<string>
+            > currentShardAllocations,
+            System.Collections.Immutable.IImmutableSet<string> rebalanceInProgress
+        ) => Task.FromResult(rebalanceInProgress.Clear());
     }
 }

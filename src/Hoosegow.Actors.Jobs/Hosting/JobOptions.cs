@@ -3,9 +3,7 @@ namespace Hoosegow.Actors.Jobs;
 /// <summary>Where jobs are stored, and how they run. Set either <see cref="Data"/> or <see cref="Postgres"/>.</summary>
 public sealed class JobOptions
 {
-    internal JobOptions()
-    {
-    }
+    internal JobOptions() { }
 
     /// <summary>For one host: a folder for a SQLite database. Only one process can have it open.</summary>
     [PathOption]
@@ -46,8 +44,16 @@ public sealed class JobOptions
 
     internal void Check(Problems problems, bool isClustered)
     {
-        problems.Require((Data is null) != (Postgres is null), "jobs.data", "set either data (a folder) or postgres (a connection string), and not both.");
-        problems.Require(Data is null || !isClustered, "jobs.data", "a cluster cannot share a SQLite folder. Set jobs.postgres.");
+        problems.Require(
+            (Data is null) != (Postgres is null),
+            "jobs.data",
+            "set either data (a folder) or postgres (a connection string), and not both."
+        );
+        problems.Require(
+            Data is null || !isClustered,
+            "jobs.data",
+            "a cluster cannot share a SQLite folder. Set jobs.postgres."
+        );
         problems.Range("jobs.max-concurrent-jobs", MaxConcurrentJobs, 1, 10_000);
         problems.Range("jobs.max-attempts", MaxAttempts, 1, 1_000_000);
         problems.Duration("jobs.timeout", Timeout);
@@ -56,15 +62,24 @@ public sealed class JobOptions
         problems.Duration("jobs.max-backoff", MaxBackoff);
         problems.Size("jobs.max-output", MaxOutput, 0, 1L << 40);
         problems.Require(!(Retention <= TimeSpan.Zero), "jobs.retention", "must be more than zero.");
-        problems.Require(!RetryOn.Any(status => status is CallStatus.Returned or CallStatus.Cancelled or CallStatus.Rejected), "jobs.retry-on", "cannot hold returned, cancelled or rejected.");
+        problems.Require(
+            !RetryOn.Any(status => status is CallStatus.Returned or CallStatus.Cancelled or CallStatus.Rejected),
+            "jobs.retry-on",
+            "cannot hold returned, cancelled or rejected."
+        );
         try
         {
-            _ = new Npgsql.NpgsqlConnectionStringBuilder(Postgres ?? "Host=none") is { Host: null } ? throw new FormatException() : "";
+            _ = new Npgsql.NpgsqlConnectionStringBuilder(Postgres ?? "Host=none") is { Host: null }
+                ? throw new FormatException()
+                : "";
         }
         catch (Exception e) when (e is ArgumentException or FormatException)
         {
             // Not the driver's message, which can quote the password.
-            problems.Add("jobs.postgres", "is not a connection string such as Host=db;Username=me;Password=secret;Database=jobs.");
+            problems.Add(
+                "jobs.postgres",
+                "is not a connection string such as Host=db;Username=me;Password=secret;Database=jobs."
+            );
         }
     }
 }

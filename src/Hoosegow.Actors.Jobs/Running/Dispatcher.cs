@@ -5,7 +5,13 @@ using Akka.Event;
 namespace Hoosegow.Actors.Jobs;
 
 /// <summary>What the actors that run jobs share. They talk only in these three words, which need no serializer of ours.</summary>
-internal sealed record JobContext(JobStore Store, JobOptions Options, Sandbox Sandbox, Telemetry Telemetry, Action<string, string> Send)
+internal sealed record JobContext(
+    JobStore Store,
+    JobOptions Options,
+    Sandbox Sandbox,
+    Telemetry Telemetry,
+    Action<string, string> Send
+)
 {
     public const string DispatcherId = "dispatcher";
     public const string Run = "run";
@@ -13,9 +19,10 @@ internal sealed record JobContext(JobStore Store, JobOptions Options, Sandbox Sa
 
     public void Dispatch() => Send(DispatcherId, Run);
 
-    public Props PropsOf(string entity) => entity == DispatcherId
-        ? ActorFactory.Props(() => new Dispatcher(this))
-        : ActorFactory.Props(() => new JobActor(long.Parse(entity, CultureInfo.InvariantCulture), this));
+    public Props PropsOf(string entity) =>
+        entity == DispatcherId
+            ? ActorFactory.Props(() => new Dispatcher(this))
+            : ActorFactory.Props(() => new JobActor(long.Parse(entity, CultureInfo.InvariantCulture), this));
 }
 
 /// <summary>
@@ -44,7 +51,12 @@ internal sealed class Dispatcher(JobContext jobs) : UntypedActor
         if (_isWanted && !_isBusy)
         {
             (_isWanted, _isBusy) = (false, true);
-            Task.Run(PassAsync).PipeTo(Self, success: () => new Passed(null), failure: error => new Passed(EngineException.Describe(error)));
+            Task.Run(PassAsync)
+                .PipeTo(
+                    Self,
+                    success: () => new Passed(null),
+                    failure: error => new Passed(EngineException.Describe(error))
+                );
         }
     }
 

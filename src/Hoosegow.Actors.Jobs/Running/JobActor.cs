@@ -41,7 +41,9 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
         }
         else if (message is RecoveryCompleted)
         {
-            _jobs.Store.LoadAsync(_number).PipeTo(Self, success: job => new Loaded(job?.Row, job?.Call), failure: Failed);
+            _jobs
+                .Store.LoadAsync(_number)
+                .PipeTo(Self, success: job => new Loaded(job?.Row, job?.Call), failure: Failed);
         }
     }
 
@@ -51,9 +53,15 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
     {
         switch (message)
         {
-            case Loaded { Row: { } row, Call: { } call }: Begin(row, call); break;
-            case Loaded: Context.Stop(Self); break;
-            default: Always(message); break;
+            case Loaded { Row: { } row, Call: { } call }:
+                Begin(row, call);
+                break;
+            case Loaded:
+                Context.Stop(Self);
+                break;
+            default:
+                Always(message);
+                break;
         }
     }
 
@@ -68,12 +76,26 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
 
         if (row.IsCancelRequested && _history.Outcome is null)
         {
-            _history.Add(CallResult.Failed(call, CallStatus.Cancelled, Cancelled) with { MayHaveRun = _history.Attempts > 0 });
+            _history.Add(
+                CallResult.Failed(call, CallStatus.Cancelled, Cancelled) with
+                {
+                    MayHaveRun = _history.Attempts > 0,
+                }
+            );
         }
         else if (_history.IsAttemptOpen)
         {
             // Storing this takes the next sequence number, which shuts out the attempt's own writer if it still lives.
-            Judge(CallResult.Failed(call, CallStatus.Unavailable, "The job's host or its store failed during the attempt.") with { MayHaveRun = true });
+            Judge(
+                CallResult.Failed(
+                    call,
+                    CallStatus.Unavailable,
+                    "The job's host or its store failed during the attempt."
+                ) with
+                {
+                    MayHaveRun = true,
+                }
+            );
         }
 
         if (_history.Outcome is not null)
@@ -94,18 +116,39 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
     {
         switch (message)
         {
-            case CallResult result: Conclude(verdict is null || result.Status is CallStatus.Returned or CallStatus.Raised ? result : result with { Status = verdict.Status, Message = verdict.Message }); break;
+            case CallResult result:
+                Conclude(
+                    verdict is null || result.Status is CallStatus.Returned or CallStatus.Raised
+                        ? result
+                        : result with
+                        {
+                            Status = verdict.Status,
+                            Message = verdict.Message,
+                        }
+                );
+                break;
             case CallEvent happened:
                 Sender.Tell(Acknowledge.Instance);
                 Take(happened);
                 break;
-            case BatchDue: Store(); break;
-            case JobContext.Cancel when verdict?.Status != CallStatus.Cancelled: Stop(CallStatus.Cancelled, Cancelled); break;
-            case IdleTooLong when verdict is null:
-                Stop(CallStatus.TimedOut, $"The job was stopped at the idle limit: it sent nothing for {Durations.Format(_jobs.Options.IdleTimeout!.Value)}.");
+            case BatchDue:
+                Store();
                 break;
-            case Terminated: Context.Stop(Self); break;
-            default: Always(message); break;
+            case JobContext.Cancel when verdict?.Status != CallStatus.Cancelled:
+                Stop(CallStatus.Cancelled, Cancelled);
+                break;
+            case IdleTooLong when verdict is null:
+                Stop(
+                    CallStatus.TimedOut,
+                    $"The job was stopped at the idle limit: it sent nothing for {Durations.Format(_jobs.Options.IdleTimeout!.Value)}."
+                );
+                break;
+            case Terminated:
+                Context.Stop(Self);
+                break;
+            default:
+                Always(message);
+                break;
         }
 
         void Stop(CallStatus status, string reason)
@@ -157,25 +200,44 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
         }
 
         Judge(result);
-        End(TimeSpan.FromSeconds(Math.Min(options.MinBackoff.TotalSeconds * Math.Pow(2, Math.Min(_history.Attempts - 1, 60)), options.MaxBackoff.TotalSeconds)));
+        End(
+            TimeSpan.FromSeconds(
+                Math.Min(
+                    options.MinBackoff.TotalSeconds * Math.Pow(2, Math.Min(_history.Attempts - 1, 60)),
+                    options.MaxBackoff.TotalSeconds
+                )
+            )
+        );
     }
 
     private void Judge(CallResult result) =>
-        _history.Add(_jobs.Options.RetryOn.Contains(result.Status) && _history.Attempts < _jobs.Options.MaxAttempts ? new AttemptFailed(result) : result);
+        _history.Add(
+            _jobs.Options.RetryOn.Contains(result.Status) && _history.Attempts < _jobs.Options.MaxAttempts
+                ? new AttemptFailed(result)
+                : result
+        );
 
     private void End(TimeSpan backoff)
     {
         Timers.CancelAll();
         Become(Always);
-        Store(then: () => Write(async () =>
-        {
-            await (_history.Outcome is { } outcome
-                ? _jobs.Store.FinishAsync(_number, _history.Attempts, outcome, LastSequenceNr)
-                : _jobs.Store.RequeueAsync(_number, _history.Attempts, backoff));
-            _jobs.Telemetry.JobMoved(_id, Spelling<JobStatus>.Of(_history.Outcome ?? JobStatus.Queued), _history.Attempts);
-            _jobs.Dispatch();
-            Context.Stop(Self);
-        }));
+        Store(then: () =>
+            Write(async () =>
+            {
+                await (
+                    _history.Outcome is { } outcome
+                        ? _jobs.Store.FinishAsync(_number, _history.Attempts, outcome, LastSequenceNr)
+                        : _jobs.Store.RequeueAsync(_number, _history.Attempts, backoff)
+                );
+                _jobs.Telemetry.JobMoved(
+                    _id,
+                    Spelling<JobStatus>.Of(_history.Outcome ?? JobStatus.Queued),
+                    _history.Attempts
+                );
+                _jobs.Dispatch();
+                Context.Stop(Self);
+            })
+        );
     }
 
     /// <summary>Stores the batch, and after it the checkpoint, so that a checkpoint never skips output that was lost.</summary>
@@ -195,7 +257,8 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
     {
         switch (message)
         {
-            case Stored stored when _history.Outcome is null && (stored.Checkpoint is not null || stored.Attempts > _savedAttempts):
+            case Stored stored
+                when _history.Outcome is null && (stored.Checkpoint is not null || stored.Attempts > _savedAttempts):
                 _savedAttempts = stored.Attempts;
                 Write(async () =>
                 {
@@ -203,23 +266,28 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
                     Self.Tell(stored with { Checkpoint = null });
                 });
                 break;
-            case Stored stored: stored.Then?.Invoke(); break;
-            case StoreFailed failed: Give(failed.Cause); break;
+            case Stored stored:
+                stored.Then?.Invoke();
+                break;
+            case StoreFailed failed:
+                Give(failed.Cause);
+                break;
         }
     }
 
     /// <summary>Other messages wait meanwhile, which keeps the writes in order and holds the inmate back.</summary>
-    private void Write(Func<Task> write) => RunTask(async () =>
-    {
-        try
+    private void Write(Func<Task> write) =>
+        RunTask(async () =>
         {
-            await write();
-        }
-        catch (JobStoreException e)
-        {
-            Give(e);
-        }
-    });
+            try
+            {
+                await write();
+            }
+            catch (JobStoreException e)
+            {
+                Give(e);
+            }
+        });
 
     private void Give(Exception cause)
     {

@@ -33,7 +33,10 @@ internal sealed class JobHistory(ByteSize maxOutput)
         {
             happened = started with { Attempt = ++Attempts };
         }
-        else if (happened is OutputEvent or Yielded && (_isTruncated || _outputCost + CostOf(happened) > maxOutput.Bytes))
+        else if (
+            happened is OutputEvent or Yielded
+            && (_isTruncated || _outputCost + CostOf(happened) > maxOutput.Bytes)
+        )
         {
             if (!_isTruncated)
             {
@@ -42,7 +45,12 @@ internal sealed class JobHistory(ByteSize maxOutput)
 
             return;
         }
-        else if (happened is OutputEvent more && _batch is [.., (OutputEvent last, _)] && last.GetType() == more.GetType() && last.Data.Length + more.Data.Length <= JoinUpTo)
+        else if (
+            happened is OutputEvent more
+            && _batch is [.., (OutputEvent last, _)]
+            && last.GetType() == more.GetType()
+            && last.Data.Length + more.Data.Length <= JoinUpTo
+        )
         {
             _batch.RemoveAt(_batch.Count - 1);
             (_outputCost, BatchCost) = (_outputCost - CostOf(last), BatchCost - CostOf(last));
@@ -62,12 +70,13 @@ internal sealed class JobHistory(ByteSize maxOutput)
         return entries;
     }
 
-    private static long CostOf(CallEvent happened) => happened switch
-    {
-        OutputEvent output => RowCost + output.Data.Length,
-        Yielded yielded => RowCost + yielded.Values.Sum(value => (long)value.Bytes.Length),
-        _ => 0,
-    };
+    private static long CostOf(CallEvent happened) =>
+        happened switch
+        {
+            OutputEvent output => RowCost + output.Data.Length,
+            Yielded yielded => RowCost + yielded.Values.Sum(value => (long)value.Bytes.Length),
+            _ => 0,
+        };
 
     private void Note(CallEvent happened)
     {
@@ -75,7 +84,12 @@ internal sealed class JobHistory(ByteSize maxOutput)
         IsAttemptOpen = happened is CallStarted || (IsAttemptOpen && happened is not (AttemptFailed or CallResult));
         if (happened is CallResult result)
         {
-            Outcome = result.Status switch { CallStatus.Returned => JobStatus.Succeeded, CallStatus.Cancelled => JobStatus.Cancelled, _ => JobStatus.Failed };
+            Outcome = result.Status switch
+            {
+                CallStatus.Returned => JobStatus.Succeeded,
+                CallStatus.Cancelled => JobStatus.Cancelled,
+                _ => JobStatus.Failed,
+            };
         }
     }
 }

@@ -12,7 +12,9 @@ internal sealed class LocalRegion(Func<string, Props> propsOf) : UntypedActor
     {
         if (message is ShardingEnvelope { EntityId: var id } envelope)
         {
-            (Context.Child(id) is var child && child.IsNobody() ? Context.ActorOf(propsOf(id), id) : child).Tell(envelope.Message);
+            (Context.Child(id) is var child && child.IsNobody() ? Context.ActorOf(propsOf(id), id) : child).Tell(
+                envelope.Message
+            );
         }
     }
 }

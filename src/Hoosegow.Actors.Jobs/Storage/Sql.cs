@@ -7,7 +7,8 @@ internal sealed class Sql(DbConnection connection, CancellationToken cancellatio
 {
     private DbTransaction? _transaction;
 
-    public async Task<DbTransaction> BeginAsync() => _transaction = await connection.BeginTransactionAsync(cancellation);
+    public async Task<DbTransaction> BeginAsync() =>
+        _transaction = await connection.BeginTransactionAsync(cancellation);
 
     public async Task<int> RunAsync(string text, params object?[] values)
     {

@@ -16,7 +16,10 @@ public sealed record Call : SandboxCall
         Method = method;
 
         // C# passes a lone null or string[] as the whole params array, but the caller meant one argument.
-        Arguments = arguments?.GetType() == typeof(object[]) ? Array.ConvertAll(arguments, PackedValue.From) : [PackedValue.From(arguments)];
+        Arguments =
+            arguments?.GetType() == typeof(object[])
+                ? Array.ConvertAll(arguments, PackedValue.From)
+                : [PackedValue.From(arguments)];
     }
 
     /// <summary>The method's name.</summary>

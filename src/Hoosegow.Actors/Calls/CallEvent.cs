@@ -8,7 +8,8 @@ namespace Hoosegow.Actors;
 public abstract record CallEvent(string CallId) : IDeadLetterSuppression
 {
     /// <summary>The event's kind and call. What the inmate sent is left out, because this text ends up in logs.</summary>
-    public sealed override string ToString() => $"{GetType().Name}({SafeText.Line(CallId)}{(this is CallResult result ? $", {result.Status}" : "")})";
+    public sealed override string ToString() =>
+        $"{GetType().Name}({SafeText.Line(CallId)}{(this is CallResult result ? $", {result.Status}" : "")})";
 }
 
 /// <summary>The call reached an inmate. A second one means that a new attempt began, and its output starts afresh.</summary>
@@ -44,7 +45,11 @@ public abstract record OutputEvent(string CallId, ReadOnlyMemory<byte> Data) : C
     internal byte[] LeavesUnfinished()
     {
         ReadOnlySpan<byte> end = Data.Length >= 3 ? Data.Span[^3..] : [.. Unfinished, .. Data.Span];
-        return System.Text.Rune.DecodeLastFromUtf8(end, out _, out var length) == System.Buffers.OperationStatus.NeedMoreData ? end[^length..].ToArray() : [];
+        return
+            System.Text.Rune.DecodeLastFromUtf8(end, out _, out var length)
+            == System.Buffers.OperationStatus.NeedMoreData
+            ? end[^length..].ToArray()
+            : [];
     }
 }
 

@@ -9,18 +9,19 @@ public abstract class CallFailedException : Exception
     /// <summary>The whole result.</summary>
     public CallResult Result { get; }
 
-    internal static CallFailedException For(CallResult result) => result.Status switch
-    {
-        CallStatus.Raised => new CallRaisedException(result),
-        CallStatus.Crashed => new CallCrashedException(result),
-        CallStatus.TimedOut => new CallTimedOutException(result),
-        CallStatus.OutOfMemory => new CallOutOfMemoryException(result),
-        CallStatus.OutputLimit => new CallOutputLimitException(result),
-        CallStatus.ProtocolError => new CallProtocolException(result),
-        CallStatus.Cancelled => new CallCancelledException(result),
-        CallStatus.Rejected => new CallRejectedException(result),
-        _ => new CallUnavailableException(result),
-    };
+    internal static CallFailedException For(CallResult result) =>
+        result.Status switch
+        {
+            CallStatus.Raised => new CallRaisedException(result),
+            CallStatus.Crashed => new CallCrashedException(result),
+            CallStatus.TimedOut => new CallTimedOutException(result),
+            CallStatus.OutOfMemory => new CallOutOfMemoryException(result),
+            CallStatus.OutputLimit => new CallOutputLimitException(result),
+            CallStatus.ProtocolError => new CallProtocolException(result),
+            CallStatus.Cancelled => new CallCancelledException(result),
+            CallStatus.Rejected => new CallRejectedException(result),
+            _ => new CallUnavailableException(result),
+        };
 }
 
 /// <summary>The call ended as <see cref="CallStatus.Raised"/>.</summary>

@@ -45,7 +45,8 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     public IReadOnlyList<Yielded> Yields { get; init; } = [];
 
     /// <summary>The files that the method left under <c>out/</c>, by relative name.</summary>
-    public IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files { get; init; } = ReadOnlyDictionary<string, ReadOnlyMemory<byte>>.Empty;
+    public IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files { get; init; } =
+        ReadOnlyDictionary<string, ReadOnlyMemory<byte>>.Empty;
 
     /// <summary>The output files that were not taken, each with the reason. Never use these names as paths.</summary>
     public IReadOnlyDictionary<string, string> RefusedFiles { get; init; } = ReadOnlyDictionary<string, string>.Empty;
@@ -68,7 +69,8 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     /// <exception cref="CallFailedException">It did not. Each status has its own subclass.</exception>
     public CallResult EnsureReturned() => Status == CallStatus.Returned ? this : throw CallFailedException.For(this);
 
-    internal static CallResult Failed(SandboxCall call, CallStatus status, string message) => new(call.Id, status) { Message = message };
+    internal static CallResult Failed(SandboxCall call, CallStatus status, string message) =>
+        new(call.Id, status) { Message = message };
 }
 
 /// <summary>An exception inside the inmate. It is only text that the inmate chose: no .NET type is looked up by it.</summary>

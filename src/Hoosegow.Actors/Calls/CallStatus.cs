@@ -38,12 +38,16 @@ public enum CallStatus
 internal static class Spelling<T>
     where T : struct, Enum
 {
-    private static readonly Dictionary<T, string> Names =
-        Enum.GetValues<T>().ToDictionary(value => value, value => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString()));
+    private static readonly Dictionary<T, string> Names = Enum.GetValues<T>()
+        .ToDictionary(
+            value => value,
+            value => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString())
+        );
 
     public static IEnumerable<string> All => Names.Values;
 
     public static string Of(T value) => Names[value];
 
-    public static T? Parse(string? name) => Names.Where(pair => pair.Value == name).Select(pair => (T?)pair.Key).FirstOrDefault();
+    public static T? Parse(string? name) =>
+        Names.Where(pair => pair.Value == name).Select(pair => (T?)pair.Key).FirstOrDefault();
 }

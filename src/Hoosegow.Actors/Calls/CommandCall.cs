@@ -10,9 +10,15 @@ public sealed record CommandCall : SandboxCall
     public CommandCall(params string[] command)
     {
         ArgumentNullException.ThrowIfNull(command);
-        if (command is [] or [""] or ["", ..] || command.Any(word => word is null || word.Contains('\0', StringComparison.Ordinal)))
+        if (
+            command is [] or [""] or ["", ..]
+            || command.Any(word => word is null || word.Contains('\0', StringComparison.Ordinal))
+        )
         {
-            throw new ArgumentException("A command needs a program, and its words cannot be null or hold a NUL character.", nameof(command));
+            throw new ArgumentException(
+                "A command needs a program, and its words cannot be null or hold a NUL character.",
+                nameof(command)
+            );
         }
 
         Command = [.. command];

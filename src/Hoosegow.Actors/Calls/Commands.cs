@@ -19,16 +19,18 @@ public sealed record StreamCall(SandboxCall Call)
     public int? Window
     {
         get;
-        init => field = value < 1 ? throw new ArgumentOutOfRangeException(nameof(Window), value, "Window must be at least 1.") : value;
+        init =>
+            field =
+                value < 1
+                    ? throw new ArgumentOutOfRangeException(nameof(Window), value, "Window must be at least 1.")
+                    : value;
     }
 }
 
 /// <summary>A subscriber's answer to the sender of an event, when it has set <see cref="StreamCall.Window"/>.</summary>
 public sealed class Acknowledge : IDeadLetterSuppression
 {
-    private Acknowledge()
-    {
-    }
+    private Acknowledge() { }
 
     /// <summary>The one instance.</summary>
     public static Acknowledge Instance { get; } = new();
@@ -41,5 +43,6 @@ public sealed record CancelCall(string CallId) : IDeadLetterSuppression
     /// <summary>Spares other requesters' calls that have the same id.</summary>
     internal Akka.Actor.IActorRef? Only { get; init; }
 
-    internal bool Matches(Requester requester) => requester.Call.Id == CallId && (Only is null || Only.Equals(requester.Target));
+    internal bool Matches(Requester requester) =>
+        requester.Call.Id == CallId && (Only is null || Only.Equals(requester.Target));
 }

@@ -11,8 +11,13 @@ internal static class SafeText
         var safe = new StringBuilder();
         foreach (var c in text.AsSpan(0, Math.Min(text.Length, maxLength)).EnumerateRunes())
         {
-            _ = c.Value == '\n' ? safe.Append("\\n")
-                : Rune.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator
+            _ =
+                c.Value == '\n' ? safe.Append("\\n")
+                : Rune.GetUnicodeCategory(c)
+                    is UnicodeCategory.Control
+                        or UnicodeCategory.Format
+                        or UnicodeCategory.LineSeparator
+                        or UnicodeCategory.ParagraphSeparator
                     ? safe.Append(CultureInfo.InvariantCulture, $"\\u{c.Value:x4}")
                 : safe.Append(c.ToString());
         }

@@ -8,21 +8,35 @@ namespace Hoosegow.Actors;
 /// </summary>
 public abstract record SandboxCall
 {
-    private protected SandboxCall()
-    {
-    }
+    private protected SandboxCall() { }
 
     /// <summary>Names the call in its events and in <see cref="CancelCall"/>. A copy made by <c>with</c> keeps it.</summary>
-    public string Id { get; init => field = value ?? throw new ArgumentNullException(nameof(Id)); } = Random.Shared.GetHexString(24, lowercase: true);
+    public string Id
+    {
+        get;
+        init => field = value ?? throw new ArgumentNullException(nameof(Id));
+    } = Random.Shared.GetHexString(24, lowercase: true);
 
     /// <summary>A shorter time limit than the sandbox's. A longer one has no effect.</summary>
-    public TimeSpan? Timeout { get; init => field = Check(value, value <= TimeSpan.Zero, "more than zero"); }
+    public TimeSpan? Timeout
+    {
+        get;
+        init => field = Check(value, value <= TimeSpan.Zero, "more than zero");
+    }
 
     /// <summary>A lower memory limit than the sandbox's. The call then waits for a container of its own.</summary>
-    public ByteSize? MemoryLimit { get; init => field = Check(value, value?.Bytes < LimitOptions.LeastMemory, "at least 6 MiB"); }
+    public ByteSize? MemoryLimit
+    {
+        get;
+        init => field = Check(value, value?.Bytes < LimitOptions.LeastMemory, "at least 6 MiB");
+    }
 
     /// <summary>A lower limit on stdout, stderr and yields together than the sandbox's.</summary>
-    public ByteSize? OutputLimit { get; init => field = Check(value, value?.Bytes < 0, "zero or more"); }
+    public ByteSize? OutputLimit
+    {
+        get;
+        init => field = Check(value, value?.Bytes < 0, "zero or more");
+    }
 
     /// <summary>Allows up to two more attempts when the engine or the node fails in mid-call.</summary>
     public bool SafeToRepeat { get; init; }
@@ -41,6 +55,10 @@ public abstract record SandboxCall
     /// <summary>The call's name and id. Arguments are left out, because this text ends up in logs.</summary>
     public sealed override string ToString() => $"{GetType().Name}({SafeText.Line(Name)}, {SafeText.Line(Id)})";
 
-    private static T Check<T>(T value, bool isBad, string rule, [System.Runtime.CompilerServices.CallerMemberName] string name = "") =>
-        isBad ? throw new ArgumentOutOfRangeException(name, value, $"{name} must be {rule}.") : value;
+    private static T Check<T>(
+        T value,
+        bool isBad,
+        string rule,
+        [System.Runtime.CompilerServices.CallerMemberName] string name = ""
+    ) => isBad ? throw new ArgumentOutOfRangeException(name, value, $"{name} must be {rule}.") : value;
 }

@@ -13,7 +13,11 @@ public sealed class InmateMethodAttribute(string name) : Attribute
 }
 
 /// <summary>Turns calls of an interface's methods into calls of a sandbox.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1852", Justification = "DispatchProxy derives from it at run time.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Performance",
+    "CA1852",
+    Justification = "DispatchProxy derives from it at run time."
+)]
 internal class InmateProxy : DispatchProxy
 {
     private static readonly ConcurrentDictionary<MethodInfo, ProxyMethod> Methods = new();
@@ -29,7 +33,12 @@ internal class InmateProxy : DispatchProxy
         }
 
         // Checked now, so that a wrong shape fails where the proxy is made and not at its first use.
-        foreach (var method in typeof(T).GetInterfaces().Append(typeof(T)).SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Instance)))
+        foreach (
+            var method in typeof(T)
+                .GetInterfaces()
+                .Append(typeof(T))
+                .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Instance))
+        )
         {
             _ = method.IsGenericMethodDefinition ? null : Methods.GetOrAdd(method, ProxyMethod.For);
         }
@@ -39,5 +48,6 @@ internal class InmateProxy : DispatchProxy
         return proxy;
     }
 
-    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => Methods.GetOrAdd(targetMethod!, ProxyMethod.For).Invoke(_sandbox, args ?? []);
+    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) =>
+        Methods.GetOrAdd(targetMethod!, ProxyMethod.For).Invoke(_sandbox, args ?? []);
 }

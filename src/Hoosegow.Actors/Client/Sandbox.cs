@@ -45,14 +45,19 @@ public class Sandbox
     public static Sandbox Start(ActorSystem system, Action<HoosegowOptions>? configure = null, string? name = null)
     {
         ArgumentNullException.ThrowIfNull(system);
-        return Startup.Start(system, name ?? DefaultName, HoosegowOptions.Create(configure, name is null ? system.Settings.Config : null));
+        return Startup.Start(
+            system,
+            name ?? DefaultName,
+            HoosegowOptions.Create(configure, name is null ? system.Settings.Config : null)
+        );
     }
 
     /// <summary>The default sandbox of a system that Akka.Hosting has started.</summary>
     public static Sandbox For(ActorSystem system) => For<Sandbox>(system);
 
     /// <summary>The sandbox that was registered under <typeparamref name="TKey"/>.</summary>
-    public static Sandbox For<TKey>(ActorSystem system) => Registered.GetOrAdd(ActorRegistry.For(system).Get<TKey>(), supervisor => new Sandbox(system, supervisor));
+    public static Sandbox For<TKey>(ActorSystem system) =>
+        Registered.GetOrAdd(ActorRegistry.For(system).Get<TKey>(), supervisor => new Sandbox(system, supervisor));
 
     /// <summary>Runs a call to its end. The result carries the captured output, and a failure is a status, not an exception.</summary>
     /// <exception cref="OperationCanceledException">The token was cancelled, and the call with it.</exception>
@@ -60,10 +65,14 @@ public class Sandbox
     {
         ArgumentNullException.ThrowIfNull(call);
         cancellation.ThrowIfCancellationRequested();
-        using var either = cancellation.CanBeCanceled ? CancellationTokenSource.CreateLinkedTokenSource(cancellation, _gone.Token) : null;
+        using var either = cancellation.CanBeCanceled
+            ? CancellationTokenSource.CreateLinkedTokenSource(cancellation, _gone.Token)
+            : null;
         try
         {
-            return await Supervisor.Ask<CallResult>(InCurrentTrace(call), Timeout.InfiniteTimeSpan, either?.Token ?? _gone.Token).ConfigureAwait(false);
+            return await Supervisor
+                .Ask<CallResult>(InCurrentTrace(call), Timeout.InfiniteTimeSpan, either?.Token ?? _gone.Token)
+                .ConfigureAwait(false);
         }
         catch (OperationCanceledException)
         {
@@ -77,11 +86,16 @@ public class Sandbox
     /// Runs a call and gives its events as they happen, the <see cref="CallResult"/> last. The container is read only
     /// as fast as the events are taken. Leaving the loop early cancels the call.
     /// </summary>
-    public async IAsyncEnumerable<CallEvent> StreamAsync(SandboxCall call, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<CallEvent> StreamAsync(
+        SandboxCall call,
+        [EnumeratorCancellation] CancellationToken cancellation = default
+    )
     {
         cancellation.ThrowIfCancellationRequested();
         var request = new StreamCall(InCurrentTrace(call)) { Window = StreamWindow };
-        var events = Channel.CreateUnbounded<(CallEvent Event, IActorRef From)>(new UnboundedChannelOptions { SingleReader = true, SingleWriter = true });
+        var events = Channel.CreateUnbounded<(CallEvent Event, IActorRef From)>(
+            new UnboundedChannelOptions { SingleReader = true, SingleWriter = true }
+        );
         var subscriber = System.ActorOf(ActorFactory.Props(() => new Subscriber(Supervisor, request, events.Writer)));
         try
         {
@@ -111,13 +125,20 @@ public class Sandbox
         where TCall : SandboxCall
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(parallelism, 1);
-        return Akka.Streams.Dsl.Flow.Setup((_, _) =>
-        {
-            var stopped = new CancellationTokenSource();
-            return Akka.Streams.Dsl.Flow.Create<TCall>()
-                .SelectAsync(parallelism, call => CallAsync(call, stopped.Token))
-                .WatchTermination((_, ended) => ended.ContinueWith(_ => stopped.Cancel(), TaskScheduler.Default));
-        }).MapMaterializedValue(_ => NotUsed.Instance);
+        return Akka
+            .Streams.Dsl.Flow.Setup(
+                (_, _) =>
+                {
+                    var stopped = new CancellationTokenSource();
+                    return Akka
+                        .Streams.Dsl.Flow.Create<TCall>()
+                        .SelectAsync(parallelism, call => CallAsync(call, stopped.Token))
+                        .WatchTermination(
+                            (_, ended) => ended.ContinueWith(_ => stopped.Cancel(), TaskScheduler.Default)
+                        );
+                }
+            )
+            .MapMaterializedValue(_ => NotUsed.Instance);
     }
 
     /// <summary>
@@ -142,9 +163,12 @@ public class Sandbox
     /// <summary>Rejects new calls, lets running ones finish for a bounded time, and removes every container. A lease cancels its call at once.</summary>
     public Task StopAsync() => DrainAsync(null);
 
-    internal Task DrainAsync(TimeSpan? atMost) => Task.WhenAny(Supervisor.Ask<Done>(new Drain(atMost), Timeout.InfiniteTimeSpan, _gone.Token), Stopped);
+    internal Task DrainAsync(TimeSpan? atMost) =>
+        Task.WhenAny(Supervisor.Ask<Done>(new Drain(atMost), Timeout.InfiniteTimeSpan, _gone.Token), Stopped);
 
-    internal Task<SandboxStatus> GetStatusAsync(CancellationToken cancellation = default) => Supervisor.Ask<SandboxStatus>(new GetStatus(), TimeSpan.FromSeconds(5), cancellation);
+    internal Task<SandboxStatus> GetStatusAsync(CancellationToken cancellation = default) =>
+        Supervisor.Ask<SandboxStatus>(new GetStatus(), TimeSpan.FromSeconds(5), cancellation);
 
-    private static SandboxCall InCurrentTrace(SandboxCall call) => Activity.Current?.Id is { } id && id != call.TraceParent ? call with { TraceParent = id } : call;
+    private static SandboxCall InCurrentTrace(SandboxCall call) =>
+        Activity.Current?.Id is { } id && id != call.TraceParent ? call with { TraceParent = id } : call;
 }

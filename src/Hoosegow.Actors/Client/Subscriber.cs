@@ -7,7 +7,8 @@ namespace Hoosegow.Actors;
 /// Subscribes to one call for an async stream, and writes its events to a channel that the window keeps short. It
 /// ends the channel with a result whatever happens. Stopping it cancels the call.
 /// </summary>
-internal sealed class Subscriber(IActorRef supervisor, StreamCall request, ChannelWriter<(CallEvent, IActorRef)> events) : UntypedActor
+internal sealed class Subscriber(IActorRef supervisor, StreamCall request, ChannelWriter<(CallEvent, IActorRef)> events)
+    : UntypedActor
 {
     public const string SandboxIsGone = "The sandbox has stopped, or the lease has ended.";
 
@@ -18,7 +19,19 @@ internal sealed class Subscriber(IActorRef supervisor, StreamCall request, Chann
     protected override void PostStop()
     {
         // After a real result the channel is complete, and this is dropped.
-        events.TryWrite((CallResult.Failed(request.Call, _hasStarted ? CallStatus.Unavailable : CallStatus.Rejected, SandboxIsGone) with { MayHaveRun = _hasStarted }, Self));
+        events.TryWrite(
+            (
+                CallResult.Failed(
+                    request.Call,
+                    _hasStarted ? CallStatus.Unavailable : CallStatus.Rejected,
+                    SandboxIsGone
+                ) with
+                {
+                    MayHaveRun = _hasStarted,
+                },
+                Self
+            )
+        );
         events.TryComplete();
     }
 

@@ -20,8 +20,13 @@ public readonly partial record struct ByteSize(long Bytes)
     public static ByteSize Parse(string text)
     {
         var match = Pattern().Match(text);
-        var power = match.Groups["unit"].Success ? "kmgt".IndexOf(char.ToLowerInvariant(match.Groups["unit"].Value[0]), StringComparison.Ordinal) + 1 : 0;
-        var bytes = match.Success ? decimal.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture) * (decimal)Math.Pow(match.Groups["decimal"].Success ? 1000 : 1024, power) : -1;
+        var power = match.Groups["unit"].Success
+            ? "kmgt".IndexOf(char.ToLowerInvariant(match.Groups["unit"].Value[0]), StringComparison.Ordinal) + 1
+            : 0;
+        var bytes = match.Success
+            ? decimal.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture)
+                * (decimal)Math.Pow(match.Groups["decimal"].Success ? 1000 : 1024, power)
+            : -1;
         return bytes is >= 0 and <= long.MaxValue && (power > 0 || decimal.IsInteger(bytes))
             ? new ByteSize((long)bytes)
             : throw new FormatException($"'{SafeText.Line(text, 80)}' is not a size. {Examples}");
@@ -34,6 +39,9 @@ public readonly partial record struct ByteSize(long Bytes)
         : Bytes % (1 << 30) != 0 ? $"{Bytes >> 20} MiB"
         : $"{Bytes >> 30} GiB";
 
-    [GeneratedRegex(@"^\s*(?<number>[0-9]{1,15}(\.[0-9]{1,9})?)\s*((?<unit>[kmgt])(ib?|(?<decimal>b))?|b|bytes?)?\s*$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^\s*(?<number>[0-9]{1,15}(\.[0-9]{1,9})?)\s*((?<unit>[kmgt])(ib?|(?<decimal>b))?|b|bytes?)?\s*$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Pattern();
 }

@@ -5,9 +5,7 @@ namespace Hoosegow.Actors;
 /// <summary>What a container gets beyond the locked-down defaults. Most of these widen what an inmate can reach.</summary>
 public sealed class ContainerOptions
 {
-    internal ContainerOptions()
-    {
-    }
+    internal ContainerOptions() { }
 
     /// <summary>The user and group, by name or number.</summary>
     public string User { get; set; } = "";

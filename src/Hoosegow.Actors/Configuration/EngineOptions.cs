@@ -3,9 +3,7 @@ namespace Hoosegow.Actors;
 /// <summary>How the engine is reached.</summary>
 public sealed class EngineOptions
 {
-    internal EngineOptions()
-    {
-    }
+    internal EngineOptions() { }
 
     /// <summary>A unix://, npipe:// or tcp:// address. If null: DOCKER_HOST, then the current docker context, then the usual socket.</summary>
     public string? Host { get; set; }

@@ -12,7 +12,9 @@ public sealed class HoosegowOptions
 {
     internal const string Section = "hoosegow";
 
-    private static readonly JsonNode Defaults = SettingsTree.From(ConfigurationFactory.FromResource<HoosegowOptions>("reference.conf").GetConfig(Section));
+    private static readonly JsonNode Defaults = SettingsTree.From(
+        ConfigurationFactory.FromResource<HoosegowOptions>("reference.conf").GetConfig(Section)
+    );
 
     internal HoosegowOptions() => Bind(Defaults);
 

@@ -3,9 +3,7 @@ namespace Hoosegow.Actors;
 /// <summary>How images are pulled and built.</summary>
 public sealed class ImageOptions
 {
-    internal ImageOptions()
-    {
-    }
+    internal ImageOptions() { }
 
     /// <summary>When a named image or a base image is pulled.</summary>
     public PullPolicy Pull { get; set; }

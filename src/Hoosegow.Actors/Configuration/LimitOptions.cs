@@ -6,9 +6,7 @@ public sealed class LimitOptions
     /// <summary>The engine's own minimum.</summary>
     internal const long LeastMemory = 6 << 20;
 
-    internal LimitOptions()
-    {
-    }
+    internal LimitOptions() { }
 
     /// <summary>From when a container takes the call. Null lifts the limit.</summary>
     public TimeSpan? Timeout { get; set; }

@@ -16,7 +16,11 @@ internal sealed class PathOptionAttribute : Attribute;
 /// </summary>
 internal sealed class OptionsBinder(Problems problems, string? baseFolder = null)
 {
-    public static string Fold(string key) => key.Replace("-", "", StringComparison.Ordinal).Replace("_", "", StringComparison.Ordinal).Trim().ToLowerInvariant();
+    public static string Fold(string key) =>
+        key.Replace("-", "", StringComparison.Ordinal)
+            .Replace("_", "", StringComparison.Ordinal)
+            .Trim()
+            .ToLowerInvariant();
 
     public static string KeyOf(string name) => JsonNamingPolicy.KebabCaseLower.ConvertName(name);
 
@@ -29,7 +33,10 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
             var at = path.Length == 0 ? key : $"{path}.{key}";
             if (Array.Find(properties, candidate => Fold(candidate.Name) == Fold(key)) is not { } property)
             {
-                problems.Add(at, $"unknown key. Known here: {string.Join(", ", properties.Select(known => KeyOf(known.Name)))}.");
+                problems.Add(
+                    at,
+                    $"unknown key. Known here: {string.Join(", ", properties.Select(known => KeyOf(known.Name)))}."
+                );
             }
             else if (property.SetMethod is not { IsPublic: true })
             {
@@ -48,12 +55,16 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
 
     private static object? Convert(JsonNode? node, Type declared, PropertyInfo? property)
     {
-        var text = node is JsonObject or JsonArray ? throw new FormatException("needs a single value, not a section or a list.") : node?.ToString();
+        var text = node is JsonObject or JsonArray
+            ? throw new FormatException("needs a single value, not a section or a list.")
+            : node?.ToString();
         var type = Nullable.GetUnderlyingType(declared) ?? declared;
         if (type == typeof(string))
         {
             return !string.IsNullOrEmpty(text) ? text
-                : property is not null && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable ? null
+                : property is not null
+                && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
+                    ? null
                 : throw new FormatException("needs a value.");
         }
 
@@ -62,10 +73,26 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
         return type != declared && Fold(text) == "unlimited" ? null
             : type == typeof(ByteSize) ? ByteSize.Parse(text)
             : type == typeof(TimeSpan) ? Durations.Parse(text)
-            : type == typeof(bool) ? Fold(text) switch { "true" or "on" or "yes" => true, "false" or "off" or "no" => false, _ => throw Not("true or false") }
-            : type == typeof(int) ? int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var whole) ? whole : throw Not("a whole number")
-            : type == typeof(double) ? double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : throw Not("a number such as 1.5")
-            : Enum.Parse(type, Array.Find(Enum.GetNames(type), name => Fold(name) == Fold(text)) ?? throw Not("one of " + string.Join(", ", Enum.GetNames(type).Select(KeyOf))));
+            : type == typeof(bool)
+                ? Fold(text) switch
+                {
+                    "true" or "on" or "yes" => true,
+                    "false" or "off" or "no" => false,
+                    _ => throw Not("true or false"),
+                }
+            : type == typeof(int)
+                ? int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var whole) ? whole
+                    : throw Not("a whole number")
+            : type == typeof(double)
+                ? double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    && double.IsFinite(number)
+                        ? number
+                    : throw Not("a number such as 1.5")
+            : Enum.Parse(
+                type,
+                Array.Find(Enum.GetNames(type), name => Fold(name) == Fold(text))
+                    ?? throw Not("one of " + string.Join(", ", Enum.GetNames(type).Select(KeyOf)))
+            );
 
         FormatException Not(string what) => new($"'{text}' is not {what}.");
     }
@@ -86,11 +113,12 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
     }
 
     private void Set(object target, PropertyInfo property, JsonNode? node, string at) => Attempt(at, () =>
-    {
-        var value = Convert(node, property.PropertyType, property);
-        var isRelative = baseFolder is not null && value is string && property.IsDefined(typeof(PathOptionAttribute));
-        property.SetValue(target, isRelative ? Path.GetFullPath((string)value!, baseFolder!) : value);
-    });
+        {
+            var value = Convert(node, property.PropertyType, property);
+            var isRelative =
+                baseFolder is not null && value is string && property.IsDefined(typeof(PathOptionAttribute));
+            property.SetValue(target, isRelative ? Path.GetFullPath((string)value!, baseFolder!) : value);
+        });
 
     private void Attempt(string at, Action step)
     {
@@ -125,9 +153,12 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
                 var isPlain = type == typeof(string) || type.IsEnum;
 
                 // A flag or an environment variable can only give a list as one text with commas.
-                var items = isPlain && node is JsonValue
-                    ? node.ToString().Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(text => (JsonNode?)text)
-                    : Expect<JsonArray>(node, at, "a list") ?? [];
+                var items =
+                    isPlain && node is JsonValue
+                        ? node.ToString()
+                            .Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                            .Select(text => (JsonNode?)text)
+                        : Expect<JsonArray>(node, at, "a list") ?? [];
                 foreach (var item in items)
                 {
                     Attempt(at, () => list.Add(isPlain ? Convert(item, type, null) : Activator.CreateInstance(type)));

@@ -11,12 +11,32 @@ internal static class OptionsRules
     public static void Check(HoosegowOptions options)
     {
         var problems = options.Problems;
-        problems.Require((options.Inmate is null) != (options.Image is null), "inmate", "set either inmate (a folder) or image (a name), and not both.");
-        problems.Require(options.Inmate is null || Directory.Exists(options.Inmate), "inmate", $"the folder '{options.Inmate}' does not exist (the working directory is {Environment.CurrentDirectory}).");
-        problems.Require(options.Image is null || ImageProvider.IsImageName(options.Image), "image", $"'{options.Image}' is not the name of an image.");
+        problems.Require(
+            (options.Inmate is null) != (options.Image is null),
+            "inmate",
+            "set either inmate (a folder) or image (a name), and not both."
+        );
+        problems.Require(
+            options.Inmate is null || Directory.Exists(options.Inmate),
+            "inmate",
+            $"the folder '{options.Inmate}' does not exist (the working directory is {Environment.CurrentDirectory})."
+        );
+        problems.Require(
+            options.Image is null || ImageProvider.IsImageName(options.Image),
+            "image",
+            $"'{options.Image}' is not the name of an image."
+        );
         problems.Require(Enum.IsDefined(options.Isolation), "isolation", "must be container, process or shared.");
-        problems.Require(!options.Unsandboxed || options.Image is null, "unsandboxed", "needs an inmate folder, since an image cannot run without an engine.");
-        problems.Require(!options.Unsandboxed || options.Isolation != Isolation.Process, "unsandboxed", "cannot give isolation 'process', which needs a container.");
+        problems.Require(
+            !options.Unsandboxed || options.Image is null,
+            "unsandboxed",
+            "needs an inmate folder, since an image cannot run without an engine."
+        );
+        problems.Require(
+            !options.Unsandboxed || options.Isolation != Isolation.Process,
+            "unsandboxed",
+            "cannot give isolation 'process', which needs a container."
+        );
         options.Inmate = Directory.Exists(options.Inmate) ? Path.GetFullPath(options.Inmate) : options.Inmate;
 
         var limits = options.Limits;
@@ -46,12 +66,24 @@ internal static class OptionsRules
 
         var images = options.Images;
         problems.Require(Enum.IsDefined(images.Pull), "images.pull", "must be if-missing, always or never.");
-        problems.Require(images.BaseImage is null || ImageProvider.IsImageName(images.BaseImage), "images.base-image", $"'{images.BaseImage}' is not the name of an image.");
+        problems.Require(
+            images.BaseImage is null || ImageProvider.IsImageName(images.BaseImage),
+            "images.base-image",
+            $"'{images.BaseImage}' is not the name of an image."
+        );
         problems.Duration("images.build-timeout", images.BuildTimeout);
-        problems.Require(images.Registries.All(r => r is { Server.Length: > 0, Username.Length: > 0, Password.Length: > 0 }), "images.registries", "each needs a server, a username and a password.");
+        problems.Require(
+            images.Registries.All(r => r is { Server.Length: > 0, Username.Length: > 0, Password.Length: > 0 }),
+            "images.registries",
+            "each needs a server, a username and a password."
+        );
 
         problems.Duration("engine.timeout", options.Engine.Timeout);
-        problems.Require(options.Engine.CertPath is null || Directory.Exists(options.Engine.CertPath), "engine.cert-path", $"the folder '{options.Engine.CertPath}' does not exist.");
+        problems.Require(
+            options.Engine.CertPath is null || Directory.Exists(options.Engine.CertPath),
+            "engine.cert-path",
+            $"the folder '{options.Engine.CertPath}' does not exist."
+        );
         if (options.Engine.Host is { } host && DockerEndpoint.ProblemWith(host) is { } problem)
         {
             problems.Add("engine.host", problem);
@@ -61,20 +93,39 @@ internal static class OptionsRules
     private static void CheckContainer(ContainerOptions container, Isolation isolation, Problems problems)
     {
         // To the engine, an empty value means root, and the default bridge.
-        problems.Require(!string.IsNullOrWhiteSpace(container.User) && container.User[0] != ':', "container.user", "cannot be empty.");
-        problems.Require(!string.IsNullOrWhiteSpace(container.Network), "container.network", "cannot be empty. Use 'none', or the name of a network.");
+        problems.Require(
+            !string.IsNullOrWhiteSpace(container.User) && container.User[0] != ':',
+            "container.user",
+            "cannot be empty."
+        );
+        problems.Require(
+            !string.IsNullOrWhiteSpace(container.Network),
+            "container.network",
+            "cannot be empty. Use 'none', or the name of a network."
+        );
         foreach (var (name, value) in container.Environment)
         {
             problems.Require(
-                name.Length > 0 && !name.AsSpan().ContainsAny('=', '\0') && value?.Contains('\0', StringComparison.Ordinal) == false,
+                name.Length > 0
+                    && !name.AsSpan().ContainsAny('=', '\0')
+                    && value?.Contains('\0', StringComparison.Ordinal) == false,
                 "container.environment",
-                $"'{name}' needs a value, and a name without '='.");
+                $"'{name}' needs a value, and a name without '='."
+            );
         }
 
         foreach (var mount in container.Mounts)
         {
-            problems.Require(Path.IsPathRooted(mount.Source) && mount.Target is ['/', _, ..], "container.mounts", $"'{mount.Source}' at '{mount.Target}' needs an absolute source and target.");
-            problems.Require(!mount.Writable || isolation != Isolation.Process, "container.mounts", $"'{mount.Target}' is writable, and isolation 'process' could not wipe it between calls.");
+            problems.Require(
+                Path.IsPathRooted(mount.Source) && mount.Target is ['/', _, ..],
+                "container.mounts",
+                $"'{mount.Source}' at '{mount.Target}' needs an absolute source and target."
+            );
+            problems.Require(
+                !mount.Writable || isolation != Isolation.Process,
+                "container.mounts",
+                $"'{mount.Target}' is writable, and isolation 'process' could not wipe it between calls."
+            );
         }
 
         if (container.CreateOptions.Count > 0 && ContainerSettings.ProblemWith(container.CreateOptions) is { } problem)
@@ -84,7 +135,9 @@ internal static class OptionsRules
 
         try
         {
-            _ = container.SeccompProfile is null ? default : JsonElement.Parse(File.ReadAllText(container.SeccompProfile));
+            _ = container.SeccompProfile is null
+                ? default
+                : JsonElement.Parse(File.ReadAllText(container.SeccompProfile));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or JsonException or ArgumentException)
         {

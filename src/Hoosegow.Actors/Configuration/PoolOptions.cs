@@ -3,9 +3,7 @@ namespace Hoosegow.Actors;
 /// <summary>How many containers and calls there may be, and how long anything waits.</summary>
 public sealed class PoolOptions
 {
-    internal PoolOptions()
-    {
-    }
+    internal PoolOptions() { }
 
     /// <summary>Containers that are kept started ahead of calls. Use 0 for a sandbox that runs only commands.</summary>
     public int Warm { get; set; }

@@ -4,8 +4,9 @@ namespace Hoosegow.Actors;
 public sealed class HoosegowConfigurationException : Exception
 {
     internal HoosegowConfigurationException(params IReadOnlyList<string> problems)
-        : base($"The configuration has {(problems.Count == 1 ? "a problem" : $"{problems.Count} problems")}:{string.Concat(problems.Select(problem => $"{Environment.NewLine}  - {problem}"))}") =>
-        Problems = problems;
+        : base(
+            $"The configuration has {(problems.Count == 1 ? "a problem" : $"{problems.Count} problems")}:{string.Concat(problems.Select(problem => $"{Environment.NewLine}  - {problem}"))}"
+        ) => Problems = problems;
 
     /// <summary>Every problem, each starting with the key that it is about.</summary>
     public IReadOnlyList<string> Problems { get; }
@@ -31,13 +32,25 @@ internal sealed class Problems
 
     public void Range<T>(string key, T value, T least, T most)
         where T : IComparable<T>, IFormattable =>
-        Require(value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0, key, FormattableString.Invariant($"{value} is not between {least} and {most}."));
+        Require(
+            value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0,
+            key,
+            FormattableString.Invariant($"{value} is not between {least} and {most}.")
+        );
 
     public void Size(string key, ByteSize? value, ByteSize least, ByteSize most) =>
-        Require(!(value?.Bytes < least.Bytes || value?.Bytes > most.Bytes), key, $"{value} is not between {least} and {most}. {ByteSize.Examples}");
+        Require(
+            !(value?.Bytes < least.Bytes || value?.Bytes > most.Bytes),
+            key,
+            $"{value} is not between {least} and {most}. {ByteSize.Examples}"
+        );
 
     public void Duration(string key, TimeSpan? value, bool mayBeZero = false) =>
-        Require(!(value < TimeSpan.Zero || (value == TimeSpan.Zero && !mayBeZero) || value > Durations.Longest), key, $"{value} must be more than zero and at most {Durations.Longest.Days} days.");
+        Require(
+            !(value < TimeSpan.Zero || (value == TimeSpan.Zero && !mayBeZero) || value > Durations.Longest),
+            key,
+            $"{value} must be more than zero and at most {Durations.Longest.Days} days."
+        );
 
     public void ThrowIfAny()
     {

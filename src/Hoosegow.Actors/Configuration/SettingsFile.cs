@@ -25,8 +25,15 @@ internal sealed partial class SettingsFile
             var text = Decode(File.ReadAllBytes(path));
             if (Path.GetExtension(path).Equals(".json", StringComparison.OrdinalIgnoreCase))
             {
-                var lenient = new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, AllowDuplicateProperties = false };
-                _root = JsonNode.Parse(text, documentOptions: lenient) as JsonObject ?? throw new FormatException("it does not hold a JSON object.");
+                var lenient = new JsonDocumentOptions
+                {
+                    CommentHandling = JsonCommentHandling.Skip,
+                    AllowTrailingCommas = true,
+                    AllowDuplicateProperties = false,
+                };
+                _root =
+                    JsonNode.Parse(text, documentOptions: lenient) as JsonObject
+                    ?? throw new FormatException("it does not hold a JSON object.");
             }
             else
             {
@@ -36,17 +43,30 @@ internal sealed partial class SettingsFile
 
             // A JSON file is usually an appsettings.json, with other people's sections. Ours may still be misplaced in it.
             var ours = typeof(HoosegowOptions).GetProperties().Select(property => OptionsBinder.Fold(property.Name));
-            foreach (var (key, _) in _root.Where(pair => OptionsBinder.Fold(pair.Key) is var key && !Sections.Contains(key) && (Hocon is not null || ours.Contains(key))))
+            foreach (
+                var (key, _) in _root.Where(pair =>
+                    OptionsBinder.Fold(pair.Key) is var key
+                    && !Sections.Contains(key)
+                    && (Hocon is not null || ours.Contains(key))
+                )
+            )
             {
                 problems.Add(key, $"unknown key at the top of {path}. Known there: {string.Join(", ", Sections)}.");
             }
 
-            problems.Require(_root.Any(pair => Sections.Contains(OptionsBinder.Fold(pair.Key))), path, $"it has no '{HoosegowOptions.Section}' section.");
+            problems.Require(
+                _root.Any(pair => Sections.Contains(OptionsBinder.Fold(pair.Key))),
+                path,
+                $"it has no '{HoosegowOptions.Section}' section."
+            );
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             // The HOCON parser throws plain exceptions of many kinds.
-            problems.Add(path, e is DecoderFallbackException ? "it is not UTF-8 or UTF-16. Save it as UTF-8." : e.Message);
+            problems.Add(
+                path,
+                e is DecoderFallbackException ? "it is not UTF-8 or UTF-16. Save it as UTF-8." : e.Message
+            );
             problems.HasUnreadableSource = true;
         }
     }
@@ -60,14 +80,21 @@ internal sealed partial class SettingsFile
     {
         foreach (var (_, settings) in _root.Where(pair => OptionsBinder.Fold(pair.Key) == section))
         {
-            new OptionsBinder(_problems, _folder).Bind(target, settings, section == HoosegowOptions.Section ? "" : section);
+            new OptionsBinder(_problems, _folder).Bind(
+                target,
+                settings,
+                section == HoosegowOptions.Section ? "" : section
+            );
         }
     }
 
     private static string Decode(byte[] bytes)
     {
         // A byte order mark wins. Without one, the zero half of the first character gives UTF-16 away.
-        Encoding guess = bytes is [not 0, 0, ..] ? Encoding.Unicode : bytes is [0, not 0, ..] ? Encoding.BigEndianUnicode : new UTF8Encoding(false, throwOnInvalidBytes: true);
+        Encoding guess =
+            bytes is [not 0, 0, ..] ? Encoding.Unicode
+            : bytes is [0, not 0, ..] ? Encoding.BigEndianUnicode
+            : new UTF8Encoding(false, throwOnInvalidBytes: true);
         using var reader = new StreamReader(new MemoryStream(bytes), guess, detectEncodingFromByteOrderMarks: true);
         return reader.ReadToEnd().TrimStart('\ufeff').TrimEnd('\0', '\u001a').ReplaceLineEndings("\n");
     }
@@ -78,32 +105,50 @@ internal sealed partial class SettingsFile
     /// </summary>
     private static string Tidy(string text)
     {
-        text = UnquotedWithColon().Replace(text, match => match.Groups["key"].Success ? $"{match.Groups["key"]}\"{match.Groups["value"]}\"" : match.Value);
+        text = UnquotedWithColon()
+            .Replace(text, match =>
+                match.Groups["key"].Success ? $"{match.Groups["key"]}\"{match.Groups["value"]}\"" : match.Value
+            );
         var open = new Stack<Match>();
-        var tidy = Token().Replace(text, token =>
-        {
-            var mark = token.Value[0];
-            if (mark is '{' or '[')
+        var tidy = Token()
+            .Replace(text, token =>
             {
-                open.Push(token);
-            }
-            else if (token.Groups["stray"].Success || (mark is '}' or ']' && !(open.TryPop(out var opener) && opener.Value == (mark == '}' ? "{" : "["))))
-            {
-                throw new FormatException($"line {LineOf(token)} has an unexpected '{mark}'. Put quotes around a value that holds it.");
-            }
+                var mark = token.Value[0];
+                if (mark is '{' or '[')
+                {
+                    open.Push(token);
+                }
+                else if (
+                    token.Groups["stray"].Success
+                    || (
+                        mark is '}' or ']'
+                        && !(open.TryPop(out var opener) && opener.Value == (mark == '}' ? "{" : "["))
+                    )
+                )
+                {
+                    throw new FormatException(
+                        $"line {LineOf(token)} has an unexpected '{mark}'. Put quotes around a value that holds it."
+                    );
+                }
 
-            // It also refuses a comma between two sections, which HOCON allows.
-            return mark == '}' && !(open.TryPeek(out var outer) && outer.Value == "[") ? "}\n" : token.Value;
-        });
-        return open.TryPop(out var unclosed) ? throw new FormatException($"the '{unclosed.Value}' on line {LineOf(unclosed)} is never closed.") : tidy + "\n";
+                // It also refuses a comma between two sections, which HOCON allows.
+                return mark == '}' && !(open.TryPeek(out var outer) && outer.Value == "[") ? "}\n" : token.Value;
+            });
+        return open.TryPop(out var unclosed)
+            ? throw new FormatException($"the '{unclosed.Value}' on line {LineOf(unclosed)} is never closed.")
+            : tidy + "\n";
 
         int LineOf(Match token) => text.AsSpan(0, token.Index).Count('\n') + 1;
     }
 
     // The first three branches step over strings and comments.
-    [GeneratedRegex(@"""""""[\s\S]*?""""""|""(\\.|[^""\\\n])*""|(#|//).*|(?<key>[\w-]([ \t]*=[ \t]*|:[ \t]+))(?<value>[\w./-]+:[\w.:/@-]+)")]
+    [GeneratedRegex(
+        @"""""""[\s\S]*?""""""|""(\\.|[^""\\\n])*""|(#|//).*|(?<key>[\w-]([ \t]*=[ \t]*|:[ \t]+))(?<value>[\w./-]+:[\w.:/@-]+)"
+    )]
     private static partial Regex UnquotedWithColon();
 
-    [GeneratedRegex("\"\"\"[\\s\\S]*?\"\"\"|\"(\\\\.|[^\"\\\\\\n])*\"|(#|//).*|\\$\\{[^}\\n]*\\}|\\}(\\s*,)?|[{\\[\\]]|(?<stray>[\"$+`^?!@*&\\\\])")]
+    [GeneratedRegex(
+        "\"\"\"[\\s\\S]*?\"\"\"|\"(\\\\.|[^\"\\\\\\n])*\"|(#|//).*|\\$\\{[^}\\n]*\\}|\\}(\\s*,)?|[{\\[\\]]|(?<stray>[\"$+`^?!@*&\\\\])"
+    )]
     private static partial Regex Token();
 }

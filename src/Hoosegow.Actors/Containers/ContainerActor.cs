@@ -8,7 +8,13 @@ namespace Hoosegow.Actors;
 /// does, so a container that dies or speaks out of turn is reported to the supervisor before a call is lost on it.
 /// However this actor stops, the container is removed.
 /// </summary>
-internal sealed class ContainerActor(IEngine engine, InmateImage image, ContainerSpec spec, TimeSpan startTimeout, Telemetry telemetry) : UntypedActor, IWithTimers
+internal sealed class ContainerActor(
+    IEngine engine,
+    InmateImage image,
+    ContainerSpec spec,
+    TimeSpan startTimeout,
+    Telemetry telemetry
+) : UntypedActor, IWithTimers
 {
     // How long shared isolation waits for an image without our label to show that it can be reused.
     private static readonly TimeSpan BenefitOfDoubt = TimeSpan.FromSeconds(2);
@@ -24,14 +30,23 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    private bool MustGreet => spec.Command is null && (image.PromisesReady || spec.IsLeased || spec.Isolation == Isolation.Process);
+    private bool MustGreet =>
+        spec.Command is null && (image.PromisesReady || spec.IsLeased || spec.Isolation == Isolation.Process);
 
     private ContainerFault Fault => _hasServed ? ContainerFault.Spoiled : ContainerFault.Start;
 
     protected override void PreStart()
     {
         _creation = Task.Run(() => engine.CreateAsync(image, spec));
-        StartAsync(_creation, telemetry).PipeTo(Self, success: container => new Started(container), failure: e => new StartFailed(e.GetBaseException() is ImageMissingException, EngineException.Describe(e)));
+        StartAsync(_creation, telemetry)
+            .PipeTo(
+                Self,
+                success: container => new Started(container),
+                failure: e => new StartFailed(
+                    e.GetBaseException() is ImageMissingException,
+                    EngineException.Describe(e)
+                )
+            );
 
         static async Task<IContainer> StartAsync(Task<IContainer> creation, Telemetry telemetry)
         {
@@ -60,8 +75,12 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
                 }
 
                 break;
-            case StartFailed failed: Fail(failed.Problem, failed.ImageIsMissing ? ContainerFault.Image : ContainerFault.Start); break;
-            case Retire: Remove(); break;
+            case StartFailed failed:
+                Fail(failed.Problem, failed.ImageIsMissing ? ContainerFault.Image : ContainerFault.Start);
+                break;
+            case Retire:
+                Remove();
+                break;
         }
     }
 
@@ -84,23 +103,36 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
 
                 break;
             case TooSlow when MustGreet:
-                Fail($"The inmate did not say that it was ready within {Durations.Format(startTimeout)}.{LevelHint()}{_stderr.Describe()}", Fault);
+                Fail(
+                    $"The inmate did not say that it was ready within {Durations.Format(startTimeout)}.{LevelHint()}{_stderr.Describe()}",
+                    Fault
+                );
                 break;
-            case TooSlow: Offer(container); break;
-            case Retire: Remove(); break;
+            case TooSlow:
+                Offer(container);
+                break;
+            case Retire:
+                Remove();
+                break;
         }
     }
 
     private void CheckGreeting(IContainer container)
     {
-        var level = spec.Isolation == Isolation.Process ? "process" : spec.IsLeased ? "shared" : null;
+        var level =
+            spec.Isolation == Isolation.Process ? "process"
+            : spec.IsLeased ? "shared"
+            : null;
         if (_greeting.Ready is { } ready && level is not null && !ready.Supports.Contains(level))
         {
             Fail($"The inmate's runner cannot do this.{LevelHint()}", ContainerFault.Start);
         }
         else if (_greeting is { SaidOther: true, Ready: null } && MustGreet)
         {
-            Fail($"The inmate wrote something other than \"ready\" to stdout when it started.{LevelHint()}{_stderr.Describe()}", Fault);
+            Fail(
+                $"The inmate wrote something other than \"ready\" to stdout when it started.{LevelHint()}{_stderr.Describe()}",
+                Fault
+            );
         }
         else if (_greeting.Ready is not null || _greeting.SaidOther)
         {
@@ -115,7 +147,13 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
     private void Offer(IContainer container)
     {
         Timers.CancelAll();
-        Context.Parent.Tell(new ContainerReady(CanBeReused: _greeting.Ready?.Supports.Contains(spec.Isolation == Isolation.Process ? "process" : "shared") == true));
+        Context.Parent.Tell(
+            new ContainerReady(
+                CanBeReused: _greeting.Ready?.Supports.Contains(
+                    spec.Isolation == Isolation.Process ? "process" : "shared"
+                ) == true
+            )
+        );
         Become(message => Idle(container, message));
     }
 
@@ -123,7 +161,9 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
     {
         switch (message)
         {
-            case Rest: Watch(container); break;
+            case Rest:
+                Watch(container);
+                break;
             case ReadDone done when done.Read == _read:
                 if (Take(container))
                 {
@@ -137,11 +177,15 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
                     break;
                 }
 
-                lend.Session.Tell(new ContainerLent(lend.Round, container, _greeting.Ready is not null, _greeting.Unread, _read));
+                lend.Session.Tell(
+                    new ContainerLent(lend.Round, container, _greeting.Ready is not null, _greeting.Unread, _read)
+                );
                 (_read, _hasServed, _idleBytes) = (null, true, 0);
                 Become(next => Lent(container, next));
                 break;
-            case Retire: Remove(); break;
+            case Retire:
+                Remove();
+                break;
         }
     }
 
@@ -182,7 +226,9 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
                 }
 
                 break;
-            case Retire: Remove(); break;
+            case Retire:
+                Remove();
+                break;
         }
     }
 
@@ -215,11 +261,18 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
         }
 
         Timers.CancelAll();
-        container.WaitForExitAsync().WaitAsync(startTimeout).PipeTo(
-            Self,
-            success: exit => new Ended(exit.WasRemoved ? "Someone removed a waiting container."
-                : $"The inmate {(exit.OutOfMemory == true ? $"ran out of memory at the limit of {spec.Memory}" : $"exited with code {exit.Code}")} before it had a call."),
-            failure: e => new Ended(EngineException.Describe(e)));
+        container
+            .WaitForExitAsync()
+            .WaitAsync(startTimeout)
+            .PipeTo(
+                Self,
+                success: exit => new Ended(
+                    exit.WasRemoved
+                        ? "Someone removed a waiting container."
+                        : $"The inmate {(exit.OutOfMemory == true ? $"ran out of memory at the limit of {spec.Memory}" : $"exited with code {exit.Code}")} before it had a call."
+                ),
+                failure: e => new Ended(EngineException.Describe(e))
+            );
         Become(message =>
         {
             if (message is Ended or Retire)
@@ -231,7 +284,8 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
     }
 
     private string LevelHint() =>
-        spec.Isolation == Isolation.Process ? " Isolation 'process' needs the C# or Python runner as the container's first process, and a user other than root."
+        spec.Isolation == Isolation.Process
+            ? " Isolation 'process' needs the C# or Python runner as the container's first process, and a user other than root."
         : spec.IsLeased ? " A lease needs the C# or Python runner."
         : "";
 
@@ -248,15 +302,16 @@ internal sealed class ContainerActor(IEngine engine, InmateImage image, Containe
         Become(_ => { });
     }
 
-    private Task RemoveAsync(Task<IContainer> creation) => _removal ??= Task.Run(async () =>
-    {
-        await ((Task)creation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (creation.IsCompletedSuccessfully)
+    private Task RemoveAsync(Task<IContainer> creation) =>
+        _removal ??= Task.Run(async () =>
         {
-            await creation.Result.RemoveAsync();
-            telemetry.Publish(new ContainerStopped(telemetry.Sandbox, creation.Result.Id));
-        }
-    });
+            await ((Task)creation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (creation.IsCompletedSuccessfully)
+            {
+                await creation.Result.RemoveAsync();
+                telemetry.Publish(new ContainerStopped(telemetry.Sandbox, creation.Result.Id));
+            }
+        });
 
     private sealed record Started(IContainer Container) : IDeadLetterSuppression;
 

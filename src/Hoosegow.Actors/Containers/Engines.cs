@@ -2,5 +2,6 @@ namespace Hoosegow.Actors;
 
 internal static class Engines
 {
-    public static IEngine For(HoosegowOptions options) => options.Unsandboxed ? new LocalEngine(options) : new DockerEngine(options);
+    public static IEngine For(HoosegowOptions options) =>
+        options.Unsandboxed ? new LocalEngine(options) : new DockerEngine(options);
 }

@@ -28,7 +28,12 @@ internal sealed class Greeting(ReadyMessage? ready)
         var rest = chunk.Data;
         try
         {
-            if (!chunk.IsStderr && Ready is null && !SaidOther && (_reader ??= new WireReader(MaxBytes, 8)).TryRead(ref rest, out var first))
+            if (
+                !chunk.IsStderr
+                && Ready is null
+                && !SaidOther
+                && (_reader ??= new WireReader(MaxBytes, 8)).TryRead(ref rest, out var first)
+            )
             {
                 Ready = first is ReadyMessage { Protocol: >= ReadyMessage.CurrentProtocol } said ? said : null;
                 SaidOther = Ready is null;

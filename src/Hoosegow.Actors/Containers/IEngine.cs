@@ -57,7 +57,13 @@ internal interface IContainer
 /// <param name="Volumes">The paths that the image declares as volumes.</param>
 internal sealed record InmateImage(string Name, string Id, bool PromisesReady, IReadOnlyList<string> Volumes);
 
-internal sealed record ContainerSpec(Isolation Isolation, ByteSize Memory, IReadOnlyList<string>? Command = null, bool Tty = false, bool IsLeased = false)
+internal sealed record ContainerSpec(
+    Isolation Isolation,
+    ByteSize Memory,
+    IReadOnlyList<string>? Command = null,
+    bool Tty = false,
+    bool IsLeased = false
+)
 {
     /// <summary>The inmate's whole environment.</summary>
     public Dictionary<string, string> Variables(ContainerOptions options, string scratch)
@@ -87,12 +93,13 @@ internal sealed record ContainerExit(int Code, bool? OutOfMemory, bool WasRemove
 internal class EngineException(string message, Exception? inner = null) : Exception(message, inner)
 {
     /// <summary>The failure in one line, safe to log.</summary>
-    public static string Describe(Exception error) => error switch
-    {
-        AggregateException { InnerException: { } inner } => Describe(inner),
-        EngineException => SafeText.Line(error.Message, 4000),
-        _ => SafeText.Line($"{error.GetType().Name}: {error.Message}"),
-    };
+    public static string Describe(Exception error) =>
+        error switch
+        {
+            AggregateException { InnerException: { } inner } => Describe(inner),
+            EngineException => SafeText.Line(error.Message, 4000),
+            _ => SafeText.Line($"{error.GetType().Name}: {error.Message}"),
+        };
 }
 
 internal sealed class ImageMissingException(string message) : EngineException(message);

@@ -15,5 +15,6 @@ internal sealed class StderrTail
     }
 
     /// <summary>A sentence to append to a message, or nothing.</summary>
-    public string Describe() => Encoding.UTF8.GetString(_bytes).Trim() is { Length: > 0 } text ? $" End of stderr: {SafeText.Line(text)}" : "";
+    public string Describe() =>
+        Encoding.UTF8.GetString(_bytes).Trim() is { Length: > 0 } text ? $" End of stderr: {SafeText.Line(text)}" : "";
 }

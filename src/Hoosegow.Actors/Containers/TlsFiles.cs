@@ -15,14 +15,18 @@ internal sealed class TlsFiles(X509Certificate2Collection authorities, X509Certi
         {
             var authorities = new X509Certificate2Collection();
             authorities.ImportFromPemFile(Path.Combine(folder, "ca.pem"));
-            using var pem = X509Certificate2.CreateFromPemFile(Path.Combine(folder, "cert.pem"), Path.Combine(folder, "key.pem"));
+            using var pem = X509Certificate2.CreateFromPemFile(
+                Path.Combine(folder, "cert.pem"),
+                Path.Combine(folder, "key.pem")
+            );
 
             // Windows cannot use a key for TLS until it has been through PKCS #12.
             return authorities.Count > 0
                 ? new TlsFiles(authorities, X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null))
                 : throw new CryptographicException("ca.pem holds no certificate.");
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new IOException($"Cannot load ca.pem, cert.pem and key.pem from {folder}: {e.Message}");
         }

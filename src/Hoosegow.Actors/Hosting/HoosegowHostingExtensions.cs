@@ -9,22 +9,36 @@ public static class HoosegowHostingExtensions
     /// <summary>Starts the default sandbox, registered under <see cref="Sandbox"/>. It drains when the application stops.</summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="configure">Changes the options, after the system's own <c>hoosegow</c> section has been read.</param>
-    public static AkkaConfigurationBuilder WithHoosegow(this AkkaConfigurationBuilder builder, Action<HoosegowOptions>? configure = null) =>
-        builder.WithHoosegow<Sandbox>(configure);
+    public static AkkaConfigurationBuilder WithHoosegow(
+        this AkkaConfigurationBuilder builder,
+        Action<HoosegowOptions>? configure = null
+    ) => builder.WithHoosegow<Sandbox>(configure);
 
     /// <summary>Starts another sandbox, with its own options and pool, registered under <typeparamref name="TKey"/>.</summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="configure">Changes the default options.</param>
-    public static AkkaConfigurationBuilder WithHoosegow<TKey>(this AkkaConfigurationBuilder builder, Action<HoosegowOptions>? configure = null)
+    public static AkkaConfigurationBuilder WithHoosegow<TKey>(
+        this AkkaConfigurationBuilder builder,
+        Action<HoosegowOptions>? configure = null
+    )
     {
         ArgumentNullException.ThrowIfNull(builder);
-        return builder.AddHocon(Startup.DrainPhaseConfig, HoconAddMode.Append).WithActors((system, registry) =>
-            registry.Register<TKey>(Startup.Start(system, Startup.NameOf<TKey>(), Startup.OptionsFor<TKey>(system, configure)).Supervisor));
+        return builder
+            .AddHocon(Startup.DrainPhaseConfig, HoconAddMode.Append)
+            .WithActors(
+                (system, registry) =>
+                    registry.Register<TKey>(
+                        Startup
+                            .Start(system, Startup.NameOf<TKey>(), Startup.OptionsFor<TKey>(system, configure))
+                            .Supervisor
+                    )
+            );
     }
 
     /// <summary>Adds a health check that passes while the default sandbox can take calls.</summary>
     /// <param name="builder">The actor system's builder.</param>
-    public static AkkaConfigurationBuilder WithHoosegowHealthCheck(this AkkaConfigurationBuilder builder) => builder.WithHoosegowHealthCheck<Sandbox>();
+    public static AkkaConfigurationBuilder WithHoosegowHealthCheck(this AkkaConfigurationBuilder builder) =>
+        builder.WithHoosegowHealthCheck<Sandbox>();
 
     /// <summary>Adds a health check that passes while the sandbox registered under <typeparamref name="TKey"/> can take calls.</summary>
     /// <param name="builder">The actor system's builder.</param>

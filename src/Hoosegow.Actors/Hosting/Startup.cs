@@ -22,15 +22,26 @@ internal static class Startup
     // What a phase of Akka's must have left, after the drain, for removing containers.
     private static readonly TimeSpan Cleanup = TimeSpan.FromSeconds(2);
 
-    public static Sandbox Start(ActorSystem system, string name, HoosegowOptions options, IEngine? engine = null, string actorSuffix = "")
+    public static Sandbox Start(
+        ActorSystem system,
+        string name,
+        HoosegowOptions options,
+        IEngine? engine = null,
+        string actorSuffix = ""
+    )
     {
         engine ??= Engines.For(options);
         var telemetry = new Telemetry(system, name);
-        var sandbox = new Sandbox(system, system.ActorOf(ActorFactory.Props(() => new Supervisor(options, engine, telemetry)), name + actorSuffix));
+        var sandbox = new Sandbox(
+            system,
+            system.ActorOf(ActorFactory.Props(() => new Supervisor(options, engine, telemetry)), name + actorSuffix)
+        );
         DrainAtShutdown(sandbox);
 
         // However the system ends, it does not report its end while containers are left.
-        system.RegisterOnTermination(() => engine.CloseAsync().Wait(options.Pool.StartTimeout + (2 * options.Engine.Timeout)));
+        system.RegisterOnTermination(() =>
+            engine.CloseAsync().Wait(options.Pool.StartTimeout + (2 * options.Engine.Timeout))
+        );
         return sandbox;
     }
 
@@ -52,7 +63,8 @@ internal static class Startup
         HoosegowOptions.Create(configure, typeof(TKey) == typeof(Sandbox) ? system.Settings.Config : null);
 
     /// <summary>The supervisor's name for a registry key.</summary>
-    public static string NameOf<TKey>() => typeof(TKey) == typeof(Sandbox)
-        ? Sandbox.DefaultName
-        : $"{Sandbox.DefaultName}-{string.Concat(OptionsBinder.KeyOf(typeof(TKey).Name).Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'))}";
+    public static string NameOf<TKey>() =>
+        typeof(TKey) == typeof(Sandbox)
+            ? Sandbox.DefaultName
+            : $"{Sandbox.DefaultName}-{string.Concat(OptionsBinder.KeyOf(typeof(TKey).Name).Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'))}";
 }

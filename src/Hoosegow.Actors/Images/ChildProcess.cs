@@ -8,12 +8,25 @@ namespace Hoosegow.Actors;
 internal static partial class ChildProcess
 {
     /// <summary>The lines of a tool's output, without their colours.</summary>
-    public static string[] Lines(string text) => Colour().Replace(text, "").Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    public static string[] Lines(string text) =>
+        Colour()
+            .Replace(text, "")
+            .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-    public static Task<List<string>> ReadAsync(string[] command, CancellationToken cancellation, bool mayFail = false) =>
-        RunAsync(command, "", TimeSpan.FromMinutes(1), (_, _) => { }, cancellation, mayFail);
+    public static Task<List<string>> ReadAsync(
+        string[] command,
+        CancellationToken cancellation,
+        bool mayFail = false
+    ) => RunAsync(command, "", TimeSpan.FromMinutes(1), (_, _) => { }, cancellation, mayFail);
 
-    public static async Task<List<string>> RunAsync(string[] command, string folder, TimeSpan timeout, Progress progress, CancellationToken cancellation, bool mayFail = false)
+    public static async Task<List<string>> RunAsync(
+        string[] command,
+        string folder,
+        TimeSpan timeout,
+        Progress progress,
+        CancellationToken cancellation,
+        bool mayFail = false
+    )
     {
         var name = string.Join(' ', command.Take(command[0] == "dotnet" ? 3 : 4));
         var lines = new List<string>();
@@ -31,16 +44,24 @@ internal static partial class ChildProcess
             process.Kill(entireProcessTree: true);
             await process.WaitForExitAsync(CancellationToken.None);
             cancellation.ThrowIfCancellationRequested();
-            throw new EngineException($"'{name}' did not finish within {Durations.Format(timeout)}. Raise images.build-timeout.");
+            throw new EngineException(
+                $"'{name}' did not finish within {Durations.Format(timeout)}. Raise images.build-timeout."
+            );
         }
 
         // A compiler server that the tool left running can hold the pipes open.
         deadline.CancelAfter(TimeSpan.FromSeconds(5));
         await reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        var errors = lines.Where(line => line.Contains("error", StringComparison.OrdinalIgnoreCase)).Distinct().Take(5).ToList();
+        var errors = lines
+            .Where(line => line.Contains("error", StringComparison.OrdinalIgnoreCase))
+            .Distinct()
+            .Take(5)
+            .ToList();
         return process.ExitCode == 0 || mayFail
             ? lines
-            : throw new EngineException($"'{name}' failed with exit code {process.ExitCode}: {string.Join(" | ", errors.Count > 0 ? errors : lines.TakeLast(5))}");
+            : throw new EngineException(
+                $"'{name}' failed with exit code {process.ExitCode}: {string.Join(" | ", errors.Count > 0 ? errors : lines.TakeLast(5))}"
+            );
 
         async Task CollectAsync(StreamReader reader)
         {
@@ -60,10 +81,20 @@ internal static partial class ChildProcess
 
     private static Process Start(string[] command, string folder)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
         // Under 'dotnet run' or 'dotnet test' these would tie the inmate's build to the host application's SDK.
-        foreach (var variable in start.Environment.Keys.Where(key => key.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase)).ToList())
+        foreach (
+            var variable in start
+                .Environment.Keys.Where(key => key.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase))
+                .ToList()
+        )
         {
             start.Environment.Remove(variable);
         }
@@ -74,7 +105,9 @@ internal static partial class ChildProcess
         }
         catch (Win32Exception)
         {
-            throw new EngineException($"Building this inmate needs '{command[0]}', which is not on the PATH. Install it, or build the image elsewhere and name it in the image option.");
+            throw new EngineException(
+                $"Building this inmate needs '{command[0]}', which is not on the PATH. Install it, or build the image elsewhere and name it in the image option."
+            );
         }
     }
 

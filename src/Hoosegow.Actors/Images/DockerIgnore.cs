@@ -9,21 +9,33 @@ internal sealed partial class DockerIgnore
 
     public DockerIgnore(IEnumerable<string> lines)
     {
-        foreach (var line in lines.Where(line => !line.StartsWith('#')).Select(line => line.Trim()).Where(line => line.Length > 0))
+        foreach (
+            var line in lines
+                .Where(line => !line.StartsWith('#'))
+                .Select(line => line.Trim())
+                .Where(line => line.Length > 0)
+        )
         {
             var text = string.Join('/', line.TrimStart('!').Trim().Split('/').Where(part => part is not ("" or ".")));
-            var pattern = Token().Replace(text, token => token.Value switch
-            {
-                "**/" => "(.*/)?",
-                "**" => ".*",
-                "*" => "[^/]*",
-                "?" => "[^/]",
-                ['[', .., ']'] => token.Value,
-                _ => Regex.Escape(token.Value[^1..]),
-            });
+            var pattern = Token()
+                .Replace(text, token => token.Value switch
+                    {
+                        "**/" => "(.*/)?",
+                        "**" => ".*",
+                        "*" => "[^/]*",
+                        "?" => "[^/]",
+                        ['[', .., ']'] => token.Value,
+                        _ => Regex.Escape(token.Value[^1..]),
+                    });
             try
             {
-                _rules.Add((new Regex($"^{pattern}(/.*)?$", RegexOptions.NonBacktracking | RegexOptions.Singleline), line[0] == '!', text));
+                _rules.Add(
+                    (
+                        new Regex($"^{pattern}(/.*)?$", RegexOptions.NonBacktracking | RegexOptions.Singleline),
+                        line[0] == '!',
+                        text
+                    )
+                );
             }
             catch (ArgumentException)
             {
@@ -32,7 +44,8 @@ internal sealed partial class DockerIgnore
         }
     }
 
-    public static DockerIgnore In(string folder) => new(Path.Combine(folder, ".dockerignore") is var file && File.Exists(file) ? File.ReadLines(file) : []);
+    public static DockerIgnore In(string folder) =>
+        new(Path.Combine(folder, ".dockerignore") is var file && File.Exists(file) ? File.ReadLines(file) : []);
 
     /// <summary>An ignored folder is still entered if an exception may match inside it.</summary>
     public bool Keeps(string name, bool isFolder) =>
@@ -43,7 +56,11 @@ internal sealed partial class DockerIgnore
     {
         var fixedPart = pattern.Split('*', '?', '[', '\\')[0];
         return fixedPart.StartsWith(folder, StringComparison.Ordinal)
-            || (fixedPart != pattern && folder.StartsWith(fixedPart, StringComparison.Ordinal) && (pattern.Contains("**", StringComparison.Ordinal) || pattern.Count('/') >= folder.Count('/')));
+            || (
+                fixedPart != pattern
+                && folder.StartsWith(fixedPart, StringComparison.Ordinal)
+                && (pattern.Contains("**", StringComparison.Ordinal) || pattern.Count('/') >= folder.Count('/'))
+            );
     }
 
     [GeneratedRegex(@"\*\*/|\*\*|\[[^\]]+\]|\\.|.")]

@@ -10,13 +10,19 @@ internal sealed class DockerfileRecipe(string folder) : Recipe(folder)
     public override FileSet Inputs()
     {
         var ignore = DockerIgnore.In(Folder);
-        return new FileSet().AddFolder("", Folder, (name, isFolder) => name is "Dockerfile" or ".dockerignore" || ignore.Keeps(name, isFolder));
+        return new FileSet().AddFolder("", Folder, (name, isFolder) =>
+            name is "Dockerfile" or ".dockerignore" || ignore.Keeps(name, isFolder)
+        );
     }
 
     public override Task<FileSet> PrepareAsync(Build build) => Task.FromResult(Inputs());
 
-    public override Task<FileSet> AssembleBaseAsync(CancellationToken cancellation) => throw new InvalidOperationException("A Dockerfile names its own base.");
+    public override Task<FileSet> AssembleBaseAsync(CancellationToken cancellation) =>
+        throw new InvalidOperationException("A Dockerfile names its own base.");
 
-    public override Task<string[]> BuildLocallyAsync(TimeSpan timeout, Progress progress, CancellationToken cancellation) =>
-        BySource(Folder).BuildLocallyAsync(timeout, progress, cancellation);
+    public override Task<string[]> BuildLocallyAsync(
+        TimeSpan timeout,
+        Progress progress,
+        CancellationToken cancellation
+    ) => BySource(Folder).BuildLocallyAsync(timeout, progress, cancellation);
 }

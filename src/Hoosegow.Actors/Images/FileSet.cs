@@ -15,13 +15,22 @@ internal sealed class FileSet(bool forAnyUser = false)
 
     public IEnumerable<string> Names => _entries.Keys;
 
-    public FileSet AddText(string name, string text) => Add(name, new Entry(TarEntryType.RegularFile, Readable, Text: text));
+    public FileSet AddText(string name, string text) =>
+        Add(name, new Entry(TarEntryType.RegularFile, Readable, Text: text));
 
-    public FileSet AddLink(string name, string target) => Add(name, new Entry(TarEntryType.SymbolicLink, Executable, Text: target));
+    public FileSet AddLink(string name, string target) =>
+        Add(name, new Entry(TarEntryType.SymbolicLink, Executable, Text: target));
 
     /// <summary>Adds a file's content, through a link if it is one.</summary>
     public FileSet AddFile(string name, string path, bool isExecutable = false) =>
-        Add(name, new Entry(TarEntryType.RegularFile, isExecutable ? Executable : ModeOf(path), Source: File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path));
+        Add(
+            name,
+            new Entry(
+                TarEntryType.RegularFile,
+                isExecutable ? Executable : ModeOf(path),
+                Source: File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path
+            )
+        );
 
     /// <param name="prefix">Empty, or ends with a slash.</param>
     /// <param name="folder">What to add.</param>
@@ -37,8 +46,17 @@ internal sealed class FileSet(bool forAnyUser = false)
             foreach (var entry in directory.EnumerateFileSystemInfos())
             {
                 var name = above + entry.Name;
-                var target = contentOnly && entry.LinkTarget is not null ? entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName : null;
-                var isLink = entry.LinkTarget is not null && (target is null || !Path.Exists(target) || directory.FullName.StartsWith(target, StringComparison.Ordinal));
+                var target =
+                    contentOnly && entry.LinkTarget is not null
+                        ? entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+                        : null;
+                var isLink =
+                    entry.LinkTarget is not null
+                    && (
+                        target is null
+                        || !Path.Exists(target)
+                        || directory.FullName.StartsWith(target, StringComparison.Ordinal)
+                    );
                 if (!keep(name, entry is DirectoryInfo && !isLink))
                 {
                     continue;
@@ -88,7 +106,13 @@ internal sealed class FileSet(bool forAnyUser = false)
             using var content = entry.Open();
 
             // Python checks a source file's time before it uses the compiled one.
-            var item = new GnuTarEntry(entry.Type, name) { Mode = entry.Mode, ModificationTime = entry.Source is null ? DateTimeOffset.UnixEpoch : File.GetLastWriteTimeUtc(entry.Source) };
+            var item = new GnuTarEntry(entry.Type, name)
+            {
+                Mode = entry.Mode,
+                ModificationTime = entry.Source is null
+                    ? DateTimeOffset.UnixEpoch
+                    : File.GetLastWriteTimeUtc(entry.Source),
+            };
             if (entry.Type == TarEntryType.SymbolicLink)
             {
                 item.LinkName = entry.Text;
@@ -111,11 +135,15 @@ internal sealed class FileSet(bool forAnyUser = false)
     private UnixFileMode ModeOf(string path) =>
         OperatingSystem.IsWindows() ? Executable
         : !forAnyUser ? File.GetUnixFileMode(path)
-        : File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserExecute) ? Executable : Readable;
+        : File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserExecute) ? Executable
+        : Readable;
 
     private sealed record Entry(TarEntryType Type, UnixFileMode Mode, string Text = "", string? Source = null)
     {
         // A FIFO or a socket has length 0, and opening it would block or fail.
-        public Stream Open() => Source is null || new FileInfo(Source).Length == 0 ? new MemoryStream(Encoding.UTF8.GetBytes(Text)) : File.OpenRead(Source);
+        public Stream Open() =>
+            Source is null || new FileInfo(Source).Length == 0
+                ? new MemoryStream(Encoding.UTF8.GetBytes(Text))
+                : File.OpenRead(Source);
     }
 }

@@ -26,8 +26,17 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
 
     public Task AddFolderAsync(string path, string source, Func<string, bool> keep)
     {
-        _files.AddFolder($"root{path}/", source, (name, _) => keep(name) && !name.Contains("sitecustomize", StringComparison.Ordinal), contentOnly: true);
-        return AddLibrariesOfAsync(Directory.GetFiles(source, "*.so", SearchOption.AllDirectories).Where(file => keep(Path.GetRelativePath(source, file).Split('/')[0])));
+        _files.AddFolder(
+            $"root{path}/",
+            source,
+            (name, _) => keep(name) && !name.Contains("sitecustomize", StringComparison.Ordinal),
+            contentOnly: true
+        );
+        return AddLibrariesOfAsync(
+            Directory
+                .GetFiles(source, "*.so", SearchOption.AllDirectories)
+                .Where(file => keep(Path.GetRelativePath(source, file).Split('/')[0]))
+        );
     }
 
     public async Task AddLibrariesOfAsync(IEnumerable<string> binaries)
@@ -46,8 +55,15 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
     public async Task<bool> AddLibrariesNamedAsync(params string[] prefixes)
     {
         var libc = _files.Names.First(name => name.EndsWith("/libc.so.6", StringComparison.Ordinal))["root".Length..];
-        var newestFirst = Directory.GetFiles(Path.GetDirectoryName(libc)!).OrderBy(path => path.Length).ThenByDescending(path => path, StringComparer.Ordinal);
-        var found = prefixes.SelectMany(prefix => newestFirst.Where(path => Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal)).Take(1)).ToList();
+        var newestFirst = Directory
+            .GetFiles(Path.GetDirectoryName(libc)!)
+            .OrderBy(path => path.Length)
+            .ThenByDescending(path => path, StringComparer.Ordinal);
+        var found = prefixes
+            .SelectMany(prefix =>
+                newestFirst.Where(path => Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal)).Take(1)
+            )
+            .ToList();
         found.ForEach(path => _files.AddFile("root" + path, path));
         await AddLibrariesOfAsync(found);
         return found.Count > 0;

@@ -10,9 +10,26 @@ namespace Hoosegow.Actors;
 internal sealed class ProjectInputs
 {
     private static readonly string[] Inherited =
-        ["Directory.Build.props", "Directory.Build.targets", "Directory.Packages.props", "global.json", "nuget.config", "NuGet.config", "NuGet.Config"];
+    [
+        "Directory.Build.props",
+        "Directory.Build.targets",
+        "Directory.Packages.props",
+        "global.json",
+        "nuget.config",
+        "NuGet.config",
+        "NuGet.Config",
+    ];
 
-    private static readonly string[] FileItems = ["ProjectReference", "Compile", "EmbeddedResource", "Content", "None", "AdditionalFiles", "NativeLibrary"];
+    private static readonly string[] FileItems =
+    [
+        "ProjectReference",
+        "Compile",
+        "EmbeddedResource",
+        "Content",
+        "None",
+        "AdditionalFiles",
+        "NativeLibrary",
+    ];
 
     // The compiler reads these whatever .dockerignore says.
     private static readonly string[] Compiled = [".cs", ".csproj", ".props", ".targets", ".resx"];
@@ -63,12 +80,18 @@ internal sealed class ProjectInputs
             foreach (var element in XDocument.Load(file).Descendants())
             {
                 var kind = element.Name.LocalName;
-                var paths = kind == "Import" && element.Attribute("Sdk") is null ? element.Attribute("Project")?.Value
+                var paths =
+                    kind == "Import" && element.Attribute("Sdk") is null ? element.Attribute("Project")?.Value
                     : kind == "HintPath" ? element.Value
                     : FileItems.Contains(kind) ? element.Attribute("Include")?.Value
                     : null;
                 _isComplete &= element.Attribute("Version")?.Value.Contains('*', StringComparison.Ordinal) != true;
-                foreach (var path in paths?.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? [])
+                foreach (
+                    var path in paths?.Split(
+                        ';',
+                        StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
+                    ) ?? []
+                )
                 {
                     Follow(kind, path, file, projectFolder);
                 }
@@ -89,15 +112,23 @@ internal sealed class ProjectInputs
         path = path.Replace("$(MSBuildThisFileDirectory)", here + "/", StringComparison.Ordinal)
             .Replace("$(MSBuildProjectDirectory)", projectFolder, StringComparison.Ordinal)
             .Replace('\\', '/');
-        if (path.Contains("$(", StringComparison.Ordinal) || path.Contains("@(", StringComparison.Ordinal) || (kind is "ProjectReference" or "Import" && path.Contains('*', StringComparison.Ordinal)))
+        if (
+            path.Contains("$(", StringComparison.Ordinal)
+            || path.Contains("@(", StringComparison.Ordinal)
+            || (kind is "ProjectReference" or "Import" && path.Contains('*', StringComparison.Ordinal))
+        )
         {
             // The usual way to chain Directory.Build.props files names one that is read anyway.
-            _isComplete &= path.Contains("GetPathOfFileAbove", StringComparison.Ordinal) && Inherited.Any(path.Contains);
+            _isComplete &=
+                path.Contains("GetPathOfFileAbove", StringComparison.Ordinal) && Inherited.Any(path.Contains);
             return;
         }
 
         var wildcard = path.AsSpan().IndexOfAny('*', '?');
-        var target = Path.GetFullPath(wildcard < 0 ? path : path[..(path.LastIndexOf('/', wildcard) + 1)] + ".", kind == "Import" ? here : projectFolder);
+        var target = Path.GetFullPath(
+            wildcard < 0 ? path : path[..(path.LastIndexOf('/', wildcard) + 1)] + ".",
+            kind == "Import" ? here : projectFolder
+        );
         if (kind == "ProjectReference")
         {
             AddProject(target);
@@ -121,9 +152,13 @@ internal sealed class ProjectInputs
         _files.AddFolder(
             Path.GetRelativePath(_root, folder) + "/",
             folder,
-            (name, isFolder) => isFolder
-                ? Path.GetFileName(name) is not ("bin" or "obj" or ".git" or ".vs" or ".idea" or ".vscode")
-                : ignore.Keeps(name, false) || name == ".dockerignore" || Compiled.Contains(Path.GetExtension(name)),
-            contentOnly: true);
+            (name, isFolder) =>
+                isFolder
+                    ? Path.GetFileName(name) is not ("bin" or "obj" or ".git" or ".vs" or ".idea" or ".vscode")
+                    : ignore.Keeps(name, false)
+                        || name == ".dockerignore"
+                        || Compiled.Contains(Path.GetExtension(name)),
+            contentOnly: true
+        );
     }
 }

@@ -9,7 +9,17 @@ internal sealed class PythonRecipe(string folder) : Recipe(folder)
         "import json, os, sys, sysconfig, msgpack\n"
         + "print(json.dumps([os.path.realpath(sys.executable), sysconfig.get_path('stdlib'), os.path.dirname(msgpack.__file__)]))";
 
-    private static readonly string[] LeftOutOfStandardLibrary = ["test", "idlelib", "tkinter", "turtledemo", "ensurepip", "lib2to3", "site-packages", "dist-packages"];
+    private static readonly string[] LeftOutOfStandardLibrary =
+    [
+        "test",
+        "idlelib",
+        "tkinter",
+        "turtledemo",
+        "ensurepip",
+        "lib2to3",
+        "site-packages",
+        "dist-packages",
+    ];
 
     public override string Language => "python";
 
@@ -17,11 +27,15 @@ internal sealed class PythonRecipe(string folder) : Recipe(folder)
 
     private string Requirements => Path.Combine(Folder, "requirements.txt");
 
-    public override FileSet Inputs() => Context(Resource("python.Dockerfile") + Resource("python-assembled.Dockerfile"));
+    public override FileSet Inputs() =>
+        Context(Resource("python.Dockerfile") + Resource("python-assembled.Dockerfile"));
 
     public override async Task<FileSet> PrepareAsync(Build build)
     {
-        var context = Context(Resource(build.BaseIsAssembled ? "python-assembled.Dockerfile" : "python.Dockerfile").Replace("${BASE}", build.BaseImage, StringComparison.Ordinal));
+        var context = Context(
+            Resource(build.BaseIsAssembled ? "python-assembled.Dockerfile" : "python.Dockerfile")
+                .Replace("${BASE}", build.BaseImage, StringComparison.Ordinal)
+        );
         if (build.BaseIsAssembled)
         {
             var packages = Directory.CreateDirectory(Path.Combine(build.Workspace, "packages")).FullName;
@@ -29,7 +43,9 @@ internal sealed class PythonRecipe(string folder) : Recipe(folder)
             context.AddFolder("root/opt/packages/", packages, (_, _) => true);
         }
 
-        return File.Exists(Requirements) && DockerIgnore.In(Folder).Keeps("requirements.txt", false) ? context : context.AddText("root/inmate/requirements.txt", "");
+        return File.Exists(Requirements) && DockerIgnore.In(Folder).Keeps("requirements.txt", false)
+            ? context
+            : context.AddText("root/inmate/requirements.txt", "");
     }
 
     public override async Task<FileSet> AssembleBaseAsync(CancellationToken cancellation)
@@ -39,15 +55,26 @@ internal sealed class PythonRecipe(string folder) : Recipe(folder)
         await root.AddProgramAsync(python);
         root.AddLink("/usr/local/bin/python3", python);
         root.AddLink("/usr/local/bin/python", python);
-        await root.AddFolderAsync(library, library, name => !LeftOutOfStandardLibrary.Contains(name) && !name.StartsWith("config-", StringComparison.Ordinal));
+        await root.AddFolderAsync(library, library, name =>
+            !LeftOutOfStandardLibrary.Contains(name) && !name.StartsWith("config-", StringComparison.Ordinal)
+        );
         await root.AddFolderAsync(Path.Combine(library, "msgpack"), msgpack, _ => true);
         return await root.FinishAsync("");
     }
 
-    public override async Task<string[]> BuildLocallyAsync(TimeSpan timeout, Progress progress, CancellationToken cancellation)
+    public override async Task<string[]> BuildLocallyAsync(
+        TimeSpan timeout,
+        Progress progress,
+        CancellationToken cancellation
+    )
     {
         var (python, _, _) = await FindPythonAsync(cancellation);
-        var inputs = Runner("").AddText("python", python).AddText("requirements", File.Exists(Requirements) ? await File.ReadAllTextAsync(Requirements, cancellation) : "");
+        var inputs = Runner("")
+            .AddText("python", python)
+            .AddText(
+                "requirements",
+                File.Exists(Requirements) ? await File.ReadAllTextAsync(Requirements, cancellation) : ""
+            );
         var packages = await CachedAsync(inputs, async draft =>
         {
             Directory.CreateDirectory(Path.Combine(draft, "hoosegow"));
@@ -61,17 +88,26 @@ internal sealed class PythonRecipe(string folder) : Recipe(folder)
         return ["env", $"PYTHONPATH={packages}", python, "-uB", "-m", "hoosegow", Folder];
     }
 
-    private static IEnumerable<string> RunnerFiles() => typeof(Recipe).Assembly.GetManifestResourceNames().Where(name => name.StartsWith("hoosegow/", StringComparison.Ordinal));
+    private static IEnumerable<string> RunnerFiles() =>
+        typeof(Recipe)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith("hoosegow/", StringComparison.Ordinal));
 
-    private static FileSet Runner(string prefix) => RunnerFiles().Aggregate(new FileSet(forAnyUser: true), (files, name) => files.AddText(prefix + name, Resource(name)));
+    private static FileSet Runner(string prefix) =>
+        RunnerFiles()
+            .Aggregate(new FileSet(forAnyUser: true), (files, name) => files.AddText(prefix + name, Resource(name)));
 
-    private static async Task<(string Program, string Library, string Msgpack)> FindPythonAsync(CancellationToken cancellation)
+    private static async Task<(string Program, string Library, string Msgpack)> FindPythonAsync(
+        CancellationToken cancellation
+    )
     {
         foreach (var candidate in (string[])["/usr/bin/python3", "python3"])
         {
             try
             {
-                var paths = JsonSerializer.Deserialize<string[]>((await ChildProcess.ReadAsync([candidate, "-I", "-c", Describe], cancellation))[^1])!;
+                var paths = JsonSerializer.Deserialize<string[]>(
+                    (await ChildProcess.ReadAsync([candidate, "-I", "-c", Describe], cancellation))[^1]
+                )!;
                 return (paths[0], paths[1], paths[2]);
             }
             catch (EngineException)
@@ -80,26 +116,52 @@ internal sealed class PythonRecipe(string folder) : Recipe(folder)
             }
         }
 
-        throw new EngineException("This machine has no python3 with the msgpack package. On Debian or Ubuntu: apt-get install python3-msgpack.");
+        throw new EngineException(
+            "This machine has no python3 with the msgpack package. On Debian or Ubuntu: apt-get install python3-msgpack."
+        );
     }
 
     private FileSet Context(string dockerfile)
     {
         var ignore = DockerIgnore.In(Folder);
         return Runner("root/opt/packages/")
-            .AddFolder("root/inmate/", Folder, (name, isFolder) => Path.GetFileName(name) is not ("__pycache__" or ".git" or ".venv") && ignore.Keeps(name, isFolder))
+            .AddFolder("root/inmate/", Folder, (name, isFolder) =>
+                Path.GetFileName(name) is not ("__pycache__" or ".git" or ".venv") && ignore.Keeps(name, isFolder)
+            )
             .AddText("Dockerfile", dockerfile);
     }
 
-    private async Task InstallRequirementsAsync(string target, TimeSpan timeout, Progress progress, CancellationToken cancellation)
+    private async Task InstallRequirementsAsync(
+        string target,
+        TimeSpan timeout,
+        Progress progress,
+        CancellationToken cancellation
+    )
     {
         if (File.Exists(Requirements) && File.ReadLines(Requirements).Any(line => line.Trim() is [not '#', ..]))
         {
             // Wheels only: building a package from source would run its code on this machine.
             var (python, _, _) = await FindPythonAsync(cancellation);
             await ChildProcess.RunAsync(
-                [python, "-I", "-m", "pip", "install", "--disable-pip-version-check", "--no-input", "--only-binary=:all:", "--target", target, "-r", Requirements],
-                Folder, timeout, progress, cancellation);
+                [
+                    python,
+                    "-I",
+                    "-m",
+                    "pip",
+                    "install",
+                    "--disable-pip-version-check",
+                    "--no-input",
+                    "--only-binary=:all:",
+                    "--target",
+                    target,
+                    "-r",
+                    Requirements,
+                ],
+                Folder,
+                timeout,
+                progress,
+                cancellation
+            );
         }
     }
 }

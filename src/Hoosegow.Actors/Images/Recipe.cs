@@ -7,7 +7,15 @@ namespace Hoosegow.Actors;
 /// <param name="Timeout">For each tool that is run.</param>
 /// <param name="Progress">Takes the tools' output.</param>
 /// <param name="Cancellation">Stops them.</param>
-internal sealed record Build(string Workspace, string Architecture, string? BaseImage, bool BaseIsAssembled, TimeSpan Timeout, Progress Progress, CancellationToken Cancellation);
+internal sealed record Build(
+    string Workspace,
+    string Architecture,
+    string? BaseImage,
+    bool BaseIsAssembled,
+    TimeSpan Timeout,
+    Progress Progress,
+    CancellationToken Cancellation
+);
 
 /// <summary>How one kind of inmate folder becomes an image, or a local process.</summary>
 internal abstract class Recipe(string folder)
@@ -31,16 +39,25 @@ internal abstract class Recipe(string folder)
     public abstract Task<FileSet> AssembleBaseAsync(CancellationToken cancellation);
 
     /// <summary>Returns the command that starts the runner on this machine.</summary>
-    public abstract Task<string[]> BuildLocallyAsync(TimeSpan timeout, Progress progress, CancellationToken cancellation);
+    public abstract Task<string[]> BuildLocallyAsync(
+        TimeSpan timeout,
+        Progress progress,
+        CancellationToken cancellation
+    );
 
-    protected static Recipe BySource(string folder) => (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.csproj") : null) switch
-    {
-        null => throw new EngineException($"The inmate folder {folder} does not exist."),
-        [var project] => new DotNetRecipe(folder, Path.GetFullPath(project)),
-        [_, ..] => throw new EngineException($"The inmate folder {folder} holds several .csproj files. Keep one, or add a Dockerfile."),
-        _ when File.Exists(Path.Combine(folder, "inmate.py")) => new PythonRecipe(folder),
-        _ => throw new EngineException($"The inmate folder {folder} holds no .csproj, inmate.py or Dockerfile. 'hoosegow init' writes an inmate."),
-    };
+    protected static Recipe BySource(string folder) =>
+        (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.csproj") : null) switch
+        {
+            null => throw new EngineException($"The inmate folder {folder} does not exist."),
+            [var project] => new DotNetRecipe(folder, Path.GetFullPath(project)),
+            [_, ..] => throw new EngineException(
+                $"The inmate folder {folder} holds several .csproj files. Keep one, or add a Dockerfile."
+            ),
+            _ when File.Exists(Path.Combine(folder, "inmate.py")) => new PythonRecipe(folder),
+            _ => throw new EngineException(
+                $"The inmate folder {folder} holds no .csproj, inmate.py or Dockerfile. 'hoosegow init' writes an inmate."
+            ),
+        };
 
     /// <summary>The text of a file that travels inside this assembly.</summary>
     protected static string Resource(string name)

@@ -9,9 +9,7 @@ namespace Hoosegow.Actors;
 public sealed class Lease : Sandbox, IAsyncDisposable
 {
     internal Lease(ActorSystem system, IActorRef actor)
-        : base(system, actor)
-    {
-    }
+        : base(system, actor) { }
 
     /// <summary>Ends the lease. A running call is cancelled, and later ones are rejected.</summary>
     public ValueTask DisposeAsync() => new(StopAsync());

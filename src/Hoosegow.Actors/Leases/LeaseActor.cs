@@ -35,7 +35,11 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         sandbox.Tell(new EndLease(_id));
         foreach (var requester in _calls)
         {
-            requester.Fail(requester == Current ? CallStatus.Unavailable : CallStatus.Rejected, Subscriber.SandboxIsGone, mayHaveRun: requester == Current);
+            requester.Fail(
+                requester == Current ? CallStatus.Unavailable : CallStatus.Rejected,
+                Subscriber.SandboxIsGone,
+                mayHaveRun: requester == Current
+            );
         }
     }
 
@@ -43,8 +47,12 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     {
         switch (message)
         {
-            case SandboxCall or StreamCall: Admit(Requester.From(message, Sender, null)!); break;
-            case CallResult result: Finish(result); break;
+            case SandboxCall or StreamCall:
+                Admit(Requester.From(message, Sender, null)!);
+                break;
+            case CallResult result:
+                Finish(result);
+                break;
             case CallEvent happened:
                 Notice(happened);
                 Current?.Deliver(happened, Self);
@@ -55,23 +63,43 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
                 Current?.Acknowledged();
                 Acknowledge();
                 break;
-            case CancelCall cancel: Cancel(cancel.Matches, CallStatus.Cancelled, Supervisor.Cancelled); break;
-            case Terminated stopped when stopped.ActorRef.Equals(sandbox): Context.Stop(Self); break;
-            case Terminated stopped when stopped.ActorRef.Equals(holder): End(); break;
-            case Terminated stopped: Cancel(requester => requester.Target.Equals(stopped.ActorRef), CallStatus.Cancelled, Requester.Stopped); break;
-            case Drain: End(); break;
-            case IdleTooLong:
-                holder?.Tell(new LeaseStateLost(Self, $"The lease ended after {Durations.Format(idleTimeout)} without a call.", HasEnded: true));
+            case CancelCall cancel:
+                Cancel(cancel.Matches, CallStatus.Cancelled, Supervisor.Cancelled);
+                break;
+            case Terminated stopped when stopped.ActorRef.Equals(sandbox):
+                Context.Stop(Self);
+                break;
+            case Terminated stopped when stopped.ActorRef.Equals(holder):
                 End();
                 break;
-            default: Unhandled(message); break;
+            case Terminated stopped:
+                Cancel(requester => requester.Target.Equals(stopped.ActorRef), CallStatus.Cancelled, Requester.Stopped);
+                break;
+            case Drain:
+                End();
+                break;
+            case IdleTooLong:
+                holder?.Tell(
+                    new LeaseStateLost(
+                        Self,
+                        $"The lease ended after {Durations.Format(idleTimeout)} without a call.",
+                        HasEnded: true
+                    )
+                );
+                End();
+                break;
+            default:
+                Unhandled(message);
+                break;
         }
     }
 
     private void Admit(Requester requester)
     {
-        var objection = _hasEnded ? Subscriber.SandboxIsGone
-            : requester.Call is not Call { MemoryLimit: null, Lease: null } ? "A lease runs only method calls, and they cannot change its memory limit."
+        var objection =
+            _hasEnded ? Subscriber.SandboxIsGone
+            : requester.Call is not Call { MemoryLimit: null, Lease: null }
+                ? "A lease runs only method calls, and they cannot change its memory limit."
             : _calls.Count > MaxQueued ? $"The lease's queue is full: {MaxQueued} calls are waiting."
             : null;
         if (objection is not null)
@@ -94,7 +122,9 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         {
             // A repeat would run without the state that the call was made for.
             Timers.CancelAll();
-            sandbox.Tell(new StreamCall((Call)next.Call with { Lease = _id, SafeToRepeat = false }) { Window = Window });
+            sandbox.Tell(
+                new StreamCall((Call)next.Call with { Lease = _id, SafeToRepeat = false }) { Window = Window }
+            );
         }
         else if (_hasEnded)
         {
@@ -126,7 +156,11 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
             return;
         }
 
-        if (_container is not null && result is { MayHaveRun: true, Status: not (CallStatus.Returned or CallStatus.Raised) } && !_hasEnded)
+        if (
+            _container is not null
+            && result is { MayHaveRun: true, Status: not (CallStatus.Returned or CallStatus.Raised) }
+            && !_hasEnded
+        )
         {
             Lose(result.Message);
         }

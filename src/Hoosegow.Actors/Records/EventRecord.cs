@@ -45,58 +45,66 @@ internal sealed partial record EventRecord
 
     public Dictionary<string, string>? RefusedFiles { get; set; }
 
-    public static EventRecord From(CallEvent happened) => happened switch
-    {
-        CallStarted started => new() { Kind = "started", Attempt = started.Attempt, Container = started.ContainerId },
-        OutputEvent output => new() { Kind = output is Stdout ? "stdout" : "stderr", Data = output.Data },
-        Yielded yielded => new() { Kind = "yield", Values = [.. yielded.Values.Select(value => value.Bytes)] },
-        Checkpointed saved => new() { Kind = "checkpoint", Data = saved.Value.Bytes },
-        CallResult result => new()
+    public static EventRecord From(CallEvent happened) =>
+        happened switch
         {
-            Kind = "result",
-            Status = Spelling<CallStatus>.Of(result.Status),
-            Data = result.Value?.Bytes ?? default,
-            Message = result.Message.Length > 0 ? result.Message : null,
-            ErrorClass = result.Error?.Class,
-            ErrorMessage = result.Error?.Message,
-            Backtrace = result.Error?.Backtrace.ToArray(),
-            ExitCode = result.ExitCode,
-            MayHaveRun = result.MayHaveRun,
-            NeverFits = result.NeverFits,
-            QueueTicks = result.QueueTime.Ticks,
-            RunTicks = result.RunTime.Ticks,
-            CpuTicks = result.Usage?.CpuTime.Ticks,
-            PeakMemory = result.Usage?.PeakMemory?.Bytes,
-            Files = result.Files.Count > 0 ? result.Files.ToDictionary() : null,
-            RefusedFiles = result.RefusedFiles.Count > 0 ? result.RefusedFiles.ToDictionary() : null,
-        },
-        _ => throw new ArgumentException($"{happened} has no record.", nameof(happened)),
-    };
+            CallStarted started => new()
+            {
+                Kind = "started",
+                Attempt = started.Attempt,
+                Container = started.ContainerId,
+            },
+            OutputEvent output => new() { Kind = output is Stdout ? "stdout" : "stderr", Data = output.Data },
+            Yielded yielded => new() { Kind = "yield", Values = [.. yielded.Values.Select(value => value.Bytes)] },
+            Checkpointed saved => new() { Kind = "checkpoint", Data = saved.Value.Bytes },
+            CallResult result => new()
+            {
+                Kind = "result",
+                Status = Spelling<CallStatus>.Of(result.Status),
+                Data = result.Value?.Bytes ?? default,
+                Message = result.Message.Length > 0 ? result.Message : null,
+                ErrorClass = result.Error?.Class,
+                ErrorMessage = result.Error?.Message,
+                Backtrace = result.Error?.Backtrace.ToArray(),
+                ExitCode = result.ExitCode,
+                MayHaveRun = result.MayHaveRun,
+                NeverFits = result.NeverFits,
+                QueueTicks = result.QueueTime.Ticks,
+                RunTicks = result.RunTime.Ticks,
+                CpuTicks = result.Usage?.CpuTime.Ticks,
+                PeakMemory = result.Usage?.PeakMemory?.Bytes,
+                Files = result.Files.Count > 0 ? result.Files.ToDictionary() : null,
+                RefusedFiles = result.RefusedFiles.Count > 0 ? result.RefusedFiles.ToDictionary() : null,
+            },
+            _ => throw new ArgumentException($"{happened} has no record.", nameof(happened)),
+        };
 
     /// <summary>Null for a kind that this version does not know.</summary>
-    public CallEvent? ToEvent(string callId) => Kind switch
-    {
-        "started" => new CallStarted(callId, Container ?? "", Attempt),
-        "stdout" => new Stdout(callId, Data),
-        "stderr" => new Stderr(callId, Data),
-        "yield" => new Yielded(callId, [.. (Values ?? []).Select(bytes => new PackedValue(bytes))]),
-        "checkpoint" => new Checkpointed(callId, new PackedValue(Data)),
-        "result" => ToResult(callId),
-        _ => null,
-    };
+    public CallEvent? ToEvent(string callId) =>
+        Kind switch
+        {
+            "started" => new CallStarted(callId, Container ?? "", Attempt),
+            "stdout" => new Stdout(callId, Data),
+            "stderr" => new Stderr(callId, Data),
+            "yield" => new Yielded(callId, [.. (Values ?? []).Select(bytes => new PackedValue(bytes))]),
+            "checkpoint" => new Checkpointed(callId, new PackedValue(Data)),
+            "result" => ToResult(callId),
+            _ => null,
+        };
 
-    public CallResult ToResult(string callId) => new(callId, Spelling<CallStatus>.Parse(Status) ?? CallStatus.Unavailable)
-    {
-        Value = Data.IsEmpty ? null : new PackedValue(Data),
-        Message = Message ?? "",
-        Error = ErrorClass is null ? null : new InmateError(ErrorClass, ErrorMessage ?? "", Backtrace ?? []),
-        ExitCode = ExitCode,
-        MayHaveRun = MayHaveRun,
-        NeverFits = NeverFits,
-        QueueTime = TimeSpan.FromTicks(QueueTicks),
-        RunTime = TimeSpan.FromTicks(RunTicks),
-        Usage = CpuTicks is { } cpu ? new ResourceUsage(TimeSpan.FromTicks(cpu), PeakMemory) : null,
-        Files = Files ?? [],
-        RefusedFiles = RefusedFiles ?? [],
-    };
+    public CallResult ToResult(string callId) =>
+        new(callId, Spelling<CallStatus>.Parse(Status) ?? CallStatus.Unavailable)
+        {
+            Value = Data.IsEmpty ? null : new PackedValue(Data),
+            Message = Message ?? "",
+            Error = ErrorClass is null ? null : new InmateError(ErrorClass, ErrorMessage ?? "", Backtrace ?? []),
+            ExitCode = ExitCode,
+            MayHaveRun = MayHaveRun,
+            NeverFits = NeverFits,
+            QueueTime = TimeSpan.FromTicks(QueueTicks),
+            RunTime = TimeSpan.FromTicks(RunTicks),
+            Usage = CpuTicks is { } cpu ? new ResourceUsage(TimeSpan.FromTicks(cpu), PeakMemory) : null,
+            Files = Files ?? [],
+            RefusedFiles = RefusedFiles ?? [],
+        };
 }

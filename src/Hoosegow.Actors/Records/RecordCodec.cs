@@ -10,11 +10,16 @@ namespace Hoosegow.Actors;
 /// </summary>
 internal static class RecordCodec
 {
-    private static readonly MessagePackSerializer Serializer = new() { PropertyNamingPolicy = ValueCodec.Naming, SerializeDefaultValues = SerializeDefaultValuesPolicy.Never };
+    private static readonly MessagePackSerializer Serializer = new()
+    {
+        PropertyNamingPolicy = ValueCodec.Naming,
+        SerializeDefaultValues = SerializeDefaultValuesPolicy.Never,
+    };
 
     public static byte[] Encode<T>(T record)
         where T : IShapeable<T> => Serializer.Serialize(record);
 
     public static T Decode<T>(ReadOnlyMemory<byte> bytes)
-        where T : IShapeable<T> => Serializer.Deserialize<T>(bytes) ?? throw new InvalidDataException("A record is empty.");
+        where T : IShapeable<T> =>
+        Serializer.Deserialize<T>(bytes) ?? throw new InvalidDataException("A record is empty.");
 }

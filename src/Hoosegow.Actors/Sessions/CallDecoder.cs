@@ -23,12 +23,21 @@ internal enum Exchange
 /// Turns what a container writes during one call into events and an outcome, and enforces the limits on it.
 /// It does no I/O and throws for no input.
 /// </summary>
-internal sealed class CallDecoder(SandboxCall call, CallLimits limits, Exchange exchange, Action onAccepted, Action<CallEvent> emit)
+internal sealed class CallDecoder(
+    SandboxCall call,
+    CallLimits limits,
+    Exchange exchange,
+    Action onAccepted,
+    Action<CallEvent> emit
+)
 {
     /// <summary>What a yielded value or an empty message counts as, at least: about what it costs the host to hold.</summary>
     public const int LeastCharge = 64;
 
-    private readonly WireReader _reader = new(Math.Max(limits.Sandbox.Result.Bytes, limits.Sandbox.Files.Bytes) + (16 * CallLimits.Framing), limits.Sandbox.Nesting);
+    private readonly WireReader _reader = new(
+        Math.Max(limits.Sandbox.Result.Bytes, limits.Sandbox.Files.Bytes) + (16 * CallLimits.Framing),
+        limits.Sandbox.Nesting
+    );
     private readonly OutputFiles _files = new(limits.Sandbox.Files);
     private readonly List<byte[]> _stdout = [];
     private readonly List<byte[]> _stderr = [];
@@ -116,19 +125,32 @@ internal sealed class CallDecoder(SandboxCall call, CallLimits limits, Exchange 
                 onAccepted();
                 break;
             case ReturnMessage or RaiseMessage when !IsAccepted && exchange == Exchange.Presumed:
-                Break(CallStatus.ProtocolError, "The inmate speaks only the classic protocol, which cannot carry files or a checkpoint.");
+                Break(
+                    CallStatus.ProtocolError,
+                    "The inmate speaks only the classic protocol, which cannot carry files or a checkpoint."
+                );
                 break;
             case not null when !IsAccepted:
                 // Late output of an earlier call.
                 IsTainted = true;
                 break;
-            case StdoutMessage stdout: Output(_stdout, stdout.Data); break;
-            case StderrMessage stderr: Output(_stderr, stderr.Data); break;
+            case StdoutMessage stdout:
+                Output(_stdout, stdout.Data);
+                break;
+            case StderrMessage stderr:
+                Output(_stderr, stderr.Data);
+                break;
             case YieldMessage { Values: var values }:
-                Emit(Math.Max(LeastCharge, values.Sum(value => (long)Math.Max(value.Length, LeastCharge))), new Yielded(call.Id, Array.ConvertAll(values, value => new PackedValue(value))));
+                Emit(
+                    Math.Max(LeastCharge, values.Sum(value => (long)Math.Max(value.Length, LeastCharge))),
+                    new Yielded(call.Id, Array.ConvertAll(values, value => new PackedValue(value)))
+                );
                 break;
             case CheckpointMessage { Value.Length: > CallOptions.MaxCheckpointBytes }:
-                Break(CallStatus.OutputLimit, $"A checkpoint is over the limit of {new ByteSize(CallOptions.MaxCheckpointBytes)}.");
+                Break(
+                    CallStatus.OutputLimit,
+                    $"A checkpoint is over the limit of {new ByteSize(CallOptions.MaxCheckpointBytes)}."
+                );
                 break;
             case CheckpointMessage checkpoint when call is Call { KeepsCheckpoints: true }:
                 Emit(LeastCharge, new Checkpointed(call.Id, new PackedValue(checkpoint.Value)));
@@ -136,24 +158,34 @@ internal sealed class CallDecoder(SandboxCall call, CallLimits limits, Exchange 
             case FileMessage file:
                 if (!_files.TryAdd(file))
                 {
-                    Break(CallStatus.OutputLimit, $"The inmate left more than the limit of {CallOptions.MaxFiles} output files.");
+                    Break(
+                        CallStatus.OutputLimit,
+                        $"The inmate left more than the limit of {CallOptions.MaxFiles} output files."
+                    );
                 }
 
                 break;
             case ReturnMessage or RaiseMessage when Answer is not null:
-                Break(CallStatus.ProtocolError, "The inmate wrote something that is not the protocol: a second result.");
+                Break(
+                    CallStatus.ProtocolError,
+                    "The inmate wrote something that is not the protocol: a second result."
+                );
                 break;
             case ReturnMessage { Value.Length: var size } when size > limits.Sandbox.Result.Bytes + CallLimits.Framing:
                 TooLarge(size);
                 break;
             case ReturnMessage returned:
-                Answer = _files.AttachTo(new CallResult(call.Id, CallStatus.Returned) { Value = new PackedValue(returned.Value) });
+                Answer = _files.AttachTo(
+                    new CallResult(call.Id, CallStatus.Returned) { Value = new PackedValue(returned.Value) }
+                );
                 break;
             case RaiseMessage raised:
                 IsTainted |= raised.OutOfMemory;
                 Answer = _files.AttachTo(Outcomes.Raised(call, limits, raised));
                 break;
-            case UnknownMessage unknown: Charge(Math.Max(unknown.Size, LeastCharge)); break;
+            case UnknownMessage unknown:
+                Charge(Math.Max(unknown.Size, LeastCharge));
+                break;
             case ReadyMessage when exchange == Exchange.Classic && !IsTainted:
                 // Our runners greet a classic host too, once, and that is not the call's output.
                 IsTainted = true;
@@ -200,7 +232,10 @@ internal sealed class CallDecoder(SandboxCall call, CallLimits limits, Exchange 
     }
 
     private void TooLarge(long size) =>
-        Break(CallStatus.OutputLimit, $"The inmate sent a value of at least {size} bytes, and the limit for a result is {limits.Sandbox.Result}.");
+        Break(
+            CallStatus.OutputLimit,
+            $"The inmate sent a value of at least {size} bytes, and the limit for a result is {limits.Sandbox.Result}."
+        );
 
     private void Break(CallStatus status, string message) => Breach ??= CallResult.Failed(call, status, message);
 

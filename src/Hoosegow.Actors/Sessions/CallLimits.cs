@@ -8,11 +8,13 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
     /// <summary>Room for headers, so that a byte array of exactly a limit's size passes.</summary>
     public const int Framing = 1024;
 
-    public static CallLimits For(SandboxCall call, LimitOptions limits) => new(
-        call.Timeout < (limits.Timeout ?? Durations.Longest) ? call.Timeout : limits.Timeout,
-        call.MemoryLimit?.Bytes < limits.Memory.Bytes ? call.MemoryLimit.Value : limits.Memory,
-        call.OutputLimit?.Bytes < (limits.Output?.Bytes ?? long.MaxValue) ? call.OutputLimit : limits.Output,
-        limits);
+    public static CallLimits For(SandboxCall call, LimitOptions limits) =>
+        new(
+            call.Timeout < (limits.Timeout ?? Durations.Longest) ? call.Timeout : limits.Timeout,
+            call.MemoryLimit?.Bytes < limits.Memory.Bytes ? call.MemoryLimit.Value : limits.Memory,
+            call.OutputLimit?.Bytes < (limits.Output?.Bytes ?? long.MaxValue) ? call.OutputLimit : limits.Output,
+            limits
+        );
 
     /// <summary>Why the call cannot be admitted, if it cannot.</summary>
     public static string? Objection(SandboxCall request, LimitOptions limits)
@@ -38,13 +40,20 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
             return $"An argument is nested more deeply than the nesting limit of {limits.Nesting}.";
         }
 
-        if (call.Files.Count > CallOptions.MaxFiles || call.Files.Sum(file => (long)file.Value.Length) > limits.Files.Bytes)
+        if (
+            call.Files.Count > CallOptions.MaxFiles
+            || call.Files.Sum(file => (long)file.Value.Length) > limits.Files.Bytes
+        )
         {
             return $"The input files are over the limit for files: {CallOptions.MaxFiles} files and {limits.Files}.";
         }
 
-        return call.Files.Keys
-            .Select(name => FileNames.ProblemWith(name) is { } problem ? $"The input file '{SafeText.Line(name)}' is refused: {problem}." : null)
+        return call
+            .Files.Keys.Select(name =>
+                FileNames.ProblemWith(name) is { } problem
+                    ? $"The input file '{SafeText.Line(name)}' is refused: {problem}."
+                    : null
+            )
             .FirstOrDefault(problem => problem is not null);
     }
 

@@ -12,7 +12,12 @@ internal static class Outcomes
         var result = raised.OutOfMemory
             ? OutOfMemory(call, limits)
             : CallResult.Failed(call, CallStatus.Raised, SafeText.Line($"{raised.Class}: {raised.Message}"));
-        return raised is { OutOfMemory: true, Class: "" } ? result : result with { Error = new InmateError(raised.Class, raised.Message, raised.Backtrace) };
+        return raised is { OutOfMemory: true, Class: "" }
+            ? result
+            : result with
+            {
+                Error = new InmateError(raised.Class, raised.Message, raised.Backtrace),
+            };
     }
 
     /// <summary>For a container that ended by itself, without a result.</summary>
@@ -29,14 +34,23 @@ internal static class Outcomes
             return OutOfMemory(call, limits) with { ExitCode = exit.Code };
         }
 
-        var what = call is CommandCall ? $"The command exited with code {exit.Code}."
-            : $"The inmate exited with code {exit.Code} {(decoder.EndedInsideMessage ? "half-way through a message" : "without a result")}.";
+        var what =
+            call is CommandCall
+                ? $"The command exited with code {exit.Code}."
+                : $"The inmate exited with code {exit.Code} {(decoder.EndedInsideMessage ? "half-way through a message" : "without a result")}.";
         var doubt = exit is { Code: KilledExitCode, OutOfMemory: null }
             ? $" It may have been killed at the memory limit of {limits.Memory}: this engine does not say."
             : "";
-        return CallResult.Failed(call, CallStatus.Crashed, what + doubt + decoder.StderrTail.Describe()) with { ExitCode = exit.Code };
+        return CallResult.Failed(call, CallStatus.Crashed, what + doubt + decoder.StderrTail.Describe()) with
+        {
+            ExitCode = exit.Code,
+        };
     }
 
     private static CallResult OutOfMemory(SandboxCall call, CallLimits limits) =>
-        CallResult.Failed(call, CallStatus.OutOfMemory, $"The call ran out of memory at the memory limit of {limits.Memory}.");
+        CallResult.Failed(
+            call,
+            CallStatus.OutOfMemory,
+            $"The call ran out of memory at the memory limit of {limits.Memory}."
+        );
 }

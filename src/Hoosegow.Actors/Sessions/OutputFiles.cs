@@ -15,7 +15,11 @@ internal sealed class OutputFiles(ByteSize limit)
     {
         var problem = FileNames.ProblemWith(file.Name)
             ?? (file.Refused is { } reason ? SafeText.Line(reason, 200) : null)
-            ?? (_bytes + file.Data.Length > limit.Bytes ? $"its {file.Data.Length} bytes are over the limit for files" : null)
+            ?? (
+                _bytes + file.Data.Length > limit.Bytes
+                    ? $"its {file.Data.Length} bytes are over the limit for files"
+                    : null
+            )
             ?? (_files.ContainsKey(file.Name) ? "it was sent twice" : null);
         if (problem is null)
         {
@@ -31,5 +35,11 @@ internal sealed class OutputFiles(ByteSize limit)
     }
 
     public CallResult AttachTo(CallResult result) =>
-        _count == 0 ? result : result with { Files = _files.ToDictionary().AsReadOnly(), RefusedFiles = _refused.ToDictionary().AsReadOnly() };
+        _count == 0
+            ? result
+            : result with
+            {
+                Files = _files.ToDictionary().AsReadOnly(),
+                RefusedFiles = _refused.ToDictionary().AsReadOnly(),
+            };
 }

@@ -28,7 +28,13 @@ internal sealed class Requester
     {
         _trace = telemetry?.CallAdmitted(call);
         call = _trace?.Activity is Activity { Id: var id } ? call with { TraceParent = id } : call;
-        Call = stream is not null || call.OutputLimit?.Bytes <= MaxCapturedBytes ? call : call with { OutputLimit = MaxCapturedBytes };
+        Call =
+            stream is not null || call.OutputLimit?.Bytes <= MaxCapturedBytes
+                ? call
+                : call with
+                {
+                    OutputLimit = MaxCapturedBytes,
+                };
         Target = target;
         _window = stream?.Window;
         _captured = stream is null ? new Captured() : null;
@@ -46,12 +52,13 @@ internal sealed class Requester
     public bool WantsMore => !(_unacknowledged >= _window);
 
     /// <summary>Null unless <paramref name="message"/> asks for a call.</summary>
-    public static Requester? From(object? message, IActorRef sender, Telemetry? telemetry) => message switch
-    {
-        SandboxCall call => new Requester(call, sender, null, telemetry),
-        StreamCall stream => new Requester(stream.Call, sender, stream, telemetry),
-        _ => null,
-    };
+    public static Requester? From(object? message, IActorRef sender, Telemetry? telemetry) =>
+        message switch
+        {
+            SandboxCall call => new Requester(call, sender, null, telemetry),
+            StreamCall stream => new Requester(stream.Call, sender, stream, telemetry),
+            _ => null,
+        };
 
     /// <summary>Makes the current actor get Terminated when the requester stops, or when its Ask gives up.</summary>
     public void Watch(IActorContext context)
@@ -75,9 +82,15 @@ internal sealed class Requester
 
         switch (happened)
         {
-            case CallStarted: (_unfinishedStdout, _unfinishedStderr) = ([], []); break;
-            case Stdout stdout: happened = Join(stdout, ref _unfinishedStdout); break;
-            case Stderr stderr: happened = Join(stderr, ref _unfinishedStderr); break;
+            case CallStarted:
+                (_unfinishedStdout, _unfinishedStderr) = ([], []);
+                break;
+            case Stdout stdout:
+                happened = Join(stdout, ref _unfinishedStdout);
+                break;
+            case Stderr stderr:
+                happened = Join(stderr, ref _unfinishedStderr);
+                break;
         }
 
         _unacknowledged++;
@@ -97,13 +110,22 @@ internal sealed class Requester
 
         _trace?.End(result);
         Target.Tell(
-            _captured is not { } all ? result : result with { Stdout = all.Stdout.WrittenMemory, Stderr = all.Stderr.WrittenMemory, Yields = all.Yields },
-            ActorCell.GetCurrentSelfOrNoSender());
+            _captured is not { } all
+                ? result
+                : result with
+                {
+                    Stdout = all.Stdout.WrittenMemory,
+                    Stderr = all.Stderr.WrittenMemory,
+                    Yields = all.Yields,
+                },
+            ActorCell.GetCurrentSelfOrNoSender()
+        );
     }
 
     private static OutputEvent Join(OutputEvent output, ref byte[] unfinished)
     {
-        output = unfinished.Length == 0 && output.Unfinished.Length == 0 ? output : output with { Unfinished = unfinished };
+        output =
+            unfinished.Length == 0 && output.Unfinished.Length == 0 ? output : output with { Unfinished = unfinished };
         unfinished = output.LeavesUnfinished();
         return output;
     }
@@ -120,9 +142,15 @@ internal sealed class Requester
         {
             switch (happened)
             {
-                case Stdout stdout: Stdout.Write(stdout.Data.Span); break;
-                case Stderr stderr: Stderr.Write(stderr.Data.Span); break;
-                case Yielded yielded: Yields.Add(yielded); break;
+                case Stdout stdout:
+                    Stdout.Write(stdout.Data.Span);
+                    break;
+                case Stderr stderr:
+                    Stderr.Write(stderr.Data.Span);
+                    break;
+                case Yielded yielded:
+                    Yields.Add(yielded);
+                    break;
             }
         }
     }

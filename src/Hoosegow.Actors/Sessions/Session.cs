@@ -8,7 +8,9 @@ namespace Hoosegow.Actors;
 /// what comes back, holds off reading while the subscriber is behind, and stops the container at the deadline or at a
 /// breach. It ends by telling the supervisor, then the requester. If it fails itself, the requester still gets a result.
 /// </summary>
-internal sealed class Session(Requester requester, CallLimits limits, TimeSpan engineTimeout) : UntypedActor, IWithTimers
+internal sealed class Session(Requester requester, CallLimits limits, TimeSpan engineTimeout)
+    : UntypedActor,
+        IWithTimers
 {
     // Each move follows a dead container. More than this means that the inmate cannot stay alive.
     private const int MaxMoves = 8;
@@ -33,7 +35,11 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         if (!requester.IsFinished)
         {
-            requester.Fail(CallStatus.Unavailable, "The call's session failed or was stopped.", mayHaveRun: _startedAt is not null);
+            requester.Fail(
+                CallStatus.Unavailable,
+                "The call's session failed or was stopped.",
+                mayHaveRun: _startedAt is not null
+            );
         }
     }
 
@@ -43,15 +49,22 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         switch (message)
         {
-            case ContainerLent { Round: var round } when round != _round: break;
+            case ContainerLent { Round: var round } when round != _round:
+                break;
             case ContainerLent lent when _call.MeasureUsage:
                 var measured = new Run(lent);
                 measured.Container.MeasureAsync().PipeTo(Self, success: usage => new Measured(measured, usage));
                 Become(next => Preparing(measured, next));
                 break;
-            case ContainerLent lent: Begin(new Run(lent)); break;
-            case ContainerLost lost when lost.Round == _round: Move(lost.Problem); break;
-            default: Otherwise(message, Finish); break;
+            case ContainerLent lent:
+                Begin(new Run(lent));
+                break;
+            case ContainerLost lost when lost.Round == _round:
+                Move(lost.Problem);
+                break;
+            default:
+                Otherwise(message, Finish);
+                break;
         }
     }
 
@@ -63,8 +76,12 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 run.UsageBefore = measured.Usage;
                 Begin(run);
                 break;
-            case ContainerLost lost: Move(lost.Problem); break;
-            default: Otherwise(message, Finish); break;
+            case ContainerLost lost:
+                Move(lost.Problem);
+                break;
+            default:
+                Otherwise(message, Finish);
+                break;
         }
     }
 
@@ -73,7 +90,9 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         var self = Self;
         _startedAt ??= Now;
         run.Exchange = CallInput.Choose(_call, run.Lent.IsGreeted);
-        run.Decoder = new CallDecoder(_call, limits, run.Exchange, Announce, happened => requester.Deliver(happened, self));
+        run.Decoder = new CallDecoder(_call, limits, run.Exchange, Announce, happened =>
+            requester.Deliver(happened, self)
+        );
         Become(message => Running(run, message));
         if (limits.Timeout is { } timeout)
         {
@@ -85,7 +104,10 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         {
             sending.ContinueWith(
                 failed => self.Tell(CallInput.Failed(failed.Exception!)),
-                CancellationToken.None, TaskContinuationOptions.OnlyOnFaulted, TaskScheduler.Default);
+                CancellationToken.None,
+                TaskContinuationOptions.OnlyOnFaulted,
+                TaskScheduler.Default
+            );
         }
 
         if (run.Decoder.IsAccepted)
@@ -119,7 +141,12 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 }
                 else
                 {
-                    run.Container.WaitForExitAsync().PipeTo(Self, success: exit => new Exited(run, exit), failure: e => new EngineFailed(run, EngineException.Describe(e)));
+                    run.Container.WaitForExitAsync()
+                        .PipeTo(
+                            Self,
+                            success: exit => new Exited(run, exit),
+                            failure: e => new EngineFailed(run, EngineException.Describe(e))
+                        );
                 }
 
                 break;
@@ -127,19 +154,37 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 requester.Acknowledged();
                 Proceed(run);
                 break;
-            case Exited exited when exited.Run != run: break;
+            case Exited exited when exited.Run != run:
+                break;
             case Exited exited when !run.Decoder.IsAccepted && run.Exchange == Exchange.Extended:
                 _startedAt = _attempts == 0 ? null : _startedAt;
                 Move(Outcomes.Exited(_call, limits, exited.Exit, run.Decoder).Message);
                 break;
-            case Exited { Exit.WasRemoved: true }: Lose("Someone removed the call's container."); break;
-            case Exited exited: Finish(Outcomes.Exited(_call, limits, exited.Exit, run.Decoder)); break;
-            case EngineFailed failed when failed.Run == run: Lose(failed.Problem); break;
-            case ContainerLost lost: Lose(lost.Problem); break;
-            case Deadline:
-                Stop(run, CallResult.Failed(_call, CallStatus.TimedOut, $"The call was stopped at the time limit of {Durations.Format(limits.Timeout!.Value)}."));
+            case Exited { Exit.WasRemoved: true }:
+                Lose("Someone removed the call's container.");
                 break;
-            default: Otherwise(message, verdict => Stop(run, verdict)); break;
+            case Exited exited:
+                Finish(Outcomes.Exited(_call, limits, exited.Exit, run.Decoder));
+                break;
+            case EngineFailed failed when failed.Run == run:
+                Lose(failed.Problem);
+                break;
+            case ContainerLost lost:
+                Lose(lost.Problem);
+                break;
+            case Deadline:
+                Stop(
+                    run,
+                    CallResult.Failed(
+                        _call,
+                        CallStatus.TimedOut,
+                        $"The call was stopped at the time limit of {Durations.Format(limits.Timeout!.Value)}."
+                    )
+                );
+                break;
+            default:
+                Otherwise(message, verdict => Stop(run, verdict));
+                break;
         }
     }
 
@@ -151,7 +196,9 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
         else if (run.Decoder.IsComplete)
         {
-            Measure(run, run.Decoder.Answer!, answer => Finish(answer, run.IsReading ? null : new Reuse(run.Decoder.Leftover, run.Decoder.IsTainted)));
+            Measure(run, run.Decoder.Answer!, answer =>
+                Finish(answer, run.IsReading ? null : new Reuse(run.Decoder.Leftover, run.Decoder.IsTainted))
+            );
         }
         else if (requester.WantsMore)
         {
@@ -159,29 +206,30 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
     }
 
-    private void Stop(Run run, CallResult verdict) => Measure(run, verdict with { RunTime = Now - _startedAt!.Value }, measured =>
-    {
-        if (run.HasEnded)
+    private void Stop(Run run, CallResult verdict) =>
+        Measure(run, verdict with { RunTime = Now - _startedAt!.Value }, measured =>
         {
-            Finish(measured);
-            return;
-        }
+            if (run.HasEnded)
+            {
+                Finish(measured);
+                return;
+            }
 
-        // From here on the subscriber's window is ignored: an engine cannot end a container that nobody reads.
-        run.Decoder.LimitDrain();
-        Read(run);
-        Timers.StartSingleTimer(nameof(Deadline), new Deadline(), engineTimeout);
-        Become(message => Stopping(run, measured, message));
-        if (run.Exchange == Exchange.Extended && run.Decoder.Breach is null)
-        {
-            run.Container.CloseInput();
-            Timers.StartSingleTimer(nameof(GraceOver), new GraceOver(), Grace);
-        }
-        else
-        {
-            Self.Tell(new GraceOver());
-        }
-    });
+            // From here on the subscriber's window is ignored: an engine cannot end a container that nobody reads.
+            run.Decoder.LimitDrain();
+            Read(run);
+            Timers.StartSingleTimer(nameof(Deadline), new Deadline(), engineTimeout);
+            Become(message => Stopping(run, measured, message));
+            if (run.Exchange == Exchange.Extended && run.Decoder.Breach is null)
+            {
+                run.Container.CloseInput();
+                Timers.StartSingleTimer(nameof(GraceOver), new GraceOver(), Grace);
+            }
+            else
+            {
+                Self.Tell(new GraceOver());
+            }
+        });
 
     private void Stopping(Run run, CallResult verdict, object message)
     {
@@ -198,14 +246,26 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 }
 
                 break;
-            case GraceOver: _ = run.Container.KillAsync(); break;
+            case GraceOver:
+                _ = run.Container.KillAsync();
+                break;
 
             // A silent engine, not the inmate, may be why the time ran out.
-            case Deadline when verdict.Status == CallStatus.TimedOut: Lose("The engine stopped answering during the call."); break;
-            case ContainerLost lost when verdict.Status == CallStatus.TimedOut: Lose(lost.Problem); break;
-            case Deadline or ContainerLost or Terminated: Finish(verdict); break;
-            case CancelSession: _isCancelled = true; break;
-            case Acknowledge: requester.Acknowledged(); break;
+            case Deadline when verdict.Status == CallStatus.TimedOut:
+                Lose("The engine stopped answering during the call.");
+                break;
+            case ContainerLost lost when verdict.Status == CallStatus.TimedOut:
+                Lose(lost.Problem);
+                break;
+            case Deadline or ContainerLost or Terminated:
+                Finish(verdict);
+                break;
+            case CancelSession:
+                _isCancelled = true;
+                break;
+            case Acknowledge:
+                requester.Acknowledged();
+                break;
         }
     }
 
@@ -227,7 +287,12 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
             }
             else if (message is Measured { Usage: var after })
             {
-                then(result with { Usage = after is null ? null : after with { CpuTime = after.CpuTime - before.CpuTime } });
+                then(
+                    result with
+                    {
+                        Usage = after is null ? null : after with { CpuTime = after.CpuTime - before.CpuTime },
+                    }
+                );
             }
         });
     }
@@ -237,9 +302,15 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         switch (message)
         {
-            case CancelSession cancel: stop(CallResult.Failed(_call, cancel.Status, cancel.Message)); break;
-            case Terminated: Finish(CallResult.Failed(_call, CallStatus.Cancelled, Requester.Stopped)); break;
-            case Acknowledge: requester.Acknowledged(); break;
+            case CancelSession cancel:
+                stop(CallResult.Failed(_call, cancel.Status, cancel.Message));
+                break;
+            case Terminated:
+                Finish(CallResult.Failed(_call, CallStatus.Cancelled, Requester.Stopped));
+                break;
+            case Acknowledge:
+                requester.Acknowledged();
+                break;
         }
     }
 
@@ -268,7 +339,13 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         if (++_round > MaxMoves)
         {
-            Finish(CallResult.Failed(_call, CallStatus.Unavailable, $"{_round} containers in a row failed to take the call. {problem}"));
+            Finish(
+                CallResult.Failed(
+                    _call,
+                    CallStatus.Unavailable,
+                    $"{_round} containers in a row failed to take the call. {problem}"
+                )
+            );
             return;
         }
 
@@ -296,13 +373,18 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         // The supervisor hears first, so that the requester's next call finds this container free.
         Context.Parent.Tell(new SessionEnded(reuse, WasServed: _attempts > 0));
-        requester.Finish(result with
-        {
-            MayHaveRun = _startedAt is not null,
-            Status = result.Status == CallStatus.Rejected && _startedAt is not null ? CallStatus.Unavailable : result.Status,
-            QueueTime = (_startedAt ?? Now) - _admittedAt,
-            RunTime = result.RunTime > TimeSpan.Zero ? result.RunTime : Now - _startedAt ?? TimeSpan.Zero,
-        });
+        requester.Finish(
+            result with
+            {
+                MayHaveRun = _startedAt is not null,
+                Status =
+                    result.Status == CallStatus.Rejected && _startedAt is not null
+                        ? CallStatus.Unavailable
+                        : result.Status,
+                QueueTime = (_startedAt ?? Now) - _admittedAt,
+                RunTime = result.RunTime > TimeSpan.Zero ? result.RunTime : Now - _startedAt ?? TimeSpan.Zero,
+            }
+        );
         Context.Stop(Self);
     }
 

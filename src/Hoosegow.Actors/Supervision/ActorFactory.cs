@@ -15,8 +15,6 @@ internal static class ActorFactory
 
         public ActorBase Produce() => create();
 
-        public void Release(ActorBase actor)
-        {
-        }
+        public void Release(ActorBase actor) { }
     }
 }

@@ -42,7 +42,13 @@ internal sealed record Retire : IDeadLetterSuppression;
 /// <param name="IsGreeted">Whether the runner has said "ready".</param>
 /// <param name="Unread">What a classic inmate wrote before the call.</param>
 /// <param name="PendingRead">A read that was under way.</param>
-internal sealed record ContainerLent(int Round, IContainer Container, bool IsGreeted, IReadOnlyList<Chunk> Unread, Task<Chunk>? PendingRead) : IDeadLetterSuppression;
+internal sealed record ContainerLent(
+    int Round,
+    IContainer Container,
+    bool IsGreeted,
+    IReadOnlyList<Chunk> Unread,
+    Task<Chunk>? PendingRead
+) : IDeadLetterSuppression;
 
 // Container to supervisor.
 
@@ -82,4 +88,12 @@ internal sealed record GetStatus;
 /// <param name="Idle">Containers that are ready for a call.</param>
 /// <param name="Starting">Containers that are starting, or cleaning up after a call.</param>
 /// <param name="Removing">Containers on their way out.</param>
-internal sealed record SandboxStatus(string? Problem, int Capacity, int Running, int Queued, int Idle = 0, int Starting = 0, int Removing = 0);
+internal sealed record SandboxStatus(
+    string? Problem,
+    int Capacity,
+    int Running,
+    int Queued,
+    int Idle = 0,
+    int Starting = 0,
+    int Removing = 0
+);

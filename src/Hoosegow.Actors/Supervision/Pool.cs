@@ -2,7 +2,14 @@ using Akka.Actor;
 
 namespace Hoosegow.Actors;
 
-internal enum SlotState { Starting, Idle, Busy, Resetting, Removing }
+internal enum SlotState
+{
+    Starting,
+    Idle,
+    Busy,
+    Resetting,
+    Removing,
+}
 
 /// <summary>The supervisor's record of one container.</summary>
 internal sealed class Slot(IActorRef actor, bool isPooled, string? lease)
@@ -98,7 +105,8 @@ internal sealed class Pool
         slot.Actor.Tell(new Lend(slot.Ticket!.Session, slot.Ticket.Round));
     }
 
-    public void MarkIdle(Slot slot, TimeSpan now) => (slot.State, slot.IdleSince, slot.Turn) = (SlotState.Idle, now, ++_turn);
+    public void MarkIdle(Slot slot, TimeSpan now) =>
+        (slot.State, slot.IdleSince, slot.Turn) = (SlotState.Idle, now, ++_turn);
 
     /// <summary>Parts a container from its call, and returns the call.</summary>
     public static Ticket? Detach(Slot slot)
@@ -119,7 +127,9 @@ internal sealed class Pool
     }
 
     public Slot? HeldBy(string? lease) =>
-        lease is null ? null : Slots.Values.FirstOrDefault(slot => slot.Lease == lease && slot.State != SlotState.Removing);
+        lease is null
+            ? null
+            : Slots.Values.FirstOrDefault(slot => slot.Lease == lease && slot.State != SlotState.Removing);
 
     /// <summary>
     /// The container that served last, so that the others can go idle and be removed. Among unused ones the oldest,

@@ -24,13 +24,25 @@ internal static class PoolPlan
 
     /// <summary>How many more starts of any kind fit. Slow removals hold up starts, so containers cannot pile up.</summary>
     public static int Room(PoolCounts now, PoolOptions options) =>
-        Math.Min(options.MaxConcurrentStarts - now.Starting, (2 * options.MaxConcurrentCalls) + options.Warm + 1 - now.Total);
+        Math.Min(
+            options.MaxConcurrentStarts - now.Starting,
+            (2 * options.MaxConcurrentCalls) + options.Warm + 1 - now.Total
+        );
 
     public static int Starts(PoolCounts now, PoolOptions options, Isolation isolation, int failures) =>
-        Math.Max(0, Math.Min(Wanted(now, options, isolation) - now.Spare, Math.Min(Room(now, options), failures > 0 ? 1 - now.Starting : int.MaxValue)));
+        Math.Max(
+            0,
+            Math.Min(
+                Wanted(now, options, isolation) - now.Spare,
+                Math.Min(Room(now, options), failures > 0 ? 1 - now.Starting : int.MaxValue)
+            )
+        );
 
     /// <summary>The pause after failures in a row. A waiting caller shortens it, so as to get an answer soon.</summary>
-    public static TimeSpan Backoff(int failures, bool callsAreWaiting) => failures == 0
-        ? TimeSpan.Zero
-        : TimeSpan.FromSeconds(Math.Min(FirstDelay.TotalSeconds * Math.Pow(2, failures - 1), callsAreWaiting ? 1 : 10));
+    public static TimeSpan Backoff(int failures, bool callsAreWaiting) =>
+        failures == 0
+            ? TimeSpan.Zero
+            : TimeSpan.FromSeconds(
+                Math.Min(FirstDelay.TotalSeconds * Math.Pow(2, failures - 1), callsAreWaiting ? 1 : 10)
+            );
 }

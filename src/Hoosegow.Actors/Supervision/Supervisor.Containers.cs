@@ -22,19 +22,38 @@ internal sealed partial class Supervisor
 
     // Without warm containers nothing tries a start until a call comes, so an old failure must not keep calls away.
     private string? Problem =>
-        (_engine is EngineState.Up ? CannotStart && Now - _failedAt < 2 * PoolPlan.Backoff(int.MaxValue, false) : _failures > 0) ? _lastFailure : null;
+        (
+            _engine is EngineState.Up
+                ? CannotStart && Now - _failedAt < 2 * PoolPlan.Backoff(int.MaxValue, false)
+                : _failures > 0
+        )
+            ? _lastFailure
+            : null;
 
     private bool CannotStart =>
-        _failures >= FailuresBeforeRefusing && !_pool.Slots.Values.Any(slot => slot is { IsPooled: true, State: SlotState.Idle or SlotState.Busy or SlotState.Resetting });
+        _failures >= FailuresBeforeRefusing
+        && !_pool.Slots.Values.Any(slot =>
+            slot is { IsPooled: true, State: SlotState.Idle or SlotState.Busy or SlotState.Resetting }
+        );
 
     private void OnContainerMessage(object message)
     {
         switch (message)
         {
-            case ContainerReady ready when _pool.Slots.TryGetValue(Sender, out var slot): OnReady(slot, ready); break;
-            case ContainerFailed failed when _pool.Slots.TryGetValue(Sender, out var slot): OnFailed(slot, failed); break;
+            case ContainerReady ready when _pool.Slots.TryGetValue(Sender, out var slot):
+                OnReady(slot, ready);
+                break;
+            case ContainerFailed failed when _pool.Slots.TryGetValue(Sender, out var slot):
+                OnFailed(slot, failed);
+                break;
             case Terminated stopped when _pool.Slots.Remove(stopped.ActorRef, out var slot):
-                OnFailed(slot, new ContainerFailed("The container's actor failed.", slot.State == SlotState.Starting ? ContainerFault.Start : ContainerFault.Spoiled));
+                OnFailed(
+                    slot,
+                    new ContainerFailed(
+                        "The container's actor failed.",
+                        slot.State == SlotState.Starting ? ContainerFault.Start : ContainerFault.Spoiled
+                    )
+                );
                 break;
             case Prepared prepared:
                 (_engine, _preparedAt) = (new EngineState.Up(prepared.Image), Now);
@@ -46,10 +65,17 @@ internal sealed partial class Supervisor
                 CountFailure(failed.Problem);
                 Cancel(_pool.Queue, CallStatus.Unavailable, failed.Problem);
                 break;
-            case Patrol: OnPatrol(); break;
-            case Patrolled patrolled: OnPatrolled(patrolled.Problem); break;
-            case ContainerReady or ContainerFailed or Terminated: break;
-            default: Unhandled(message); break;
+            case Patrol:
+                OnPatrol();
+                break;
+            case Patrolled patrolled:
+                OnPatrolled(patrolled.Problem);
+                break;
+            case ContainerReady or ContainerFailed or Terminated:
+                break;
+            default:
+                Unhandled(message);
+                break;
         }
     }
 
@@ -102,13 +128,21 @@ internal sealed partial class Supervisor
             return;
         }
 
-        ticket?.Session.Tell(wasStarting ? new CancelSession(CallStatus.Unavailable, failed.Problem) : new ContainerLost(ticket.Round, failed.Problem));
+        ticket?.Session.Tell(
+            wasStarting
+                ? new CancelSession(CallStatus.Unavailable, failed.Problem)
+                : new ContainerLost(ticket.Round, failed.Problem)
+        );
         if (failed.Fault == ContainerFault.Start && slot.IsPooled)
         {
             CountFailure(failed.Problem);
             if (wasStarting && CannotStart)
             {
-                Cancel(_pool.Queue.Where(waiting => waiting.OwnContainer is null), CallStatus.Unavailable, failed.Problem);
+                Cancel(
+                    _pool.Queue.Where(waiting => waiting.OwnContainer is null),
+                    CallStatus.Unavailable,
+                    failed.Problem
+                );
             }
         }
     }
@@ -136,7 +170,12 @@ internal sealed partial class Supervisor
         }
 
         var allowedAt = _failedAt + PoolPlan.Backoff(_failures, _pool.Queued > 0);
-        if (_pool.Queued == 0 && _pool.Count(SlotState.Busy) > 0 && _pool.Count(SlotState.Idle) > 0 && _lentAt + HeadStart > allowedAt)
+        if (
+            _pool.Queued == 0
+            && _pool.Count(SlotState.Busy) > 0
+            && _pool.Count(SlotState.Idle) > 0
+            && _lentAt + HeadStart > allowedAt
+        )
         {
             allowedAt = _lentAt + HeadStart;
         }
@@ -149,34 +188,54 @@ internal sealed partial class Supervisor
         {
             for (var i = 0; i < starts; i++)
             {
-                StartContainer(up.Image, new ContainerSpec(options.Isolation, options.Limits.Memory), isPooled: true, lease: null);
+                StartContainer(
+                    up.Image,
+                    new ContainerSpec(options.Isolation, options.Limits.Memory),
+                    isPooled: true,
+                    lease: null
+                );
             }
         }
         else
         {
             _engine = new EngineState.Preparing();
             Task.Run(() => engine.PrepareAsync(telemetry.ImageProgressed))
-                .PipeTo(Self, success: image => new Prepared(image), failure: e => new PrepareFailed(EngineException.Describe(e)));
+                .PipeTo(
+                    Self,
+                    success: image => new Prepared(image),
+                    failure: e => new PrepareFailed(EngineException.Describe(e))
+                );
         }
     }
 
     private Slot StartContainer(InmateImage image, ContainerSpec spec, bool isPooled, string? lease)
     {
-        var props = ActorFactory.Props(() => new ContainerActor(engine, image, spec, options.Pool.StartTimeout, telemetry));
+        var props = ActorFactory.Props(() =>
+            new ContainerActor(engine, image, spec, options.Pool.StartTimeout, telemetry)
+        );
         var actor = Context.Watch(Context.ActorOf(props, $"container-{++_children}"));
         return _pool.Slots[actor] = new Slot(actor, isPooled, lease);
     }
 
     private void OnPatrol()
     {
-        var idle = _pool.Slots.Values.Where(slot => slot is { IsPooled: true, State: SlotState.Idle }).OrderBy(slot => slot.Turn).ToList();
-        if (_engine is EngineState.Up && idle.Exists(slot => slot.IdleSince >= _failedAt && Now - slot.IdleSince >= IEngine.PatrolInterval))
+        var idle = _pool
+            .Slots.Values.Where(slot => slot is { IsPooled: true, State: SlotState.Idle })
+            .OrderBy(slot => slot.Turn)
+            .ToList();
+        if (
+            _engine is EngineState.Up
+            && idle.Exists(slot => slot.IdleSince >= _failedAt && Now - slot.IdleSince >= IEngine.PatrolInterval)
+        )
         {
             _failures = 0;
         }
 
         var counts = _pool.Count();
-        foreach (var slot in idle.Take(counts.Spare - PoolPlan.Wanted(counts, options.Pool, options.Isolation)).Where(slot => Now - slot.IdleSince >= options.Pool.IdleTimeout))
+        foreach (
+            var slot in idle.Take(counts.Spare - PoolPlan.Wanted(counts, options.Pool, options.Isolation))
+                .Where(slot => Now - slot.IdleSince >= options.Pool.IdleTimeout)
+        )
         {
             Pool.Retire(slot);
         }
@@ -184,7 +243,12 @@ internal sealed partial class Supervisor
         if (!_isPatrolling && _life <= Life.Draining && (_engine is EngineState.Up || _pool.Slots.Count > 0))
         {
             _isPatrolling = true;
-            Task.Run(engine.PatrolAsync).PipeTo(Self, success: () => new Patrolled(null), failure: e => new Patrolled(EngineException.Describe(e)));
+            Task.Run(engine.PatrolAsync)
+                .PipeTo(
+                    Self,
+                    success: () => new Patrolled(null),
+                    failure: e => new Patrolled(EngineException.Describe(e))
+                );
         }
     }
 

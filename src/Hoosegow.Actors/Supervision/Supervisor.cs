@@ -9,7 +9,9 @@ namespace Hoosegow.Actors;
 /// fails, its sessions report the failure, its containers remove themselves, and it starts afresh.
 /// This file has the calls; Supervisor.Containers.cs has the containers and the engine.
 /// </summary>
-internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine, Telemetry telemetry) : UntypedActor, IWithTimers
+internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine, Telemetry telemetry)
+    : UntypedActor,
+        IWithTimers
 {
     public const string ShuttingDown = "The sandbox is shutting down.";
     public const string Cancelled = "The call was cancelled.";
@@ -21,13 +23,20 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
     private long _children;
     private TimeSpan? _wakeAt;
 
-    private enum Life { Open, Draining, Closing, Closed }
+    private enum Life
+    {
+        Open,
+        Draining,
+        Closing,
+        Closed,
+    }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
     private static TimeSpan Now => Context.System.Scheduler.MonotonicClock;
 
-    public static string QueueIsFull(int limit) => $"The queue is full: {limit} calls are waiting. Try again later, or raise max-queued-calls.";
+    public static string QueueIsFull(int limit) =>
+        $"The queue is full: {limit} calls are waiting. Try again later, or raise max-queued-calls.";
 
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
@@ -69,9 +78,19 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
                 _isAdmitting = false;
                 break;
             case CancelCall cancel:
-                Cancel(_pool.Tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)), CallStatus.Cancelled, Cancelled);
+                Cancel(
+                    _pool.Tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)),
+                    CallStatus.Cancelled,
+                    Cancelled
+                );
                 break;
-            case RejectIfQueued: Cancel(_pool.Queue.Where(ticket => ticket.Requester.Target.Equals(Sender)), CallStatus.Rejected, "The call was taken out of the queue."); break;
+            case RejectIfQueued:
+                Cancel(
+                    _pool.Queue.Where(ticket => ticket.Requester.Target.Equals(Sender)),
+                    CallStatus.Rejected,
+                    "The call was taken out of the queue."
+                );
+                break;
             case AcquireAgain when _pool.Tickets.TryGetValue(Sender, out var ticket):
                 ticket.Round++;
                 Release(ticket, null);
@@ -86,14 +105,29 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
                 ticket.Requester.Fail(CallStatus.Unavailable, "The call's session could not start.");
                 Release(ticket, null);
                 break;
-            case EndLease end when _pool.HeldBy(end.Lease) is { } slot: Lose(slot, "The lease ended."); break;
-            case GetStatus: Sender.Tell(Status()); break;
-            case Drain drain: BeginDrain(drain); break;
-            case DrainOver: Cancel(_pool.Tickets.Values, CallStatus.Unavailable, "The sandbox shut down before the call ended."); break;
-            case EngineClosed: _life = Life.Closed; break;
-            case Wake: _wakeAt = null; break;
-            case AcquireAgain or SessionEnded or EndLease: break;
-            default: OnContainerMessage(message); break;
+            case EndLease end when _pool.HeldBy(end.Lease) is { } slot:
+                Lose(slot, "The lease ended.");
+                break;
+            case GetStatus:
+                Sender.Tell(Status());
+                break;
+            case Drain drain:
+                BeginDrain(drain);
+                break;
+            case DrainOver:
+                Cancel(_pool.Tickets.Values, CallStatus.Unavailable, "The sandbox shut down before the call ended.");
+                break;
+            case EngineClosed:
+                _life = Life.Closed;
+                break;
+            case Wake:
+                _wakeAt = null;
+                break;
+            case AcquireAgain or SessionEnded or EndLease:
+                break;
+            default:
+                OnContainerMessage(message);
+                break;
         }
 
         Reconcile();
@@ -103,10 +137,27 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
     {
         var call = requester.Call;
         var misfit = CallLimits.Objection(call, options.Limits);
-        var isFull = _pool.Queued + _pool.Count().Running >= options.Pool.MaxQueuedCalls + options.Pool.MaxConcurrentCalls && _pool.HeldBy((call as Call)?.Lease) is null;
-        if ((misfit ?? (_life != Life.Open ? ShuttingDown : isFull ? QueueIsFull(options.Pool.MaxQueuedCalls) : null)) is { } objection)
+        var isFull =
+            _pool.Queued + _pool.Count().Running >= options.Pool.MaxQueuedCalls + options.Pool.MaxConcurrentCalls
+            && _pool.HeldBy((call as Call)?.Lease) is null;
+        if (
+            (
+                misfit
+                ?? (
+                    _life != Life.Open ? ShuttingDown
+                    : isFull ? QueueIsFull(options.Pool.MaxQueuedCalls)
+                    : null
+                )
+            ) is
+            { } objection
+        )
         {
-            requester.Finish(CallResult.Failed(call, CallStatus.Rejected, objection) with { NeverFits = misfit is not null });
+            requester.Finish(
+                CallResult.Failed(call, CallStatus.Rejected, objection) with
+                {
+                    NeverFits = misfit is not null,
+                }
+            );
             return;
         }
 
@@ -117,7 +168,12 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
             Call { Lease: not null } => new ContainerSpec(Isolation.Shared, limits.Memory, IsLeased: true),
             _ => limits.Memory == options.Limits.Memory ? null : new ContainerSpec(Isolation.Container, limits.Memory),
         };
-        var session = Context.Watch(Context.ActorOf(ActorFactory.Props(() => new Session(requester, limits, options.Engine.Timeout)), $"session-{++_children}"));
+        var session = Context.Watch(
+            Context.ActorOf(
+                ActorFactory.Props(() => new Session(requester, limits, options.Engine.Timeout)),
+                $"session-{++_children}"
+            )
+        );
         Enqueue(_pool.Tickets[session] = new Ticket(session, requester, own), atFront: false);
     }
 
@@ -159,9 +215,21 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
         Pool.Detach(slot);
 
         // A lease wants what its calls leave behind. In process isolation the runner clears it away.
-        var keep = reuse is not null && slot.CanBeReused && _life == Life.Open && (slot.Lease is not null
-            || (slot.IsPooled && slot.Calls < options.Pool.MaxCallsPerContainer
-                && (options.Isolation == Isolation.Process || (options.Isolation == Isolation.Shared && !reuse.IsTainted && reuse.Leftover.Length == 0))));
+        var keep =
+            reuse is not null
+            && slot.CanBeReused
+            && _life == Life.Open
+            && (
+                slot.Lease is not null
+                || (
+                    slot.IsPooled
+                    && slot.Calls < options.Pool.MaxCallsPerContainer
+                    && (
+                        options.Isolation == Isolation.Process
+                        || (options.Isolation == Isolation.Shared && !reuse.IsTainted && reuse.Leftover.Length == 0)
+                    )
+                )
+            );
         if (!keep)
         {
             Pool.Retire(slot);
@@ -201,7 +269,8 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
         // The time that an image takes to build is not held against the calls that wait for it.
         while (_engine is not EngineState.Preparing && _pool.Next is { } first)
         {
-            var deadline = (first.WaitingSince > _preparedAt ? first.WaitingSince : _preparedAt) + options.Pool.QueueTimeout;
+            var deadline =
+                (first.WaitingSince > _preparedAt ? first.WaitingSince : _preparedAt) + options.Pool.QueueTimeout;
             if (deadline > Now)
             {
                 WakeAt(deadline);
@@ -211,13 +280,20 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
             Cancel(
                 [first],
                 Problem is null ? CallStatus.Rejected : CallStatus.Unavailable,
-                Problem ?? $"The call waited {Durations.Format(options.Pool.QueueTimeout)} for a container. Try again later, or raise pool.max-concurrent-calls.");
+                Problem
+                    ?? $"The call waited {Durations.Format(options.Pool.QueueTimeout)} for a container. Try again later, or raise pool.max-concurrent-calls."
+            );
         }
     }
 
     private void Dispatch()
     {
-        while (_engine is EngineState.Up up && _pool.Next is { } ticket && _pool.Count() is var counts && counts.Running < options.Pool.MaxConcurrentCalls)
+        while (
+            _engine is EngineState.Up up
+            && _pool.Next is { } ticket
+            && _pool.Count() is var counts
+            && counts.Running < options.Pool.MaxConcurrentCalls
+        )
         {
             if (ticket.OwnContainer is { } spec && PoolPlan.Room(counts, options.Pool) > 0)
             {
@@ -244,18 +320,26 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
             _life = Life.Draining;
             Cancel(_pool.Queue, CallStatus.Rejected, ShuttingDown);
             _pool.Slots.Values.Where(slot => slot.Ticket is null).ToList().ForEach(Pool.Retire);
-            Timers.StartSingleTimer(nameof(DrainOver), new DrainOver(), drain.AtMost < options.Pool.DrainTimeout ? drain.AtMost.Value : options.Pool.DrainTimeout);
+            Timers.StartSingleTimer(
+                nameof(DrainOver),
+                new DrainOver(),
+                drain.AtMost < options.Pool.DrainTimeout ? drain.AtMost.Value : options.Pool.DrainTimeout
+            );
         }
     }
 
-    private SandboxStatus Status() => new(
-        _life != Life.Open ? ShuttingDown : Problem ?? (_engine is EngineState.Up ? null : "The image is being prepared."),
-        options.Pool.MaxConcurrentCalls,
-        _pool.Count().Running,
-        _pool.Queued,
-        _pool.Count(SlotState.Idle),
-        _pool.Count(SlotState.Starting) + _pool.Count(SlotState.Resetting),
-        _pool.Count(SlotState.Removing));
+    private SandboxStatus Status() =>
+        new(
+            _life != Life.Open
+                ? ShuttingDown
+                : Problem ?? (_engine is EngineState.Up ? null : "The image is being prepared."),
+            options.Pool.MaxConcurrentCalls,
+            _pool.Count().Running,
+            _pool.Queued,
+            _pool.Count(SlotState.Idle),
+            _pool.Count(SlotState.Starting) + _pool.Count(SlotState.Resetting),
+            _pool.Count(SlotState.Removing)
+        );
 
     private void WakeAt(TimeSpan time)
     {

@@ -19,19 +19,52 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
 
     private static readonly Meter Meter = new(SourceName);
     private static readonly ActivitySource Activities = new(SourceName);
-    private static readonly InstrumentAdvice<double> Seconds = new() { HistogramBucketBoundaries = [0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 30, 300] };
-    private static readonly Counter<long> Calls = Meter.CreateCounter<long>("hoosegow.calls", "{call}", "Calls that have ended, by status.");
-    private static readonly Histogram<double> QueueTime = Meter.CreateHistogram("hoosegow.call.queue_time", "s", "Time spent waiting for a container.", advice: Seconds);
-    private static readonly Histogram<double> RunTime = Meter.CreateHistogram("hoosegow.call.run_time", "s", "Time spent running.", advice: Seconds);
-    private static readonly Counter<long> Restarts = Meter.CreateCounter<long>("hoosegow.container.restarts", "{container}", "Containers replaced after a fault or a failed call.");
-    private static readonly Counter<long> Jobs = Meter.CreateCounter<long>("hoosegow.jobs", "{job}", "Jobs that have finished or gone back to the queue, by status.");
+    private static readonly InstrumentAdvice<double> Seconds = new()
+    {
+        HistogramBucketBoundaries = [0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 30, 300],
+    };
+    private static readonly Counter<long> Calls = Meter.CreateCounter<long>(
+        "hoosegow.calls",
+        "{call}",
+        "Calls that have ended, by status."
+    );
+    private static readonly Histogram<double> QueueTime = Meter.CreateHistogram(
+        "hoosegow.call.queue_time",
+        "s",
+        "Time spent waiting for a container.",
+        advice: Seconds
+    );
+    private static readonly Histogram<double> RunTime = Meter.CreateHistogram(
+        "hoosegow.call.run_time",
+        "s",
+        "Time spent running.",
+        advice: Seconds
+    );
+    private static readonly Counter<long> Restarts = Meter.CreateCounter<long>(
+        "hoosegow.container.restarts",
+        "{container}",
+        "Containers replaced after a fault or a failed call."
+    );
+    private static readonly Counter<long> Jobs = Meter.CreateCounter<long>(
+        "hoosegow.jobs",
+        "{job}",
+        "Jobs that have finished or gone back to the queue, by status."
+    );
     private static readonly ConcurrentDictionary<Telemetry, SandboxStatus> Latest = new();
 
     private static readonly ObservableGauge<int> QueueDepth = Meter.CreateObservableGauge(
-        "hoosegow.queue.depth", () => Latest.Select(pair => new Measurement<int>(pair.Value.Queued, pair.Key._name, pair.Key._side)), "{call}", "Calls that wait for a container.");
+        "hoosegow.queue.depth",
+        () => Latest.Select(pair => new Measurement<int>(pair.Value.Queued, pair.Key._name, pair.Key._side)),
+        "{call}",
+        "Calls that wait for a container."
+    );
 
     private static readonly ObservableGauge<int> Containers = Meter.CreateObservableGauge(
-        "hoosegow.containers", () => Latest.SelectMany(pair => pair.Key.CountContainers(pair.Value)), "{container}", "Containers by state.");
+        "hoosegow.containers",
+        () => Latest.SelectMany(pair => pair.Key.CountContainers(pair.Value)),
+        "{container}",
+        "Containers by state."
+    );
 
     private readonly ILoggingAdapter _log = Logging.GetLogger(system, $"Hoosegow({sandbox})");
     private readonly KeyValuePair<string, object?> _name = new("sandbox", sandbox);
@@ -47,9 +80,16 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
         var ambient = Activity.Current;
         Activity.Current = null;
         _ = ActivityContext.TryParse(call.TraceParent, null, out var parent);
-        var activity = Activities.StartActivity("hoosegow.call", isRemote ? ActivityKind.Client : ActivityKind.Internal, parent);
+        var activity = Activities.StartActivity(
+            "hoosegow.call",
+            isRemote ? ActivityKind.Client : ActivityKind.Internal,
+            parent
+        );
         Activity.Current = ambient;
-        activity?.SetTag("hoosegow.sandbox", sandbox).SetTag("hoosegow.method", SafeText.Line(call.Name, 256)).SetTag("hoosegow.call_id", SafeText.Line(call.Id, 256));
+        activity
+            ?.SetTag("hoosegow.sandbox", sandbox)
+            .SetTag("hoosegow.method", SafeText.Line(call.Name, 256))
+            .SetTag("hoosegow.call_id", SafeText.Line(call.Id, 256));
         return new CallTrace(this, call, activity);
     }
 
@@ -70,18 +110,28 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
         if (activity is not null)
         {
             var ambient = Activity.Current;
-            activity.SetTag("hoosegow.status", status).SetStatus(result.Status == CallStatus.Returned ? ActivityStatusCode.Ok : ActivityStatusCode.Error).Stop();
+            activity
+                .SetTag("hoosegow.status", status)
+                .SetStatus(result.Status == CallStatus.Returned ? ActivityStatusCode.Ok : ActivityStatusCode.Error)
+                .Stop();
             Activity.Current = ambient is { IsStopped: false } ? ambient : null;
         }
 
         // Not the result's message: an exception's text or the end of stderr can repeat the arguments.
-        var level = result.Status is CallStatus.Returned or CallStatus.Raised or CallStatus.Cancelled ? LogLevel.DebugLevel : LogLevel.InfoLevel;
+        var level = result.Status is CallStatus.Returned or CallStatus.Raised or CallStatus.Cancelled
+            ? LogLevel.DebugLevel
+            : LogLevel.InfoLevel;
         if (_log.IsEnabled(level))
         {
             Log(
                 level,
                 "Call {CallId} of {Method} ended as {Status} after {QueueMs} ms in the queue and {RunMs} ms running",
-                SafeText.Line(call.Id, 256), SafeText.Line(call.Name, 256), status, (long)result.QueueTime.TotalMilliseconds, (long)result.RunTime.TotalMilliseconds);
+                SafeText.Line(call.Id, 256),
+                SafeText.Line(call.Name, 256),
+                status,
+                (long)result.QueueTime.TotalMilliseconds,
+                (long)result.RunTime.TotalMilliseconds
+            );
         }
     }
 
@@ -110,7 +160,8 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
         _log.Debug("Replacing a container: {Problem}", problem);
     }
 
-    public void Failed(string problem, bool isRepeat) => Log(isRepeat ? LogLevel.DebugLevel : LogLevel.WarningLevel, "Cannot start containers: {Problem}", problem);
+    public void Failed(string problem, bool isRepeat) =>
+        Log(isRepeat ? LogLevel.DebugLevel : LogLevel.WarningLevel, "Cannot start containers: {Problem}", problem);
 
     public void JobMoved(string id, string status, int attempts)
     {
@@ -121,10 +172,20 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
     public void JobStoreFailed(string problem) => _log.Warning("Jobs are held up: {Problem}", problem);
 
     private IEnumerable<Measurement<int>> CountContainers(SandboxStatus status) =>
-        (isRemote ? [] : new (string State, int Count)[] { ("starting", status.Starting), ("idle", status.Idle), ("busy", status.Running), ("removing", status.Removing) })
-        .Select(each => new Measurement<int>(each.Count, _name, new("state", each.State)));
+        (
+            isRemote
+                ? []
+                : new (string State, int Count)[]
+                {
+                    ("starting", status.Starting),
+                    ("idle", status.Idle),
+                    ("busy", status.Running),
+                    ("removing", status.Removing),
+                }
+        ).Select(each => new Measurement<int>(each.Count, _name, new("state", each.State)));
 
-    private void Log(LogLevel level, string template, params object[] values) => _log.Log(level, null, template, values);
+    private void Log(LogLevel level, string template, params object[] values) =>
+        _log.Log(level, null, template, values);
 }
 
 internal sealed record CallTrace(Telemetry Telemetry, SandboxCall Call, Activity? Activity)

@@ -11,7 +11,10 @@ namespace Hoosegow.Actors;
 internal static class PackedJson
 {
     // The relaxed encoder leaves readable text alone, and still escapes control characters.
-    public static readonly JsonWriterOptions WriterOptions = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    public static readonly JsonWriterOptions WriterOptions = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
     public static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = ValueScanner.DeepestValue + 4 };
 
     public static byte[] Pack(JsonElement json)
@@ -50,14 +53,27 @@ internal static class PackedJson
                 }
 
                 break;
-            case JsonValueKind.String: writer.Write(json.GetString()); break;
-            case JsonValueKind.Number when json.TryGetInt64(out var whole): writer.Write(whole); break;
-            case JsonValueKind.Number when json.TryGetUInt64(out var large): writer.Write(large); break;
-            case JsonValueKind.Number when !json.GetRawText().AsSpan().ContainsAny(".eE") || !double.IsFinite(json.GetDouble()):
+            case JsonValueKind.String:
+                writer.Write(json.GetString());
+                break;
+            case JsonValueKind.Number when json.TryGetInt64(out var whole):
+                writer.Write(whole);
+                break;
+            case JsonValueKind.Number when json.TryGetUInt64(out var large):
+                writer.Write(large);
+                break;
+            case JsonValueKind.Number
+                when !json.GetRawText().AsSpan().ContainsAny(".eE") || !double.IsFinite(json.GetDouble()):
                 throw new NotSupportedException("a number does not fit in 64 bits. Pass it as a string.");
-            case JsonValueKind.Number: writer.Write(json.GetDouble()); break;
-            case JsonValueKind.True or JsonValueKind.False: writer.Write(json.GetBoolean()); break;
-            default: writer.WriteNil(); break;
+            case JsonValueKind.Number:
+                writer.Write(json.GetDouble());
+                break;
+            case JsonValueKind.True or JsonValueKind.False:
+                writer.Write(json.GetBoolean());
+                break;
+            default:
+                writer.WriteNil();
+                break;
         }
     }
 
@@ -84,13 +100,27 @@ internal static class PackedJson
 
                 json.WriteEndArray();
                 break;
-            case MessagePackType.String: json.WriteStringValue(reader.ReadText(int.MaxValue)); break;
-            case MessagePackType.Binary: json.WriteBase64StringValue(reader.ReadBlob().FirstSpan); break;
-            case MessagePackType.Boolean: json.WriteBooleanValue(reader.ReadBoolean()); break;
-            case MessagePackType.Integer when reader.NextCode == MessagePackCode.UInt64: json.WriteNumberValue(reader.ReadUInt64()); break;
-            case MessagePackType.Integer: json.WriteNumberValue(reader.ReadInt64()); break;
-            case MessagePackType.Float: WriteFloat(json, ref reader); break;
-            case MessagePackType.Extension: WriteExtension(json, reader.ReadValue()); break;
+            case MessagePackType.String:
+                json.WriteStringValue(reader.ReadText(int.MaxValue));
+                break;
+            case MessagePackType.Binary:
+                json.WriteBase64StringValue(reader.ReadBlob().FirstSpan);
+                break;
+            case MessagePackType.Boolean:
+                json.WriteBooleanValue(reader.ReadBoolean());
+                break;
+            case MessagePackType.Integer when reader.NextCode == MessagePackCode.UInt64:
+                json.WriteNumberValue(reader.ReadUInt64());
+                break;
+            case MessagePackType.Integer:
+                json.WriteNumberValue(reader.ReadInt64());
+                break;
+            case MessagePackType.Float:
+                WriteFloat(json, ref reader);
+                break;
+            case MessagePackType.Extension:
+                WriteExtension(json, reader.ReadValue());
+                break;
             default:
                 reader.ReadNil();
                 json.WriteNullValue();
@@ -98,14 +128,15 @@ internal static class PackedJson
         }
     }
 
-    private static string ReadKey(ref MessagePackReader reader) => reader.NextMessagePackType switch
-    {
-        MessagePackType.String or MessagePackType.Binary => reader.ReadText(int.MaxValue),
+    private static string ReadKey(ref MessagePackReader reader) =>
+        reader.NextMessagePackType switch
+        {
+            MessagePackType.String or MessagePackType.Binary => reader.ReadText(int.MaxValue),
 
-        // As JSON inside a JSON string, keys within keys would double their escapes at each level.
-        MessagePackType.Map or MessagePackType.Array => Convert.ToBase64String(reader.ReadValue().Span),
-        _ => new PackedValue(reader.ReadValue().ToArray()).ToString().Trim('"'),
-    };
+            // As JSON inside a JSON string, keys within keys would double their escapes at each level.
+            MessagePackType.Map or MessagePackType.Array => Convert.ToBase64String(reader.ReadValue().Span),
+            _ => new PackedValue(reader.ReadValue().ToArray()).ToString().Trim('"'),
+        };
 
     private static void WriteFloat(Utf8JsonWriter json, ref MessagePackReader reader)
     {

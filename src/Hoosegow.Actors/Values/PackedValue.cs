@@ -35,9 +35,14 @@ public sealed class PackedValue
                 _ => new PackedValue(ValueCodec.Encode(value, ShapeOf(value.GetType()))),
             };
         }
-        catch (Exception e) when (e is MessagePackSerializationException or NotSupportedException or InvalidOperationException)
+        catch (Exception e)
+            when (e is MessagePackSerializationException or NotSupportedException or InvalidOperationException)
         {
-            throw new ArgumentException($"A {value?.GetType()} cannot be sent to an inmate: {e.GetBaseException().Message}", nameof(value), e);
+            throw new ArgumentException(
+                $"A {value?.GetType()} cannot be sent to an inmate: {e.GetBaseException().Message}",
+                nameof(value),
+                e
+            );
         }
     }
 
@@ -71,7 +76,9 @@ public sealed class PackedValue
         catch (MessagePackSerializationException e)
         {
             // No inner exception: its message can quote the inmate's text unescaped.
-            throw new InvalidDataException($"The inmate's value cannot be read as {type}: {SafeText.Line(e.GetBaseException().Message, 300)}");
+            throw new InvalidDataException(
+                $"The inmate's value cannot be read as {type}: {SafeText.Line(e.GetBaseException().Message, 300)}"
+            );
         }
     }
 

@@ -8,7 +8,10 @@ internal sealed class BuildCommand : Command
     private static readonly Argument<string> Folder = new("DIR") { Description = Flags.Inmate.Description };
 
     public BuildCommand()
-        : base("build", "Builds an inmate's image unless it is up to date, and prints its name.\n\nExample:\n  hoosegow build samples/csharp")
+        : base(
+            "build",
+            "Builds an inmate's image unless it is up to date, and prints its name.\n\nExample:\n  hoosegow build samples/csharp"
+        )
     {
         Add(Folder);
         Add(Flags.Config);
@@ -18,14 +21,16 @@ internal sealed class BuildCommand : Command
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var engine = new DockerEngine(HoosegowOptions.Create(options =>
-        {
-            Flags.Apply(parsed, options);
-            (options.Inmate, options.Image, options.Unsandboxed) = (parsed.GetRequiredValue(Folder), null, false);
+        var engine = new DockerEngine(
+            HoosegowOptions.Create(options =>
+            {
+                Flags.Apply(parsed, options);
+                (options.Inmate, options.Image, options.Unsandboxed) = (parsed.GetRequiredValue(Folder), null, false);
 
-            // No inmate runs here.
-            options.Engine.AcceptUnenforcedLimits = true;
-        }));
+                // No inmate runs here.
+                options.Engine.AcceptUnenforcedLimits = true;
+            })
+        );
         try
         {
             Console.WriteLine((await engine.PrepareAsync(Terminal.ShowProgress).WaitAsync(cancellation)).Name);

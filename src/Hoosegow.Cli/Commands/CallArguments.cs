@@ -9,8 +9,15 @@ namespace Hoosegow.Cli;
 internal static class CallArguments
 {
     private static readonly Argument<string> Method = new("METHOD") { Description = "The inmate's method." };
-    private static readonly Argument<string[]> Values = new("ARG") { Description = "JSON where it parses as JSON, else a string. Put -- before one that starts with two dashes." };
-    private static readonly Option<FileInfo[]> Files = new("--file") { HelpName = "PATH", Description = "A file for the inmate's in/ folder. May be repeated." };
+    private static readonly Argument<string[]> Values = new("ARG")
+    {
+        Description = "JSON where it parses as JSON, else a string. Put -- before one that starts with two dashes.",
+    };
+    private static readonly Option<FileInfo[]> Files = new("--file")
+    {
+        HelpName = "PATH",
+        Description = "A file for the inmate's in/ folder. May be repeated.",
+    };
 
     public static void AddTo(Command command)
     {
@@ -22,9 +29,16 @@ internal static class CallArguments
     /// <summary>The parser takes an unknown flag for an argument, so a mistyped limit would be passed on in silence.</summary>
     public static void RefuseUnknownFlags(ParseResult parsed)
     {
-        if (parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash).FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] }) is { } unknown)
+        if (
+            parsed
+                .Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
+                .FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] }) is
+            { } unknown
+        )
         {
-            throw new UsageException($"Unknown option '{unknown.Value}'. See --help, or put -- before it to pass it on as an argument.");
+            throw new UsageException(
+                $"Unknown option '{unknown.Value}'. See --help, or put -- before it to pass it on as an argument."
+            );
         }
     }
 
@@ -35,7 +49,10 @@ internal static class CallArguments
         {
             return new Call(parsed.GetRequiredValue(Method), [.. (parsed.GetValue(Values) ?? []).Select(Parse)])
             {
-                Files = (parsed.GetValue(Files) ?? []).ToDictionary(file => file.Name, file => (ReadOnlyMemory<byte>)File.ReadAllBytes(file.FullName)),
+                Files = (parsed.GetValue(Files) ?? []).ToDictionary(
+                    file => file.Name,
+                    file => (ReadOnlyMemory<byte>)File.ReadAllBytes(file.FullName)
+                ),
             };
         }
         catch (Exception e) when (e is ArgumentException or IOException or UnauthorizedAccessException)

@@ -5,11 +5,25 @@ namespace Hoosegow.Cli;
 
 internal sealed class CallCommand : Command
 {
-    private static readonly Option[] Local = [Flags.Inmate, Flags.Image, Flags.Config, Flags.Isolation, Flags.Unsandboxed, Flags.Set];
-    private static readonly Option<bool> SafeToRepeat = new("--safe-to-repeat") { Description = "Run the call again if its engine or worker fails." };
+    private static readonly Option[] Local =
+    [
+        Flags.Inmate,
+        Flags.Image,
+        Flags.Config,
+        Flags.Isolation,
+        Flags.Unsandboxed,
+        Flags.Set,
+    ];
+    private static readonly Option<bool> SafeToRepeat = new("--safe-to-repeat")
+    {
+        Description = "Run the call again if its engine or worker fails.",
+    };
 
     public CallCommand()
-        : base("call", "Calls one of an inmate's methods, and prints its output, yields and result.\n\nExample:\n  hoosegow call --inmate samples/csharp --timeout 2s reverse foobar")
+        : base(
+            "call",
+            "Calls one of an inmate's methods, and prints its output, yields and result.\n\nExample:\n  hoosegow call --inmate samples/csharp --timeout 2s reverse foobar"
+        )
     {
         CallArguments.AddTo(this);
         Array.ForEach([.. Local, Flags.Node, Flags.Timeout, Flags.Memory, SafeToRepeat, Flags.Json], Add);
@@ -35,7 +49,14 @@ internal sealed class CallCommand : Command
         CallResult result;
         try
         {
-            await foreach (var line in node.LinesAsync(HttpMethod.Post, "v1/calls", CallArguments.WithLimits(call, parsed), cancellation))
+            await foreach (
+                var line in node.LinesAsync(
+                    HttpMethod.Post,
+                    "v1/calls",
+                    CallArguments.WithLimits(call, parsed),
+                    cancellation
+                )
+            )
             {
                 if (printer.Print(line) is { } exitCode)
                 {

@@ -13,15 +13,23 @@ internal sealed class OneOffSandbox : IAsyncDisposable
     {
         var options = HoosegowOptions.Create(configure);
         (options.Pool.Warm, options.Pool.DrainTimeout) = (0, TimeSpan.Zero);
-        _system = ActorSystem.Create("hoosegow", "akka { loglevel = off, stdout-loglevel = off, loggers = [], coordinated-shutdown.run-by-clr-shutdown-hook = off }");
-        _system.EventStream.Subscribe<ImageProgressed>(_system.ActorOf(ActorFactory.Props(() => new ProgressPrinter())));
+        _system = ActorSystem.Create(
+            "hoosegow",
+            "akka { loglevel = off, stdout-loglevel = off, loggers = [], coordinated-shutdown.run-by-clr-shutdown-hook = off }"
+        );
+        _system.EventStream.Subscribe<ImageProgressed>(
+            _system.ActorOf(ActorFactory.Props(() => new ProgressPrinter()))
+        );
         Sandbox = Startup.Start(_system, Sandbox.DefaultName, options);
     }
 
     public Sandbox Sandbox { get; }
 
     /// <summary>Ctrl-C cancels the call and not the stream, so that its output so far and its result are still printed.</summary>
-    public async IAsyncEnumerable<CallEvent> StreamAsync(SandboxCall call, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken interrupted)
+    public async IAsyncEnumerable<CallEvent> StreamAsync(
+        SandboxCall call,
+        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken interrupted
+    )
     {
         // Repeated, since the first may get to the supervisor before the call does.
         using var repeat = new Timer(_ => Sandbox.Supervisor.Tell(new CancelCall(call.Id)));
@@ -40,6 +48,7 @@ internal sealed class OneOffSandbox : IAsyncDisposable
 
     private sealed class ProgressPrinter : ReceiveActor
     {
-        public ProgressPrinter() => Receive<ImageProgressed>(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
+        public ProgressPrinter() =>
+            Receive<ImageProgressed>(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
     }
 }

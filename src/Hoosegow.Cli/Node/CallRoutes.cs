@@ -16,14 +16,19 @@ internal static class CallRoutes
     {
         app.MapPost("/v1/calls", async http =>
         {
-            var events = Sandbox.For(http.Actors()).StreamAsync(await http.Request.ReadCallAsync(), http.RequestAborted);
+            var events = Sandbox
+                .For(http.Actors())
+                .StreamAsync(await http.Request.ReadCallAsync(), http.RequestAborted);
             await http.Response.StreamAsync(events.Select(EventJson.Line));
         });
         app.MapGet("/healthz", async http =>
         {
             // Without the reason, since this route needs no token.
             var isWell = (await Sandbox.For(http.Actors()).GetStatusAsync(http.RequestAborted)).Problem is null;
-            await http.Response.SendAsync(json => json.WriteBoolean("ready", isWell), isWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+            await http.Response.SendAsync(
+                json => json.WriteBoolean("ready", isWell),
+                isWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable
+            );
         });
         app.MapGet("/v1/status", http => SendStatusAsync(http, settings));
         app.MapGet("/openapi.json", async http =>
@@ -37,11 +42,19 @@ internal static class CallRoutes
     public static ActorSystem Actors(this HttpContext http) => http.RequestServices.GetRequiredService<ActorSystem>();
 
     // A form in a web page cannot send this type.
-    public static Task<Call> ReadCallAsync(this HttpRequest request) => request.HasJsonContentType()
-        ? CallJson.ReadAsync(request.Body, request.HttpContext.RequestAborted)
-        : throw new BadHttpRequestException("Send the body with 'Content-Type: application/json'.", StatusCodes.Status415UnsupportedMediaType);
+    public static Task<Call> ReadCallAsync(this HttpRequest request) =>
+        request.HasJsonContentType()
+            ? CallJson.ReadAsync(request.Body, request.HttpContext.RequestAborted)
+            : throw new BadHttpRequestException(
+                "Send the body with 'Content-Type: application/json'.",
+                StatusCodes.Status415UnsupportedMediaType
+            );
 
-    public static Task SendAsync(this HttpResponse response, Action<Utf8JsonWriter> writeProperties, int status = StatusCodes.Status200OK)
+    public static Task SendAsync(
+        this HttpResponse response,
+        Action<Utf8JsonWriter> writeProperties,
+        int status = StatusCodes.Status200OK
+    )
     {
         (response.StatusCode, response.ContentType) = (status, "application/json");
         return response.Body.WriteAsync(EventJson.Object(writeProperties)).AsTask();
@@ -62,9 +75,21 @@ internal static class CallRoutes
         var status = await sandbox.GetStatusAsync(http.RequestAborted);
         var workers = settings.Cluster.Address is null
             ? [new WorkerStatus("local", status)]
-            : await sandbox.Supervisor.Ask<WorkerStatus[]>(new GetWorkers(), TimeSpan.FromSeconds(5), http.RequestAborted);
+            : await sandbox.Supervisor.Ask<WorkerStatus[]>(
+                new GetWorkers(),
+                TimeSpan.FromSeconds(5),
+                http.RequestAborted
+            );
         var state = settings.Cluster.Address is null ? null : Akka.Cluster.Cluster.Get(http.Actors()).State;
-        var nodes = state?.Members.Select(member => (Address: member.Address.ToString(), State: state.Unreachable.Contains(member) ? "unreachable" : Spelling<Akka.Cluster.MemberStatus>.Of(member.Status))) ?? [("local", "up")];
+        var nodes = state?.Members.Select(member =>
+            (
+                Address: member.Address.ToString(),
+                State: state.Unreachable.Contains(member)
+                    ? "unreachable"
+                    : Spelling<Akka.Cluster.MemberStatus>.Of(member.Status)
+            )
+        )
+            ?? [("local", "up")];
         var counting = settings.HasJobs ? JobClient.For(http.Actors()).CountAsync(http.RequestAborted) : null;
         await ((Task?)counting ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await http.Response.SendAsync(json =>
@@ -85,7 +110,11 @@ internal static class CallRoutes
             });
             if (counting is { IsCompletedSuccessfully: true })
             {
-                json.WriteMap("jobs", Spelling<JobStatus>.All.ToDictionary(name => name, counting.Result.GetValueOrDefault), json.WriteNumberValue);
+                json.WriteMap(
+                    "jobs",
+                    Spelling<JobStatus>.All.ToDictionary(name => name, counting.Result.GetValueOrDefault),
+                    json.WriteNumberValue
+                );
             }
             else if (counting is not null)
             {

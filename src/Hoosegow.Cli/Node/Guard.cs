@@ -15,7 +15,10 @@ internal sealed class Guard(string? token)
         {
             await (Objection(http.Request) is var (status, message) ? FailAsync(http, status, message) : next(http));
         }
-        catch (Exception e) when (e is OperationCanceledException || (http.Response.HasStarted && e is JobStoreException or KeyNotFoundException))
+        catch (Exception e)
+            when (e is OperationCanceledException
+                || (http.Response.HasStarted && e is JobStoreException or KeyNotFoundException)
+            )
         {
             // A cut stream cannot be mistaken for a whole one.
             http.Abort();
@@ -26,15 +29,16 @@ internal sealed class Guard(string? token)
         }
     }
 
-    private static int? StatusOf(Exception error) => error switch
-    {
-        BadHttpRequestException bad => bad.StatusCode,
-        UsageException or ArgumentException => StatusCodes.Status400BadRequest,
-        KeyNotFoundException => StatusCodes.Status404NotFound,
-        JobConflictException => StatusCodes.Status409Conflict,
-        JobStoreException => StatusCodes.Status503ServiceUnavailable,
-        _ => null,
-    };
+    private static int? StatusOf(Exception error) =>
+        error switch
+        {
+            BadHttpRequestException bad => bad.StatusCode,
+            UsageException or ArgumentException => StatusCodes.Status400BadRequest,
+            KeyNotFoundException => StatusCodes.Status404NotFound,
+            JobConflictException => StatusCodes.Status409Conflict,
+            JobStoreException => StatusCodes.Status503ServiceUnavailable,
+            _ => null,
+        };
 
     private static Task FailAsync(HttpContext http, int status, string message)
     {
@@ -48,15 +52,28 @@ internal sealed class Guard(string? token)
     {
         if (token is not null)
         {
-            var given = request.Headers.Authorization.ToString() is var header && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : "";
+            var given =
+                request.Headers.Authorization.ToString() is var header
+                && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase)
+                    ? header[7..].Trim()
+                    : "";
             return request.Path == "/healthz" || CryptographicOperations.FixedTimeEquals(Digest(given), Digest(token))
                 ? null
-                : (StatusCodes.Status401Unauthorized, $"This node needs its token, as 'Authorization: Bearer TOKEN'. The command line reads it from {NodeSettings.TokenVariable}.");
+                : (
+                    StatusCodes.Status401Unauthorized,
+                    $"This node needs its token, as 'Authorization: Bearer TOKEN'. The command line reads it from {NodeSettings.TokenVariable}."
+                );
         }
 
         // A page can send requests to loopback, or have its own name resolve there. Either shows in these headers.
-        return request.Headers.Origin.Count > 0 || request.Headers["Sec-Fetch-Site"].ToString() is not ("" or "none") || !NodeSettings.IsLoopback(request.Host.Host)
-            ? (StatusCodes.Status403Forbidden, "A node without a token takes no requests from web pages, and only by a loopback address.")
+        return
+            request.Headers.Origin.Count > 0
+            || request.Headers["Sec-Fetch-Site"].ToString() is not ("" or "none")
+            || !NodeSettings.IsLoopback(request.Host.Host)
+            ? (
+                StatusCodes.Status403Forbidden,
+                "A node without a token takes no requests from web pages, and only by a loopback address."
+            )
             : null;
     }
 }

@@ -9,7 +9,8 @@ namespace Hoosegow.Cli;
 internal static class EventJson
 {
     /// <summary>Empty for an event that has no line: the start of a first attempt says nothing new.</summary>
-    public static ReadOnlyMemory<byte> Line(CallEvent happened) => happened is CallStarted { Attempt: 1 } ? default : Object(json => Write(json, happened));
+    public static ReadOnlyMemory<byte> Line(CallEvent happened) =>
+        happened is CallStarted { Attempt: 1 } ? default : Object(json => Write(json, happened));
 
     public static ReadOnlyMemory<byte> Object(Action<Utf8JsonWriter> writeProperties)
     {
@@ -41,7 +42,9 @@ internal static class EventJson
                 json.WriteString("event", "started");
                 json.WriteNumber("attempt", started.Attempt);
                 break;
-            case OutputTruncated: json.WriteString("event", "truncated"); break;
+            case OutputTruncated:
+                json.WriteString("event", "truncated");
+                break;
             case AttemptFailed failed:
                 json.WriteString("event", "attempt_failed");
                 WriteResult(json, failed.Result);
@@ -88,28 +91,40 @@ internal static class EventJson
     }
 
     /// <summary>As much of a line as a person is shown. Null for a kind that is not known here.</summary>
-    public static CallEvent? Read(JsonElement line) => line.Text("event") switch
-    {
-        "stdout" => new Stdout("", line.GetProperty("data").GetBytesFromBase64()),
-        "stderr" => new Stderr("", line.GetProperty("data").GetBytesFromBase64()),
-        "yield" => new Yielded("", [.. line.GetProperty("values").EnumerateArray().Select(value => PackedValue.From(value))]),
-        "started" => new CallStarted("", "", line.GetProperty("attempt").GetInt32()),
-        "truncated" => new OutputTruncated(""),
-        "attempt_failed" => new AttemptFailed(ReadResult(line)),
-        "result" => ReadResult(line),
-        _ => null,
-    };
+    public static CallEvent? Read(JsonElement line) =>
+        line.Text("event") switch
+        {
+            "stdout" => new Stdout("", line.GetProperty("data").GetBytesFromBase64()),
+            "stderr" => new Stderr("", line.GetProperty("data").GetBytesFromBase64()),
+            "yield" => new Yielded(
+                "",
+                [.. line.GetProperty("values").EnumerateArray().Select(value => PackedValue.From(value))]
+            ),
+            "started" => new CallStarted("", "", line.GetProperty("attempt").GetInt32()),
+            "truncated" => new OutputTruncated(""),
+            "attempt_failed" => new AttemptFailed(ReadResult(line)),
+            "result" => ReadResult(line),
+            _ => null,
+        };
 
-    private static CallResult ReadResult(JsonElement line) => new("", Spelling<CallStatus>.Parse(line.Text("status")) ?? CallStatus.Unavailable)
-    {
-        Value = line.TryGetProperty("value", out var value) ? PackedValue.From(value) : null,
-        Message = line.Text("message") ?? "",
-        Error = line.TryGetProperty("error", out var error) ? error.Deserialize<InmateError>(JsonSerializerOptions.Web) : null,
-        Files = line.TryGetProperty("files", out var files) ? files.Deserialize<Dictionary<string, ReadOnlyMemory<byte>>>()! : [],
-        RefusedFiles = line.TryGetProperty("refused_files", out var refused) ? refused.Deserialize<Dictionary<string, string>>()! : [],
-    };
+    private static CallResult ReadResult(JsonElement line) =>
+        new("", Spelling<CallStatus>.Parse(line.Text("status")) ?? CallStatus.Unavailable)
+        {
+            Value = line.TryGetProperty("value", out var value) ? PackedValue.From(value) : null,
+            Message = line.Text("message") ?? "",
+            Error = line.TryGetProperty("error", out var error)
+                ? error.Deserialize<InmateError>(JsonSerializerOptions.Web)
+                : null,
+            Files = line.TryGetProperty("files", out var files)
+                ? files.Deserialize<Dictionary<string, ReadOnlyMemory<byte>>>()!
+                : [],
+            RefusedFiles = line.TryGetProperty("refused_files", out var refused)
+                ? refused.Deserialize<Dictionary<string, string>>()!
+                : [],
+        };
 
-    public static string? Text(this JsonElement json, string name) => json.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? value.ToString() : null;
+    public static string? Text(this JsonElement json, string name) =>
+        json.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? value.ToString() : null;
 
     public static void WriteList<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)
     {
@@ -122,7 +137,12 @@ internal static class EventJson
         json.WriteEndArray();
     }
 
-    public static void WriteMap<T>(this Utf8JsonWriter json, string name, IReadOnlyDictionary<string, T> items, Action<T> write)
+    public static void WriteMap<T>(
+        this Utf8JsonWriter json,
+        string name,
+        IReadOnlyDictionary<string, T> items,
+        Action<T> write
+    )
     {
         if (items.Count > 0)
         {

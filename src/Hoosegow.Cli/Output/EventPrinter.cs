@@ -61,14 +61,32 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
     {
         switch (happened)
         {
-            case not null when asJson: Write(EventJson.Line(happened).Span); break;
-            case Stdout stdout: Write(stdout.Data.Span); break;
-            case Stderr stderr: _stderr.Write(stderr.Data.Span); break;
-            case Yielded yielded: WriteLine(string.Join(' ', yielded.Values)); break;
-            case CallStarted { Attempt: > 1 } started: Console.Error.WriteLine($"hoosegow: attempt {started.Attempt} begins"); break;
-            case AttemptFailed failed: Console.Error.WriteLine($"hoosegow: the attempt ended as {Spelling<CallStatus>.Of(failed.Result.Status)}: {SafeText.Line(failed.Result.Message)}"); break;
-            case OutputTruncated: Console.Error.WriteLine("hoosegow: the rest of the job's output was not stored"); break;
-            case CallResult result: PrintResult(result); break;
+            case not null when asJson:
+                Write(EventJson.Line(happened).Span);
+                break;
+            case Stdout stdout:
+                Write(stdout.Data.Span);
+                break;
+            case Stderr stderr:
+                _stderr.Write(stderr.Data.Span);
+                break;
+            case Yielded yielded:
+                WriteLine(string.Join(' ', yielded.Values));
+                break;
+            case CallStarted { Attempt: > 1 } started:
+                Console.Error.WriteLine($"hoosegow: attempt {started.Attempt} begins");
+                break;
+            case AttemptFailed failed:
+                Console.Error.WriteLine(
+                    $"hoosegow: the attempt ended as {Spelling<CallStatus>.Of(failed.Result.Status)}: {SafeText.Line(failed.Result.Message)}"
+                );
+                break;
+            case OutputTruncated:
+                Console.Error.WriteLine("hoosegow: the rest of the job's output was not stored");
+                break;
+            case CallResult result:
+                PrintResult(result);
+                break;
         }
     }
 
@@ -79,9 +97,16 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
             WriteLine(value);
         }
 
-        var notes = result.Files.Select(file => $"hoosegow: output file {file.Key} has {file.Value.Length} bytes; --json includes them")
+        var notes = result
+            .Files.Select(file =>
+                $"hoosegow: output file {file.Key} has {file.Value.Length} bytes; --json includes them"
+            )
             .Concat(result.RefusedFiles.Select(file => $"hoosegow: output file {file.Key} was refused: {file.Value}"))
-            .Concat(result.Status == CallStatus.Returned ? [] : [$"hoosegow: {Spelling<CallStatus>.Of(result.Status)}: {result.Message}"])
+            .Concat(
+                result.Status == CallStatus.Returned
+                    ? []
+                    : [$"hoosegow: {Spelling<CallStatus>.Of(result.Status)}: {result.Message}"]
+            )
             .Concat(result.Error?.Backtrace.Take(BacktraceLines).Select(frame => "  " + frame) ?? []);
         foreach (var note in notes)
         {

@@ -17,9 +17,17 @@ internal static class Terminal
     /// <summary>Stdin or stdout. The console's own streams hide a closed pipe, so a command would run on unread.</summary>
     public static Stream Open(int descriptor)
     {
-        var stream = OperatingSystem.IsWindows() ? null : new FileStream(new SafeFileHandle(descriptor, ownsHandle: false), descriptor == 0 ? FileAccess.Read : FileAccess.Write, 0);
+        var stream = OperatingSystem.IsWindows()
+            ? null
+            : new FileStream(
+                new SafeFileHandle(descriptor, ownsHandle: false),
+                descriptor == 0 ? FileAccess.Read : FileAccess.Write,
+                0
+            );
 
         // On a file, a FileStream keeps its own position and would write over other writers.
-        return stream is { CanSeek: false } ? stream : descriptor == 0 ? Console.OpenStandardInput() : Console.OpenStandardOutput();
+        return stream is { CanSeek: false } ? stream
+            : descriptor == 0 ? Console.OpenStandardInput()
+            : Console.OpenStandardOutput();
     }
 }

@@ -13,22 +13,34 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
     private readonly ParameterInfo[] _parameters = method.GetParameters();
 
     // A callback, a checkpoint or a token is ours to supply. The caller's arguments fill the rest.
-    private readonly ParameterInfo[] _fromCaller = Array.FindAll(
-        method.GetParameters(), p => p.ParameterType != typeof(CancellationToken) && !Yields.IsSupplied(p.ParameterType));
+    private readonly ParameterInfo[] _fromCaller = Array.FindAll(method.GetParameters(), p =>
+        p.ParameterType != typeof(CancellationToken) && !Yields.IsSupplied(p.ParameterType)
+    );
 
     public string FoldedName { get; } = PropertyNames.Fold(method.Name);
 
     public int ArgumentCount => _fromCaller.Length;
 
-    private bool HasParams => _fromCaller.Length > 0 && _fromCaller[^1].ParameterType.IsArray && _fromCaller[^1].IsDefined(typeof(ParamArrayAttribute));
+    private bool HasParams =>
+        _fromCaller.Length > 0
+        && _fromCaller[^1].ParameterType.IsArray
+        && _fromCaller[^1].IsDefined(typeof(ParamArrayAttribute));
 
-    private Type ResultType => IsGeneric(method.ReturnType, typeof(Task<>)) || IsGeneric(method.ReturnType, typeof(ValueTask<>))
-        ? method.ReturnType.GenericTypeArguments[0]
-        : method.ReturnType == typeof(Task) || method.ReturnType == typeof(ValueTask) ? typeof(void) : method.ReturnType;
+    private Type ResultType =>
+        IsGeneric(method.ReturnType, typeof(Task<>)) || IsGeneric(method.ReturnType, typeof(ValueTask<>))
+            ? method.ReturnType.GenericTypeArguments[0]
+        : method.ReturnType == typeof(Task) || method.ReturnType == typeof(ValueTask) ? typeof(void)
+        : method.ReturnType;
 
-    public static bool IsGeneric(Type type, Type definition) => type.IsGenericType && type.GetGenericTypeDefinition() == definition;
+    public static bool IsGeneric(Type type, Type definition) =>
+        type.IsGenericType && type.GetGenericTypeDefinition() == definition;
 
-    public bool TryBind(IReadOnlyList<ReadOnlyMemory<byte>> given, CallScope scope, out object?[] arguments, [NotNullWhen(false)] out string? problem)
+    public bool TryBind(
+        IReadOnlyList<ReadOnlyMemory<byte>> given,
+        CallScope scope,
+        out object?[] arguments,
+        [NotNullWhen(false)] out string? problem
+    )
     {
         arguments = new object?[_parameters.Length];
         var single = HasParams ? _fromCaller.Length - 1 : _fromCaller.Length;
@@ -45,14 +57,21 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
             try
             {
                 arguments[parameter.Position] =
-                    index < 0 ? (type == typeof(CancellationToken) ? CancellationToken.None : Yields.Supply(type, shapes, scope))
-                    : index == single ? ValueCodec.Decode(AsArray([.. given.Skip(single)]), shapes.GetTypeShapeOrThrow(type))
+                    index < 0
+                        ? (
+                            type == typeof(CancellationToken)
+                                ? CancellationToken.None
+                                : Yields.Supply(type, shapes, scope)
+                        )
+                    : index == single
+                        ? ValueCodec.Decode(AsArray([.. given.Skip(single)]), shapes.GetTypeShapeOrThrow(type))
                     : index < given.Count ? ValueCodec.Decode(given[index], shapes.GetTypeShapeOrThrow(type))
                     : Type.Missing;
             }
             catch (MessagePackSerializationException e) when (e.GetBaseException() is not OutOfMemoryException)
             {
-                problem = $"cannot read '{parameter.Name}' as {Describe(type)}: {e.GetBaseException().Message.TrimEnd('.')}";
+                problem =
+                    $"cannot read '{parameter.Name}' as {Describe(type)}: {e.GetBaseException().Message.TrimEnd('.')}";
                 return false;
             }
         }
@@ -64,12 +83,18 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
     public ReadOnlyMemory<byte> Invoke(object?[] arguments, CallScope scope)
     {
         var result = Await(method.Invoke(inmate, BindingFlags.DoNotWrapExceptions, null, arguments, null));
-        if (result is null || ResultType == typeof(void) || Yields.TryDrain(result, shapes.GetTypeShapeOrThrow(ResultType), scope))
+        if (
+            result is null
+            || ResultType == typeof(void)
+            || Yields.TryDrain(result, shapes.GetTypeShapeOrThrow(ResultType), scope)
+        )
         {
             return (byte[])[(byte)Signal.Return, MessagePackCode.Nil];
         }
 
-        return Channel.Encode(Signal.Return, (ref writer) => ValueCodec.Write(ref writer, result, shapes.GetTypeShapeOrThrow(ResultType)));
+        return Channel.Encode(Signal.Return, (ref writer) =>
+            ValueCodec.Write(ref writer, result, shapes.GetTypeShapeOrThrow(ResultType))
+        );
     }
 
     /// <summary>Compiles the method and builds its converters. A type that has none is reported when it is called.</summary>
@@ -78,7 +103,9 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
         try
         {
             RuntimeHelpers.PrepareMethod(method.MethodHandle);
-            foreach (var type in _fromCaller.Select(p => p.ParameterType).Append(ResultType).Where(t => t != typeof(void)))
+            foreach (
+                var type in _fromCaller.Select(p => p.ParameterType).Append(ResultType).Where(t => t != typeof(void))
+            )
             {
                 ValueCodec.Prepare(shapes.GetTypeShapeOrThrow(type));
             }
@@ -99,8 +126,10 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
     [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "The dependencies above keep both members.")]
     private object? Await(object? result)
     {
-        result = result is ValueTask plain ? plain.AsTask()
-            : IsGeneric(method.ReturnType, typeof(ValueTask<>)) ? method.ReturnType.GetMethod(nameof(ValueTask<>.AsTask))!.Invoke(result, null)
+        result =
+            result is ValueTask plain ? plain.AsTask()
+            : IsGeneric(method.ReturnType, typeof(ValueTask<>))
+                ? method.ReturnType.GetMethod(nameof(ValueTask<>.AsTask))!.Invoke(result, null)
             : result;
         if (result is not Task task)
         {
@@ -111,15 +140,18 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
         return ResultType == typeof(void) ? null : task.GetType().GetProperty(nameof(Task<>.Result))!.GetValue(task);
     }
 
-    private static ReadOnlyMemory<byte> AsArray(ReadOnlyMemory<byte>[] items) => Channel.Encode(Signal.None, (ref writer) =>
-    {
-        writer.WriteArrayHeader(items.Length);
-        foreach (var item in items)
+    private static ReadOnlyMemory<byte> AsArray(ReadOnlyMemory<byte>[] items) =>
+        Channel.Encode(Signal.None, (ref writer) =>
         {
-            writer.WriteRaw(item.Span);
-        }
-    })[1..];
+            writer.WriteArrayHeader(items.Length);
+            foreach (var item in items)
+            {
+                writer.WriteRaw(item.Span);
+            }
+        })[1..];
 
     private static string Describe(Type type) =>
-        type.IsGenericType ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GenericTypeArguments.Select(Describe))}>" : type.Name;
+        type.IsGenericType
+            ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GenericTypeArguments.Select(Describe))}>"
+            : type.Name;
 }

@@ -12,7 +12,11 @@ internal sealed class MethodTable
     private readonly List<InmateMethod> _methods = [];
     private readonly ITypeShapeProvider _shapes;
 
-    public MethodTable(object inmate, [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type type, ITypeShapeProvider shapes)
+    public MethodTable(
+        object inmate,
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type type,
+        ITypeShapeProvider shapes
+    )
     {
         _shapes = shapes;
         foreach (var method in type.GetMethods(BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static))
@@ -37,7 +41,9 @@ internal sealed class MethodTable
 
         if (candidates.Count == 0)
         {
-            throw new MissingMethodException($"The inmate has no method '{call.Method}'. It has: {string.Join("; ", _methods)}.");
+            throw new MissingMethodException(
+                $"The inmate has no method '{call.Method}'. It has: {string.Join("; ", _methods)}."
+            );
         }
 
         var problems = new List<string>();
@@ -63,7 +69,8 @@ internal sealed class MethodTable
 
     private static bool IsCallable(MethodInfo method, Type inmate) =>
         method.GetBaseDefinition().DeclaringType?.Assembly == inmate.Assembly
-        && !method.IsSpecialName && !method.IsGenericMethodDefinition
+        && !method.IsSpecialName
+        && !method.IsGenericMethodDefinition
         && method.Name is not (nameof(IDisposable.Dispose) or nameof(IAsyncDisposable.DisposeAsync) or "Main")
         && !method.IsDefined(typeof(CompilerGeneratedAttribute))
         && !Array.Exists(method.GetParameters(), p => p.ParameterType.IsByRef || p.ParameterType.IsByRefLike);

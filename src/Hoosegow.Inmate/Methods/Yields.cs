@@ -13,11 +13,14 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
     private static readonly Yields Instance = new();
 
     public static bool IsSupplied(Type type) =>
-        type.IsSubclassOf(typeof(Delegate)) || InmateMethod.IsGeneric(type, typeof(IProgress<>)) || InmateMethod.IsGeneric(type, typeof(Checkpoint<>));
+        type.IsSubclassOf(typeof(Delegate))
+        || InmateMethod.IsGeneric(type, typeof(IProgress<>))
+        || InmateMethod.IsGeneric(type, typeof(Checkpoint<>));
 
-    public static object? Supply(Type type, ITypeShapeProvider shapes, CallScope scope) => type.IsSubclassOf(typeof(Delegate))
-        ? shapes.GetTypeShapeOrThrow(type).Accept(Instance, scope)
-        : shapes.GetTypeShapeOrThrow(type.GenericTypeArguments[0]).Invoke(Instance, (type, scope));
+    public static object? Supply(Type type, ITypeShapeProvider shapes, CallScope scope) =>
+        type.IsSubclassOf(typeof(Delegate))
+            ? shapes.GetTypeShapeOrThrow(type).Accept(Instance, scope)
+            : shapes.GetTypeShapeOrThrow(type.GenericTypeArguments[0]).Invoke(Instance, (type, scope));
 
     /// <summary>Yields each element of <paramref name="result"/>, if it is an async stream.</summary>
     public static bool TryDrain(object result, ITypeShape shape, CallScope scope)
@@ -37,7 +40,10 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
         return type.IsInterface ? new Reporter<T>(typeShape, scope) : new Checkpoint<T>(typeShape, scope);
     }
 
-    public override object? VisitEnumerable<TEnumerable, TElement>(IEnumerableTypeShape<TEnumerable, TElement> enumerableShape, object? state = null)
+    public override object? VisitEnumerable<TEnumerable, TElement>(
+        IEnumerableTypeShape<TEnumerable, TElement> enumerableShape,
+        object? state = null
+    )
     {
         var (stream, scope) = ((object, CallScope))state!;
         return DrainAsync();
@@ -51,9 +57,14 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
         }
     }
 
-    public override object? VisitFunction<TFunction, TArguments, TResult>(IFunctionTypeShape<TFunction, TArguments, TResult> functionShape, object? state = null)
+    public override object? VisitFunction<TFunction, TArguments, TResult>(
+        IFunctionTypeShape<TFunction, TArguments, TResult> functionShape,
+        object? state = null
+    )
     {
-        var getters = functionShape.Parameters.Select(p => (Func<TArguments, (object?, ITypeShape)>)p.Accept(this)!).ToArray();
+        var getters = functionShape
+            .Parameters.Select(p => (Func<TArguments, (object?, ITypeShape)>)p.Accept(this)!)
+            .ToArray();
         return functionShape.IsAsync
             ? functionShape.FromAsyncDelegate((ref arguments) => new ValueTask<TResult>(Yield(arguments)))
             : functionShape.FromDelegate((ref arguments) => Yield(arguments));
@@ -65,10 +76,15 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
         }
     }
 
-    public override object? VisitParameter<TArguments, TParameter>(IParameterShape<TArguments, TParameter> parameterShape, object? state = null)
+    public override object? VisitParameter<TArguments, TParameter>(
+        IParameterShape<TArguments, TParameter> parameterShape,
+        object? state = null
+    )
     {
         var get = parameterShape.GetGetter();
-        return new Func<TArguments, (object?, ITypeShape)>(arguments => (get(ref arguments), parameterShape.ParameterType));
+        return new Func<TArguments, (object?, ITypeShape)>(arguments =>
+            (get(ref arguments), parameterShape.ParameterType)
+        );
     }
 
     private sealed class Reporter<T>(ITypeShape shape, CallScope scope) : IProgress<T>

@@ -20,7 +20,15 @@ internal sealed class Relay(WorkerProcess worker, bool oneCall)
     private State _state = State.Starting;
     private Signal _open = Signal.None;
 
-    private enum State { Starting, Idle, ClassicCall, ExtendedCall, Spent, Ended }
+    private enum State
+    {
+        Starting,
+        Idle,
+        ClassicCall,
+        ExtendedCall,
+        Spent,
+        Ended,
+    }
 
     /// <summary>Returns the container's exit code, or null when the worker has had its one call and another may follow.</summary>
     public int? Run()
@@ -37,7 +45,8 @@ internal sealed class Relay(WorkerProcess worker, bool oneCall)
 
     private int? Pump()
     {
-        int stdin = 0, messages = worker.Messages;
+        int stdin = 0,
+            messages = worker.Messages;
         var reapAt = 0L;
         Span<Libc.PollFd> fds = stackalloc Libc.PollFd[4];
         while (_state < State.Spent && Host.Flush())
@@ -47,7 +56,13 @@ internal sealed class Relay(WorkerProcess worker, bool oneCall)
             fds[1] = new(_open == Signal.None ? _outputs[0] : -1);
             fds[2] = new(_open == Signal.None ? _outputs[1] : -1);
             fds[3] = new(_state == State.Starting ? -1 : stdin);
-            _ = Libc.poll(fds, fds.Length, messages < 0 ? 2 : _state == State.Idle ? 1000 : 20);
+            _ = Libc.poll(
+                fds,
+                fds.Length,
+                messages < 0 ? 2
+                    : _state == State.Idle ? 1000
+                    : 20
+            );
 
             if (fds[1].Happened != 0 || fds[2].Happened != 0)
             {
@@ -70,7 +85,11 @@ internal sealed class Relay(WorkerProcess worker, bool oneCall)
                 if (worker.Reap() is { } exitCode && (messages < 0 || Libc.poll(fds[..1], 1, 0) == 0))
                 {
                     DrainOutput();
-                    if (_open == Signal.None && _state is State.ClassicCall or State.ExtendedCall && worker.WasKilledForMemory)
+                    if (
+                        _open == Signal.None
+                        && _state is State.ClassicCall or State.ExtendedCall
+                        && worker.WasKilledForMemory
+                    )
                     {
                         Host.WriteOutOfMemory();
                     }
@@ -177,7 +196,10 @@ internal sealed class Relay(WorkerProcess worker, bool oneCall)
         }
         else if (_open is Signal.Return or Signal.Raise)
         {
-            _state = _state != State.ExtendedCall ? State.Ended : oneCall ? State.Spent : State.Idle;
+            _state =
+                _state != State.ExtendedCall ? State.Ended
+                : oneCall ? State.Spent
+                : State.Idle;
         }
 
         _open = Signal.None;

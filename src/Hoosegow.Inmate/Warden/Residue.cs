@@ -20,9 +20,7 @@ internal sealed class Residue
     public bool TryClear()
     {
         // From the first process of a pid namespace, -1 means every other process in that namespace.
-        while (Libc.kill(-1, Libc.SigKill) == 0 && Libc.waitpid(-1, out _, 0) > 0)
-        {
-        }
+        while (Libc.kill(-1, Libc.SigKill) == 0 && Libc.waitpid(-1, out _, 0) > 0) { }
 
         try
         {
@@ -46,8 +44,13 @@ internal sealed class Residue
         foreach (var line in File.ReadAllLines("/proc/self/mounts"))
         {
             // /dev is a tmpfs too, but only root can write there.
-            if (line.Split(' ') is [_, var path, "tmpfs" or "mqueue", var options, ..] && options.StartsWith("rw", StringComparison.Ordinal)
-                && path != "/dev" && !path.StartsWith("/proc/", StringComparison.Ordinal) && !path.StartsWith("/sys/", StringComparison.Ordinal))
+            if (
+                line.Split(' ') is [_, var path, "tmpfs" or "mqueue", var options, ..]
+                && options.StartsWith("rw", StringComparison.Ordinal)
+                && path != "/dev"
+                && !path.StartsWith("/proc/", StringComparison.Ordinal)
+                && !path.StartsWith("/sys/", StringComparison.Ordinal)
+            )
             {
                 mounts.Add(path.Replace("\\040", " ", StringComparison.Ordinal));
             }
@@ -59,7 +62,10 @@ internal sealed class Residue
     private string Fingerprint()
     {
         var state = new StringBuilder();
-        foreach (var path in (ReadOnlySpan<string>)["/proc/self/limits", "/proc/sysvipc/shm", "/proc/sysvipc/sem", "/proc/sysvipc/msg"])
+        foreach (
+            var path in (ReadOnlySpan<string>)
+                ["/proc/self/limits", "/proc/sysvipc/shm", "/proc/sysvipc/sem", "/proc/sysvipc/msg"]
+        )
         {
             state.Append(File.Exists(path) ? File.ReadAllText(path) : "");
         }
@@ -73,6 +79,15 @@ internal sealed class Residue
         Span<byte> cpus = stackalloc byte[128];
         _ = Libc.sched_getaffinity(0, cpus.Length, cpus);
         var ioPriority = Libc.syscall(RuntimeInformation.ProcessArchitecture == Architecture.X64 ? 252 : 31, 1, 0);
-        return state.AppendJoin(' ', "", Libc.getpriority(0, 0), Libc.sched_getscheduler(0), ioPriority, Convert.ToHexString(cpus)).ToString();
+        return state
+            .AppendJoin(
+                ' ',
+                "",
+                Libc.getpriority(0, 0),
+                Libc.sched_getscheduler(0),
+                ioPriority,
+                Convert.ToHexString(cpus)
+            )
+            .ToString();
     }
 }

@@ -8,7 +8,10 @@ internal static class Warden
 {
     public static int Run()
     {
-        const int SetDumpable = 4, SigInt = 2, SigQuit = 3, SigTerm = 15;
+        const int SetDumpable = 4,
+            SigInt = 2,
+            SigQuit = 3,
+            SigTerm = 15;
 
         // Closes this process's memory and descriptors to the worker, which has the same user id.
         Libc.Check(Libc.prctl(SetDumpable, 0, 0, 0, 0), "prctl");

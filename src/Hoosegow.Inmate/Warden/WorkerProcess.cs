@@ -23,25 +23,51 @@ internal sealed unsafe class WorkerProcess : IDisposable
 
     public static WorkerProcess Start()
     {
-        const int Unix = 1, Stream = 1, SetFlags = 4;
+        const int Unix = 1,
+            Stream = 1,
+            SetFlags = 4;
         var fds = stackalloc int[8];
         Libc.Check(Libc.pipe2(fds, Libc.CloseOnExec), "pipe");
         Libc.Check(Libc.pipe2(fds + 2, Libc.CloseOnExec), "pipe");
         Libc.Check(Libc.pipe2(fds + 4, Libc.CloseOnExec), "pipe");
         Libc.Check(Libc.socketpair(Unix, Stream | Libc.CloseOnExec, 0, fds + 6), "socketpair");
-        var worker = new WorkerProcess { Stdout = fds[0], Stderr = fds[2], _calls = fds[5], Messages = fds[6] };
+        var worker = new WorkerProcess
+        {
+            Stdout = fds[0],
+            Stderr = fds[2],
+            _calls = fds[5],
+            Messages = fds[6],
+        };
         Libc.Check(Libc.fcntl(worker.Stdout, SetFlags, Libc.NonBlocking), "fcntl");
         Libc.Check(Libc.fcntl(worker.Stderr, SetFlags, Libc.NonBlocking), "fcntl");
 
-        ReadOnlySpan<(int Fd, int Target)> theirs = [(fds[1], 1), (fds[3], 2), (fds[4], Channel.CallsFd), (fds[7], Channel.MessagesFd)];
+        ReadOnlySpan<(int Fd, int Target)> theirs =
+        [
+            (fds[1], 1),
+            (fds[3], 2),
+            (fds[4], Channel.CallsFd),
+            (fds[7], Channel.MessagesFd),
+        ];
         var actions = stackalloc byte[256];
-        var error = Libc.posix_spawn_file_actions_init(actions) | Libc.posix_spawn_file_actions_addopen(actions, 0, "/dev/null", 0, 0);
+        var error =
+            Libc.posix_spawn_file_actions_init(actions)
+            | Libc.posix_spawn_file_actions_addopen(actions, 0, "/dev/null", 0, 0);
         foreach (var (fd, target) in theirs)
         {
             error |= Libc.posix_spawn_file_actions_adddup2(actions, fd, target);
         }
 
-        error = error != 0 ? error : Libc.posix_spawn(out worker._pid, Environment.ProcessPath!, actions, 0, Arguments, WorkerEnvironment());
+        error =
+            error != 0
+                ? error
+                : Libc.posix_spawn(
+                    out worker._pid,
+                    Environment.ProcessPath!,
+                    actions,
+                    0,
+                    Arguments,
+                    WorkerEnvironment()
+                );
         _ = Libc.posix_spawn_file_actions_destroy(actions);
         foreach (var (fd, _) in theirs)
         {
@@ -63,7 +89,7 @@ internal sealed unsafe class WorkerProcess : IDisposable
     public int? Reap()
     {
         const int NoHang = 1;
-        for (int pid; (pid = Libc.waitpid(-1, out var status, NoHang)) > 0;)
+        for (int pid; (pid = Libc.waitpid(-1, out var status, NoHang)) > 0; )
         {
             if (pid == _pid)
             {
@@ -105,11 +131,17 @@ internal sealed unsafe class WorkerProcess : IDisposable
     private static long CountOomKills()
     {
         const string Key = "oom_kill ";
-        foreach (var path in (ReadOnlySpan<string>)["/sys/fs/cgroup/memory.events", "/sys/fs/cgroup/memory/memory.oom_control"])
+        foreach (
+            var path in (ReadOnlySpan<string>)
+                ["/sys/fs/cgroup/memory.events", "/sys/fs/cgroup/memory/memory.oom_control"]
+        )
         {
             foreach (var line in Environment.ProcessId == 1 && File.Exists(path) ? File.ReadAllLines(path) : [])
             {
-                if (line.StartsWith(Key, StringComparison.Ordinal) && long.TryParse(line.AsSpan(Key.Length), out var count))
+                if (
+                    line.StartsWith(Key, StringComparison.Ordinal)
+                    && long.TryParse(line.AsSpan(Key.Length), out var count)
+                )
                 {
                     return count;
                 }

@@ -36,25 +36,32 @@ internal sealed class CallFiles
     }
 
     /// <summary>Sends what the call left in <c>out</c>. Returns false if the folders could not be emptied for the next.</summary>
-    public bool SendOutput(long maxBytes) => Attempt(() =>
-    {
-        var filesLeft = CallOptions.MaxFiles;
-        if (Directory.Exists(_out))
+    public bool SendOutput(long maxBytes) =>
+        Attempt(() =>
         {
-            SendFolder(_out, ref maxBytes, ref filesLeft);
-        }
+            var filesLeft = CallOptions.MaxFiles;
+            if (Directory.Exists(_out))
+            {
+                SendFolder(_out, ref maxBytes, ref filesLeft);
+            }
 
-        Directory.CreateDirectory(_out);
-        Scratch.Empty(_out);
-        if (_hasInput)
-        {
-            Scratch.Empty(_in);
-        }
-    });
+            Directory.CreateDirectory(_out);
+            Scratch.Empty(_out);
+            if (_hasInput)
+            {
+                Scratch.Empty(_in);
+            }
+        });
 
     private void SendFolder(string folder, ref long bytesLeft, ref int filesLeft)
     {
-        const int CurrentDirectory = -100, NoFollow = 0x100, BasicFields = 0x7ff, TypeMask = 0xf000, Folder = 0x4000, Regular = 0x8000, Link = 0xa000;
+        const int CurrentDirectory = -100,
+            NoFollow = 0x100,
+            BasicFields = 0x7ff,
+            TypeMask = 0xf000,
+            Folder = 0x4000,
+            Regular = 0x8000,
+            Link = 0xa000;
         foreach (var path in Directory.EnumerateFileSystemEntries(folder))
         {
             // One past the limit is sent, so that the host sees that there were too many.
@@ -63,7 +70,10 @@ internal sealed class CallFiles
                 return;
             }
 
-            var type = Libc.statx(CurrentDirectory, path, NoFollow, BasicFields, out var status) == 0 ? status.Mode & TypeMask : 0;
+            var type =
+                Libc.statx(CurrentDirectory, path, NoFollow, BasicFields, out var status) == 0
+                    ? status.Mode & TypeMask
+                    : 0;
             byte[]? data = null;
             var refused = type switch
             {
@@ -99,21 +109,25 @@ internal sealed class CallFiles
 
     private static void Send(string name, byte[]? data, string? refused)
     {
-        Channel.Send(Channel.Encode(Signal.File, (ref writer) =>
-        {
-            writer.WriteMapHeader(2);
-            writer.Write("name");
-            writer.Write(name);
-            writer.Write(data is null ? "refused" : "data");
-            if (data is null)
-            {
-                writer.Write(refused);
-            }
-            else
-            {
-                writer.Write(data);
-            }
-        }).Span);
+        Channel.Send(
+            Channel
+                .Encode(Signal.File, (ref writer) =>
+                {
+                    writer.WriteMapHeader(2);
+                    writer.Write("name");
+                    writer.Write(name);
+                    writer.Write(data is null ? "refused" : "data");
+                    if (data is null)
+                    {
+                        writer.Write(refused);
+                    }
+                    else
+                    {
+                        writer.Write(data);
+                    }
+                })
+                .Span
+        );
     }
 
     private static bool Attempt(Action action)

@@ -16,24 +16,27 @@ internal sealed class CallScope : IDisposable
     /// <summary>What an earlier attempt of this call saved, or empty.</summary>
     public ReadOnlyMemory<byte> LastCheckpoint { get; private init; }
 
-    public static CallScope Enter(ReadOnlyMemory<byte> lastCheckpoint = default) => Current.Value = new CallScope { LastCheckpoint = lastCheckpoint };
+    public static CallScope Enter(ReadOnlyMemory<byte> lastCheckpoint = default) =>
+        Current.Value = new CallScope { LastCheckpoint = lastCheckpoint };
 
     public static void CaptureConsole()
     {
         Console.SetOut(Open(1));
         Console.SetError(Open(2));
 
-        static StreamWriter Open(int fd) => new(new ScopedStream(fd), new UTF8Encoding(false), 4096) { AutoFlush = true };
+        static StreamWriter Open(int fd) =>
+            new(new ScopedStream(fd), new UTF8Encoding(false), 4096) { AutoFlush = true };
     }
 
-    public void Yield(params (object? Value, ITypeShape Shape)[] values) => Send(Channel.Encode(Signal.Yield, (ref writer) =>
-    {
-        writer.WriteArrayHeader(values.Length);
-        foreach (var (value, shape) in values)
-        {
-            Protocol.ValueCodec.Write(ref writer, value, shape);
-        }
-    }));
+    public void Yield(params (object? Value, ITypeShape Shape)[] values) =>
+        Send(Channel.Encode(Signal.Yield, (ref writer) =>
+            {
+                writer.WriteArrayHeader(values.Length);
+                foreach (var (value, shape) in values)
+                {
+                    Protocol.ValueCodec.Write(ref writer, value, shape);
+                }
+            }));
 
     public void Send(ReadOnlyMemory<byte> message)
     {
@@ -66,7 +69,11 @@ internal sealed class CallScope : IDisposable
 
         public override long Length => throw new NotSupportedException();
 
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+        public override long Position
+        {
+            get => throw new NotSupportedException();
+            set => throw new NotSupportedException();
+        }
 
         public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
 
@@ -87,9 +94,7 @@ internal sealed class CallScope : IDisposable
             }
         }
 
-        public override void Flush()
-        {
-        }
+        public override void Flush() { }
 
         public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 

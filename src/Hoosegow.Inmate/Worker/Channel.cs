@@ -5,7 +5,17 @@ using Nerdbank.MessagePack;
 namespace Hoosegow.Inmate;
 
 /// <summary>The byte that starts each message from worker to warden. One MessagePack value follows all but Ready.</summary>
-internal enum Signal : byte { None, Ready, Yield, Checkpoint, File, Retire, Return, Raise }
+internal enum Signal : byte
+{
+    None,
+    Ready,
+    Yield,
+    Checkpoint,
+    File,
+    Retire,
+    Return,
+    Raise,
+}
 
 internal delegate void BodyWriter(ref MessagePackWriter writer);
 
@@ -18,21 +28,23 @@ internal static class Channel
 
     public static bool IsWorker() => Environment.GetEnvironmentVariable(WorkerVariable) is not null;
 
-    public static string? KindOf(Signal signal) => signal switch
-    {
-        Signal.Yield => "yield",
-        Signal.Checkpoint => "checkpoint",
-        Signal.File => "file",
-        Signal.Retire => "retire",
-        Signal.Return => "return",
-        Signal.Raise => "raise",
-        _ => null,
-    };
+    public static string? KindOf(Signal signal) =>
+        signal switch
+        {
+            Signal.Yield => "yield",
+            Signal.Checkpoint => "checkpoint",
+            Signal.File => "file",
+            Signal.Retire => "retire",
+            Signal.Return => "return",
+            Signal.Raise => "raise",
+            _ => null,
+        };
 
     /// <summary>Keeps the link from the inmate's child processes.</summary>
     public static void Open()
     {
-        const int SetDescriptorFlags = 2, CloseOnExec = 1;
+        const int SetDescriptorFlags = 2,
+            CloseOnExec = 1;
         Libc.Check(Libc.fcntl(CallsFd, SetDescriptorFlags, CloseOnExec), "fcntl");
         Libc.Check(Libc.fcntl(MessagesFd, SetDescriptorFlags, CloseOnExec), "fcntl");
         Environment.SetEnvironmentVariable(WorkerVariable, null);
@@ -63,20 +75,24 @@ internal static class Channel
     }
 
     /// <summary>Encodes first and sends later, so that a value that cannot be encoded leaves no half message.</summary>
-    public static ReadOnlyMemory<byte> Encode(Signal signal, BodyWriter body) => ValueCodec.WithRoom(() =>
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        buffer.Write([(byte)signal]);
-        var writer = new MessagePackWriter(buffer);
-        body(ref writer);
-        writer.Flush();
-        return buffer.WrittenMemory;
-    });
+    public static ReadOnlyMemory<byte> Encode(Signal signal, BodyWriter body) =>
+        ValueCodec.WithRoom(() =>
+        {
+            var buffer = new ArrayBufferWriter<byte>();
+            buffer.Write([(byte)signal]);
+            var writer = new MessagePackWriter(buffer);
+            body(ref writer);
+            writer.Flush();
+            return buffer.WrittenMemory;
+        });
 
     public static void Send(ReadOnlySpan<byte> message)
     {
         _ = Libc.fflush(0);
-        if (!Libc.Write(MessagesFd, message) || ((Signal)message[0] == Signal.Yield && Libc.Read(MessagesFd, stackalloc byte[1]) != 1))
+        if (
+            !Libc.Write(MessagesFd, message)
+            || ((Signal)message[0] == Signal.Yield && Libc.Read(MessagesFd, stackalloc byte[1]) != 1)
+        )
         {
             Libc._exit(1);
         }

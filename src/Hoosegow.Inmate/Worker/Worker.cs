@@ -20,14 +20,15 @@ internal static class Worker
         // Rehearsal moves compilation out of the first call. A call that is already waiting gains nothing from it.
         using var rehearsal = (RuntimeFeature.IsDynamicCodeCompiled ? Rehearse(methods, files) : []).GetEnumerator();
         Channel.Send([(byte)Signal.Ready]);
-        while (!Channel.IsCallWaiting() && rehearsal.MoveNext())
-        {
-        }
+        while (!Channel.IsCallWaiting() && rehearsal.MoveNext()) { }
 
         while (Channel.Receive(space => Libc.Read(Channel.CallsFd, space)) is { } call)
         {
             var result = Serve(methods, files, call);
-            if (call.Options is { } options && !(files.SendOutput(options.MaxFileBytes) && (hadCompany || !HasCompany())))
+            if (
+                call.Options is { } options
+                && !(files.SendOutput(options.MaxFileBytes) && (hadCompany || !HasCompany()))
+            )
             {
                 Channel.Send([(byte)Signal.Retire, MessagePackCode.Nil]);
             }
@@ -41,8 +42,13 @@ internal static class Worker
     /// <summary>Takes a call's whole path with a stand-in for the inmate, then compiles its methods. Each element is one short step.</summary>
     private static IEnumerable<bool> Rehearse(MethodTable methods, CallFiles files)
     {
-        var call = new CallMessage("echo", [(byte[])[0xa1, (byte)'x']], new CallOptions(new Dictionary<string, ReadOnlyMemory<byte>>(), 0)).Encode();
-        yield return Channel.Receive(space => call.Span.TryCopyTo(space) ? call.Length : 0) is { } received && !Serve(methods.For(new Understudy()), files, received).IsEmpty;
+        var call = new CallMessage(
+            "echo",
+            [(byte[])[0xa1, (byte)'x']],
+            new CallOptions(new Dictionary<string, ReadOnlyMemory<byte>>(), 0)
+        ).Encode();
+        yield return Channel.Receive(space => call.Span.TryCopyTo(space) ? call.Length : 0) is { } received
+            && !Serve(methods.For(new Understudy()), files, received).IsEmpty;
         yield return files.SendOutput(0);
         foreach (var step in methods.Prepare())
         {
@@ -75,11 +81,16 @@ internal static class Worker
                 backtrace.Add($"caused by {cause.GetType().FullName}: {cause.Message}");
             }
 
-            var frames = (cause.StackTrace ?? "").Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            var frames = (cause.StackTrace ?? "").Split(
+                '\n',
+                StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+            );
             backtrace.AddRange(frames.Where(frame => !IsRunnerFrame(frame)));
 
             // The runtime throws the same exception when the pids limit refuses it a thread.
-            outOfMemory |= cause is OutOfMemoryException && !frames.Any(frame => frame.Contains("System.Threading.Thread.Start", StringComparison.Ordinal));
+            outOfMemory |=
+                cause is OutOfMemoryException
+                && !frames.Any(frame => frame.Contains("System.Threading.Thread.Start", StringComparison.Ordinal));
         }
 
         writer.WriteMapHeader(4);
@@ -111,7 +122,12 @@ internal static class Worker
     {
         try
         {
-            using var score = File.OpenHandle("/proc/self/oom_score_adj", FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            using var score = File.OpenHandle(
+                "/proc/self/oom_score_adj",
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite
+            );
             Libc.Write((int)score.DangerousGetHandle(), "1000"u8);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)

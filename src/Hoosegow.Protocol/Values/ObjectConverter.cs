@@ -11,15 +11,21 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
     {
         switch (reader.NextMessagePackType)
         {
-            case MessagePackType.Nil: return reader.ReadNil();
-            case MessagePackType.Boolean: return reader.ReadBoolean();
-            case MessagePackType.Float: return reader.ReadDouble();
-            case MessagePackType.String: return reader.ReadText(int.MaxValue);
-            case MessagePackType.Binary: return reader.ReadBlob().First.ToArray();
+            case MessagePackType.Nil:
+                return reader.ReadNil();
+            case MessagePackType.Boolean:
+                return reader.ReadBoolean();
+            case MessagePackType.Float:
+                return reader.ReadDouble();
+            case MessagePackType.String:
+                return reader.ReadText(int.MaxValue);
+            case MessagePackType.Binary:
+                return reader.ReadBlob().First.ToArray();
             case MessagePackType.Integer when reader.NextCode == MessagePackCode.UInt64:
                 var large = reader.ReadUInt64();
                 return large > long.MaxValue ? large : (object)(long)large;
-            case MessagePackType.Integer: return reader.ReadInt64();
+            case MessagePackType.Integer:
+                return reader.ReadInt64();
             case MessagePackType.Array:
                 context.DepthStep();
                 var items = new object?[reader.ReadArrayHeader()];
@@ -35,12 +41,15 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
                 var map = new Dictionary<string, object?>();
                 for (var count = reader.ReadMapHeader(); count > 0; count--)
                 {
-                    var key = Read(ref reader, context) as IConvertible ?? throw new MessagePackSerializationException("A map key is not a string or a number.");
+                    var key =
+                        Read(ref reader, context) as IConvertible
+                        ?? throw new MessagePackSerializationException("A map key is not a string or a number.");
                     map[key.ToString(CultureInfo.InvariantCulture)] = Read(ref reader, context);
                 }
 
                 return map;
-            default: return reader.ReadDateTime();
+            default:
+                return reader.ReadDateTime();
         }
     }
 
@@ -49,15 +58,33 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
         // The plain cases need no type shape, so they also work under Native AOT.
         switch (value)
         {
-            case null: writer.WriteNil(); break;
-            case bool flag: writer.Write(flag); break;
-            case int number: writer.Write(number); break;
-            case long number: writer.Write(number); break;
-            case ulong number: writer.Write(number); break;
-            case double number: writer.Write(number); break;
-            case string text: writer.Write(text); break;
-            case byte[] bytes when bytes.GetType() == typeof(byte[]): writer.Write(bytes); break;
-            case DateTime { Kind: DateTimeKind.Utc } time: writer.Write(time); break;
+            case null:
+                writer.WriteNil();
+                break;
+            case bool flag:
+                writer.Write(flag);
+                break;
+            case int number:
+                writer.Write(number);
+                break;
+            case long number:
+                writer.Write(number);
+                break;
+            case ulong number:
+                writer.Write(number);
+                break;
+            case double number:
+                writer.Write(number);
+                break;
+            case string text:
+                writer.Write(text);
+                break;
+            case byte[] bytes when bytes.GetType() == typeof(byte[]):
+                writer.Write(bytes);
+                break;
+            case DateTime { Kind: DateTimeKind.Utc } time:
+                writer.Write(time);
+                break;
             case IDictionary map:
                 context.DepthStep();
                 writer.WriteMapHeader(map.Count);
@@ -77,8 +104,14 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
                 }
 
                 break;
-            case not null when value.GetType() == typeof(object): writer.WriteMapHeader(0); break;
-            default: context.GetConverter(value.GetType(), context.TypeShapeProvider).WriteObject(ref writer, value, context); break;
+            case not null when value.GetType() == typeof(object):
+                writer.WriteMapHeader(0);
+                break;
+            default:
+                context
+                    .GetConverter(value.GetType(), context.TypeShapeProvider)
+                    .WriteObject(ref writer, value, context);
+                break;
         }
     }
 }

@@ -12,7 +12,10 @@ namespace Hoosegow.Protocol;
 /// </summary>
 internal static class PropertyNames
 {
-    private static readonly ConcurrentDictionary<IObjectTypeShape, Dictionary<string, (string Name, ITypeShape Type)>> Properties = new();
+    private static readonly ConcurrentDictionary<
+        IObjectTypeShape,
+        Dictionary<string, (string Name, ITypeShape Type)>
+    > Properties = new();
 
     /// <summary>A name without its case and underscores.</summary>
     public static string Fold(string name) => name.Replace("_", "", StringComparison.Ordinal).ToLowerInvariant();
@@ -50,7 +53,8 @@ internal static class PropertyNames
             case (IOptionalTypeShape optional, _):
                 Find(ref reader, optional.ElementType, edits);
                 break;
-            case (IEnumerableTypeShape { ElementType: var element }, MessagePackType.Array) when !element.Type.IsPrimitive:
+            case (IEnumerableTypeShape { ElementType: var element }, MessagePackType.Array)
+                when !element.Type.IsPrimitive:
                 for (var count = reader.ReadArrayHeader(); count > 0; count--)
                 {
                     Find(ref reader, element, edits);
@@ -74,7 +78,11 @@ internal static class PropertyNames
         }
     }
 
-    private static void FindInRecord(ref MessagePackReader reader, IObjectTypeShape record, List<(int, int, string)> edits)
+    private static void FindInRecord(
+        ref MessagePackReader reader,
+        IObjectTypeShape record,
+        List<(int, int, string)> edits
+    )
     {
         var properties = Properties.GetOrAdd(record, Describe);
         for (var count = reader.ReadMapHeader(); count > 0; count--)
@@ -85,9 +93,11 @@ internal static class PropertyNames
             {
                 reader.ReadValue();
             }
-            else if (reader.ReadText(256) is var key
+            else if (
+                reader.ReadText(256) is var key
                 && (properties.TryGetValue(key, out property) || properties.TryGetValue(Fold(key), out property))
-                && property.Name != key)
+                && property.Name != key
+            )
             {
                 edits.Add((start, (int)reader.Consumed, property.Name));
             }
@@ -101,7 +111,8 @@ internal static class PropertyNames
         var properties = new Dictionary<string, (string, ITypeShape)>();
         foreach (var property in record.Properties)
         {
-            var name = property.AttributeProvider.GetCustomAttribute<PropertyShapeAttribute>()?.Name ?? ValueCodec.Naming.ConvertName(property.Name);
+            var name = property.AttributeProvider.GetCustomAttribute<PropertyShapeAttribute>()?.Name
+                ?? ValueCodec.Naming.ConvertName(property.Name);
             properties[name] = (name, property.PropertyType);
             properties.TryAdd(Fold(name), (name, property.PropertyType));
         }

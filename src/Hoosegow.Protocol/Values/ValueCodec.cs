@@ -20,9 +20,14 @@ internal static class ValueCodec
         SerializeDefaultValues = SerializeDefaultValuesPolicy.Always,
         Converters = [new ObjectConverter(), new DecimalConverter()],
         StartingContext = new SerializationContext { MaxDepth = 32 },
-    }.WithGuidConverter(OptionalConverters.GuidStringFormat.StringD).WithAssumedDateTimeKind(DateTimeKind.Utc);
+    }
+        .WithGuidConverter(OptionalConverters.GuidStringFormat.StringD)
+        .WithAssumedDateTimeKind(DateTimeKind.Utc);
 
-    private static readonly MessagePackSerializer Deep = Shallow with { StartingContext = new SerializationContext { MaxDepth = ValueScanner.DeepestValue + 1 } };
+    private static readonly MessagePackSerializer Deep = Shallow with
+    {
+        StartingContext = new SerializationContext { MaxDepth = ValueScanner.DeepestValue + 1 },
+    };
 
     [ThreadStatic]
     private static bool _hasLargeStack;
@@ -40,7 +45,8 @@ internal static class ValueCodec
         {
             return work();
         }
-        catch (MessagePackSerializationException e) when (!_hasLargeStack && e.GetBaseException().Message.Contains("depth", StringComparison.OrdinalIgnoreCase))
+        catch (MessagePackSerializationException e)
+            when (!_hasLargeStack && e.GetBaseException().Message.Contains("depth", StringComparison.OrdinalIgnoreCase))
         {
             var task = new Task<T>(() =>
             {
@@ -65,14 +71,15 @@ internal static class ValueCodec
         }
     }
 
-    public static byte[] Encode(object? value, ITypeShape shape) => WithRoom(() =>
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        var writer = new MessagePackWriter(buffer);
-        Write(ref writer, value, shape);
-        writer.Flush();
-        return buffer.WrittenSpan.ToArray();
-    });
+    public static byte[] Encode(object? value, ITypeShape shape) =>
+        WithRoom(() =>
+        {
+            var buffer = new ArrayBufferWriter<byte>();
+            var writer = new MessagePackWriter(buffer);
+            Write(ref writer, value, shape);
+            writer.Flush();
+            return buffer.WrittenSpan.ToArray();
+        });
 
     /// <exception cref="MessagePackSerializationException">The value does not fit the type.</exception>
     public static object? Decode(ReadOnlyMemory<byte> bytes, ITypeShape shape) =>
@@ -90,12 +97,13 @@ internal static class ValueCodec
     /// <summary>As text, because other languages cannot read the serializer's own extension type.</summary>
     private sealed class DecimalConverter : MessagePackConverter<decimal>
     {
-        public override decimal Read(ref MessagePackReader reader, SerializationContext context) => reader.NextMessagePackType switch
-        {
-            MessagePackType.Integer => reader.ReadInt64(),
-            MessagePackType.Float => (decimal)reader.ReadDouble(),
-            _ => decimal.Parse(reader.ReadText(64), NumberStyles.Float, CultureInfo.InvariantCulture),
-        };
+        public override decimal Read(ref MessagePackReader reader, SerializationContext context) =>
+            reader.NextMessagePackType switch
+            {
+                MessagePackType.Integer => reader.ReadInt64(),
+                MessagePackType.Float => (decimal)reader.ReadDouble(),
+                _ => decimal.Parse(reader.ReadText(64), NumberStyles.Float, CultureInfo.InvariantCulture),
+            };
 
         public override void Write(ref MessagePackWriter writer, in decimal value, SerializationContext context) =>
             writer.Write(value.ToString(CultureInfo.InvariantCulture));

@@ -14,7 +14,10 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
 
     public ReadOnlyMemory<byte> Encode()
     {
-        var size = 128 + Arguments.Sum(a => a.Length) + (Options?.Files.Sum(f => f.Value.Length + (3 * f.Key.Length) + 10) ?? 0);
+        var size =
+            128
+            + Arguments.Sum(a => a.Length)
+            + (Options?.Files.Sum(f => f.Value.Length + (3 * f.Key.Length) + 10) ?? 0);
         var buffer = new ArrayBufferWriter<byte>(size + (3 * Method.Length));
         var writer = new MessagePackWriter(buffer);
         writer.WriteArrayHeader(Options is null ? 2 : 3);
@@ -49,7 +52,11 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
 /// <param name="Files">Input files by relative name.</param>
 /// <param name="MaxFileBytes">How many bytes of output files the host will take.</param>
 /// <param name="Checkpoint">The value that an earlier attempt saved, or empty.</param>
-internal sealed record CallOptions(IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files, long MaxFileBytes, ReadOnlyMemory<byte> Checkpoint = default)
+internal sealed record CallOptions(
+    IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files,
+    long MaxFileBytes,
+    ReadOnlyMemory<byte> Checkpoint = default
+)
 {
     /// <summary>The most files in each direction.</summary>
     public const int MaxFiles = 1000;

@@ -23,7 +23,21 @@ internal static class MessageParser
         }
 
         var kind = reader.ReadText(32);
-        if (kind is not ("stdout" or "stderr" or "yield" or "return" or "raise" or "ready" or "accepted" or "retire" or "file" or "checkpoint"))
+        if (
+            kind
+            is not (
+                "stdout"
+                or "stderr"
+                or "yield"
+                or "return"
+                or "raise"
+                or "ready"
+                or "accepted"
+                or "retire"
+                or "file"
+                or "checkpoint"
+            )
+        )
         {
             return new UnknownMessage(bytes.Length);
         }
@@ -81,11 +95,21 @@ internal static class MessageParser
             switch (reader.ReadText(32))
             {
                 // Ruby gives nil for an anonymous class, and for an error that was never thrown.
-                case "class" when !reader.IsNil: name = reader.ReadText(MaxLineBytes); break;
-                case "message" when !reader.IsNil: message = reader.ReadText(MaxTextBytes); break;
-                case "backtrace" when !reader.IsNil: backtrace = ReadLines(ref reader); break;
-                case "out_of_memory": outOfMemory = reader.ReadBoolean(); break;
-                default: reader.ReadValue(); break;
+                case "class" when !reader.IsNil:
+                    name = reader.ReadText(MaxLineBytes);
+                    break;
+                case "message" when !reader.IsNil:
+                    message = reader.ReadText(MaxTextBytes);
+                    break;
+                case "backtrace" when !reader.IsNil:
+                    backtrace = ReadLines(ref reader);
+                    break;
+                case "out_of_memory":
+                    outOfMemory = reader.ReadBoolean();
+                    break;
+                default:
+                    reader.ReadValue();
+                    break;
             }
         }
 
@@ -100,9 +124,15 @@ internal static class MessageParser
         {
             switch (reader.ReadText(32))
             {
-                case "protocol": protocol = reader.ReadInt32(); break;
-                case "supports": supports = ReadLines(ref reader); break;
-                default: reader.ReadValue(); break;
+                case "protocol":
+                    protocol = reader.ReadInt32();
+                    break;
+                case "supports":
+                    supports = ReadLines(ref reader);
+                    break;
+                default:
+                    reader.ReadValue();
+                    break;
             }
         }
 
@@ -111,16 +141,25 @@ internal static class MessageParser
 
     private static FileMessage ReadFile(ref MessagePackReader reader)
     {
-        string? name = null, refused = null;
+        string? name = null,
+            refused = null;
         byte[]? data = null;
         for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
         {
             switch (reader.ReadText(32))
             {
-                case "name": name = reader.ReadText(MaxLineBytes); break;
-                case "data": data = reader.ReadBlob().ToArray(); break;
-                case "refused": refused = reader.ReadText(MaxLineBytes); break;
-                default: reader.ReadValue(); break;
+                case "name":
+                    name = reader.ReadText(MaxLineBytes);
+                    break;
+                case "data":
+                    data = reader.ReadBlob().ToArray();
+                    break;
+                case "refused":
+                    refused = reader.ReadText(MaxLineBytes);
+                    break;
+                default:
+                    reader.ReadValue();
+                    break;
             }
         }
 
@@ -172,5 +211,6 @@ internal static class ReaderExtensions
     }
 
     /// <summary>The bytes of the next value, in the reader's own buffer, which must be a single segment.</summary>
-    public static ReadOnlyMemory<byte> ReadValue(this ref MessagePackReader reader) => reader.ReadRaw(Skipping).MsgPack.First;
+    public static ReadOnlyMemory<byte> ReadValue(this ref MessagePackReader reader) =>
+        reader.ReadRaw(Skipping).MsgPack.First;
 }

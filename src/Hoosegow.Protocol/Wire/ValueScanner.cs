@@ -13,12 +13,12 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
     public const int DeepestValue = 500;
 
     private readonly Stack<long> _outer = new();
-    private long _items = 1;     // values still to begin at the current level
-    private long _owed = 1;      // the same over all levels; each needs at least one byte
-    private long _payload;       // bytes left of the current scalar
+    private long _items = 1; // values still to begin at the current level
+    private long _owed = 1; // the same over all levels; each needs at least one byte
+    private long _payload; // bytes left of the current scalar
     private long _size;
     private byte _code;
-    private int _lengthBytes;    // bytes left of the current length field
+    private int _lengthBytes; // bytes left of the current length field
     private long _length;
 
     public bool IsComplete => _owed == 0 && _payload == 0 && _lengthBytes == 0;

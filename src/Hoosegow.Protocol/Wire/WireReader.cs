@@ -26,7 +26,9 @@ internal sealed class WireReader(long maxMessageBytes, int maxNesting)
 
         if (!IsInsideMessage && input.Span[0] is not ((> 0x90 and <= 0x9f) or 0xdc or 0xdd))
         {
-            throw new WireFormatException($"a message must be an array, but this one starts with the byte {input.Span[0]:X2}");
+            throw new WireFormatException(
+                $"a message must be an array, but this one starts with the byte {input.Span[0]:X2}"
+            );
         }
 
         var bytes = input[.._scanner.Scan(input.Span)];

@@ -16,16 +16,33 @@ public sealed class CallingTests
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => options.Isolation = isolation);
 
-        var results = await Task.WhenAll(Enumerable.Range(0, 50).Select(i => box.Sandbox.Supervisor.Ask<CallResult>(new Call("tagged", $"<{i}>"))));
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 50).Select(i => box.Sandbox.Supervisor.Ask<CallResult>(new Call("tagged", $"<{i}>")))
+        );
 
         Assert.All(results, (result, i) =>
-            Assert.Equal(($"<{i}>", $"out <{i}>", $"err <{i}>", $"<{i}>"), (result.GetValue<string>(), result.StdoutText, result.StderrText, Assert.Single(result.Yields).GetValue<string>())));
+            Assert.Equal(
+                ($"<{i}>", $"out <{i}>", $"err <{i}>", $"<{i}>"),
+                (
+                    result.GetValue<string>(),
+                    result.StdoutText,
+                    result.StderrText,
+                    Assert.Single(result.Yields).GetValue<string>()
+                )
+            )
+        );
     }
 
     [Fact]
     public async Task A_full_queue_rejects_and_shutdown_lets_the_running_call_finish()
     {
-        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Pool.MaxConcurrentCalls, options.Pool.MaxQueuedCalls, options.Pool.DrainTimeout) = (1, 0, TimeSpan.FromMinutes(1)));
+        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            (options.Pool.MaxConcurrentCalls, options.Pool.MaxQueuedCalls, options.Pool.DrainTimeout) = (
+                1,
+                0,
+                TimeSpan.FromMinutes(1)
+            )
+        );
         var running = await RunningCall.StartAsync(box.Sandbox, new Call("sleep", 1000));
 
         (await box.CallAsync("add", 1)).Is(CallStatus.Rejected, "queue is full");
@@ -36,20 +53,25 @@ public sealed class CallingTests
     [Fact]
     public async Task A_gigabyte_through_a_slow_consumer_keeps_the_hosts_memory_flat()
     {
-        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Limits.Output, options.Limits.Timeout) = (null, null));
+        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            (options.Limits.Output, options.Limits.Timeout) = (null, null)
+        );
         var (before, peak, bytes, nextCheck) = (GC.GetTotalMemory(true), 0L, 0L, 0L);
 
-        var last = await box.Sandbox.Source(new Call("write", new byte[1 << 20], 1024)).SelectAsync(1, async happened =>
-        {
-            if ((bytes += (happened as Stdout)?.Data.Length ?? 0) > nextCheck)
+        var last = await box
+            .Sandbox.Source(new Call("write", new byte[1 << 20], 1024))
+            .SelectAsync(1, async happened =>
             {
-                // Without back-pressure, this pause is long enough for some 50 MB to pile up.
-                await Task.Delay(400);
-                (peak, nextCheck) = (Math.Max(peak, GC.GetTotalMemory(true)), nextCheck + (256 << 20));
-            }
+                if ((bytes += (happened as Stdout)?.Data.Length ?? 0) > nextCheck)
+                {
+                    // Without back-pressure, this pause is long enough for some 50 MB to pile up.
+                    await Task.Delay(400);
+                    (peak, nextCheck) = (Math.Max(peak, GC.GetTotalMemory(true)), nextCheck + (256 << 20));
+                }
 
-            return happened;
-        }).RunWith(Sink.Last<CallEvent>(), box.System);
+                return happened;
+            })
+            .RunWith(Sink.Last<CallEvent>(), box.System);
 
         ((CallResult)last).Is(CallStatus.Returned);
         Assert.Equal(1L << 30, bytes);
@@ -63,8 +85,17 @@ public sealed class CallingTests
         var sleep = new Call("sleep", 600_000);
 
         Assert.IsType<Stdout>(await box.Sandbox.StreamAsync(sleep).ElementAtAsync(1));
-        var source = box.Sandbox.Source(sleep).ViaMaterialized(KillSwitches.Single<CallEvent>(), Keep.Right).To(Sink.Ignore<CallEvent>()).Run(box.System);
-        var flow = Source.Repeat(sleep).Via(box.Sandbox.Flow<Call>(2)).ViaMaterialized(KillSwitches.Single<CallResult>(), Keep.Right).To(Sink.Ignore<CallResult>()).Run(box.System);
+        var source = box
+            .Sandbox.Source(sleep)
+            .ViaMaterialized(KillSwitches.Single<CallEvent>(), Keep.Right)
+            .To(Sink.Ignore<CallEvent>())
+            .Run(box.System);
+        var flow = Source
+            .Repeat(sleep)
+            .Via(box.Sandbox.Flow<Call>(2))
+            .ViaMaterialized(KillSwitches.Single<CallResult>(), Keep.Right)
+            .To(Sink.Ignore<CallResult>())
+            .Run(box.System);
         await Eventually.True(async () => await box.Sandbox.GetStatusAsync() is { Running: 3, Queued: 0 });
         source.Shutdown();
         flow.Shutdown();
@@ -77,7 +108,11 @@ public sealed class CallingTests
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => options.Isolation = Isolation.Shared);
 
-        var results = await Source.From(Enumerable.Range(0, 40)).Select(i => new Call("add", i, 0)).Via(box.Sandbox.Flow<Call>(3)).RunWith(Sink.Seq<CallResult>(), box.System);
+        var results = await Source
+            .From(Enumerable.Range(0, 40))
+            .Select(i => new Call("add", i, 0))
+            .Via(box.Sandbox.Flow<Call>(3))
+            .RunWith(Sink.Seq<CallResult>(), box.System);
 
         Assert.Equal(Enumerable.Range(0, 40), results.Select(result => result.GetValue<int>()));
         Assert.InRange((await box.ContainersAsync()).Count, 1, 3);
@@ -86,7 +121,9 @@ public sealed class CallingTests
     [Fact]
     public async Task A_proxy_makes_calls_of_every_shape()
     {
-        await using var box = await TestSandbox.StartAsync(Inmate.Python, options => options.Isolation = Isolation.Shared);
+        await using var box = await TestSandbox.StartAsync(Inmate.Python, options =>
+            options.Isolation = Isolation.Shared
+        );
         var proxy = box.Sandbox.Proxy<ISubject>();
         var (pairs, progress) = (new List<string>(), new List<int>());
 
@@ -94,14 +131,34 @@ public sealed class CallingTests
         Assert.Equal([1, 2], await proxy.EchoBytes([1, 2]));
         Assert.Equal(6, await proxy.Sum(1, 2, 3));
         Assert.Equal([1, 2, 3], await proxy.Count(3).ToListAsync());
-        Assert.Equal(2, await proxy.Pairs(async (name, number) => { await Task.Yield(); pairs.Add(name + number); }));
+        Assert.Equal(
+            2,
+            await proxy.Pairs(
+                async (name, number) =>
+                {
+                    await Task.Yield();
+                    pairs.Add(name + number);
+                }
+            )
+        );
         await proxy.Interleave(3, new Relay<int>(progress.Add));
         Assert.Equal(["a1", "b2"], pairs);
         Assert.Equal([0, 1, 2], progress);
 
-        Assert.Equal("boom", (await Assert.ThrowsAsync<CallRaisedException>(() => proxy.Fail("boom"))).Result.Error!.Message);
-        Assert.Equal(3, (await Assert.ThrowsAsync<CallCrashedException>(async () => await proxy.Quit(3).ToListAsync())).Result.ExitCode);
-        Assert.Contains("has no method 'parse_html_page'", (await Assert.ThrowsAsync<CallRaisedException>(proxy.ParseHTMLPageAsync)).Message);
+        Assert.Equal(
+            "boom",
+            (await Assert.ThrowsAsync<CallRaisedException>(() => proxy.Fail("boom"))).Result.Error!.Message
+        );
+        Assert.Equal(
+            3,
+            (await Assert.ThrowsAsync<CallCrashedException>(async () => await proxy.Quit(3).ToListAsync()))
+                .Result
+                .ExitCode
+        );
+        Assert.Contains(
+            "has no method 'parse_html_page'",
+            (await Assert.ThrowsAsync<CallRaisedException>(proxy.ParseHTMLPageAsync)).Message
+        );
         using var cancellation = new CancellationTokenSource(200);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => proxy.Sleep(600_000, cancellation.Token));
         Assert.Contains("Dispose", Assert.Throws<NotSupportedException>(box.Sandbox.Proxy<IDisposable>).Message);
@@ -114,19 +171,38 @@ public sealed class CallingTests
 
         var summary = (await box.CallAsync("summarize_zip", Zip(1))).GetValue<JsonElement>();
 
-        Assert.Equal((1 << 20, "zeros"), (summary.GetProperty("total_bytes").GetInt32(), summary.GetProperty("entries")[0].GetProperty("name").GetString()));
+        Assert.Equal(
+            (1 << 20, "zeros"),
+            (
+                summary.GetProperty("total_bytes").GetInt32(),
+                summary.GetProperty("entries")[0].GetProperty("name").GetString()
+            )
+        );
         (await box.CallAsync("summarize_zip", Zip(400))).Is(CallStatus.OutOfMemory);
     }
 
     [Fact]
     public async Task Usage_comes_from_the_engine_and_only_on_request()
     {
-        await using var box = await TestSandbox.StartAsync(Inmate.PythonSample, options => options.Isolation = Isolation.Shared);
-        const string Work = "import time\nx = b'x' * (60 << 20)\nend = time.process_time() + 0.3\nwhile time.process_time() < end: pass";
+        await using var box = await TestSandbox.StartAsync(Inmate.PythonSample, options =>
+            options.Isolation = Isolation.Shared
+        );
+        const string Work =
+            "import time\nx = b'x' * (60 << 20)\nend = time.process_time() + 0.3\nwhile time.process_time() < end: pass";
 
-        var busy = (await box.CallAsync(new Call("execute", Work) { MeasureUsage = true })).Is(CallStatus.Returned).Usage!;
+        var busy = (await box.CallAsync(new Call("execute", Work) { MeasureUsage = true }))
+            .Is(CallStatus.Returned)
+            .Usage!;
         var idle = (await box.CallAsync(new Call("execute", "1") { MeasureUsage = true })).Usage!;
-        var stopped = (await box.CallAsync(new Call("execute", "while True: pass") { MeasureUsage = true, Timeout = TimeSpan.FromMilliseconds(300) })).Is(CallStatus.TimedOut);
+        var stopped = (
+            await box.CallAsync(
+                new Call("execute", "while True: pass")
+                {
+                    MeasureUsage = true,
+                    Timeout = TimeSpan.FromMilliseconds(300),
+                }
+            )
+        ).Is(CallStatus.TimedOut);
 
         Assert.InRange(busy.CpuTime.TotalSeconds, 0.3, 5);
         Assert.InRange(busy.PeakMemory?.Bytes ?? 60 << 20, 60 << 20, 256 << 20);

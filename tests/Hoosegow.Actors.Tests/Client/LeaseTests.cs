@@ -6,7 +6,8 @@ public sealed class LeaseTests : IAsyncLifetime
 {
     private TestSandbox _box = null!;
 
-    public async Task InitializeAsync() => _box = await TestSandbox.StartAsync(Inmate.PythonSample, options => options.Isolation = Isolation.Process);
+    public async Task InitializeAsync() =>
+        _box = await TestSandbox.StartAsync(Inmate.PythonSample, options => options.Isolation = Isolation.Process);
 
     public async Task DisposeAsync() => await _box.DisposeAsync();
 
@@ -16,7 +17,11 @@ public sealed class LeaseTests : IAsyncLifetime
         var lease = _box.Sandbox.Lease();
         await using var other = _box.Sandbox.Lease();
 
-        var results = await Task.WhenAll(((string[])["x = []", .. Enumerable.Range(0, 20).Select(i => $"x.append({i})"), "1/0", "x"]).Select(source => ExecuteAsync(lease, source)));
+        var results = await Task.WhenAll(
+            ((string[])["x = []", .. Enumerable.Range(0, 20).Select(i => $"x.append({i})"), "1/0", "x"]).Select(
+                source => ExecuteAsync(lease, source)
+            )
+        );
 
         Assert.Equal(Enumerable.Range(0, 20), results[^1].GetValue<int[]>());
         Assert.DoesNotContain(results, result => result.StateLost);
@@ -30,7 +35,10 @@ public sealed class LeaseTests : IAsyncLifetime
     public async Task A_thread_that_prints_between_calls_does_not_cost_the_state()
     {
         await using var lease = _box.Sandbox.Lease();
-        await ExecuteAsync(lease, "import threading, time\nx = 7\nt = threading.Thread(target=lambda: [print('x' * 999) for _ in range(300)])\nt.start()");
+        await ExecuteAsync(
+            lease,
+            "import threading, time\nx = 7\nt = threading.Thread(target=lambda: [print('x' * 999) for _ in range(300)])\nt.start()"
+        );
 
         Assert.Equal(7, (await ExecuteAsync(lease, "t.join()\nx")).GetValue<int>());
     }
@@ -42,12 +50,23 @@ public sealed class LeaseTests : IAsyncLifetime
         await using var lease = _box.Sandbox.Lease(holder: holder.Actor);
         await ExecuteAsync(lease, "x = 1");
 
-        Assert.True((await lease.CallAsync(new Call("execute", "while True: pass") { Timeout = TimeSpan.FromMilliseconds(200) })).Is(CallStatus.TimedOut).StateLost);
+        Assert.True(
+            (
+                await lease.CallAsync(
+                    new Call("execute", "while True: pass") { Timeout = TimeSpan.FromMilliseconds(200) }
+                )
+            )
+                .Is(CallStatus.TimedOut)
+                .StateLost
+        );
         Assert.Contains("time limit", (await holder.NextAsync<LeaseStateLost>()).Reason);
         Assert.False((await ExecuteAsync(lease, "x")).Is(CallStatus.Raised, "NameError").StateLost);
 
         var started = await lease.StreamAsync(new Call("execute", "x = 2")).OfType<CallStarted>().SingleAsync();
-        await TestEngine.Shared.Client.Containers.RemoveContainerAsync(started.ContainerId, new ContainerRemoveParameters { Force = true });
+        await TestEngine.Shared.Client.Containers.RemoveContainerAsync(
+            started.ContainerId,
+            new ContainerRemoveParameters { Force = true }
+        );
 
         Assert.True((await ExecuteAsync(lease, "x")).Is(CallStatus.Raised, "NameError").StateLost);
         Assert.False((await holder.NextAsync<LeaseStateLost>()).HasEnded);
@@ -58,7 +77,10 @@ public sealed class LeaseTests : IAsyncLifetime
     {
         var (sleeper, mortal) = (new Mailbox(_box.System), new Mailbox(_box.System));
         var idle = _box.Sandbox.Lease(TimeSpan.FromSeconds(1), sleeper.Actor);
-        Assert.All(await Task.WhenAll(ExecuteAsync(idle, "1"), ExecuteAsync(_box.Sandbox.Lease(holder: mortal.Actor), "1")), result => result.Is(CallStatus.Returned));
+        Assert.All(
+            await Task.WhenAll(ExecuteAsync(idle, "1"), ExecuteAsync(_box.Sandbox.Lease(holder: mortal.Actor), "1")),
+            result => result.Is(CallStatus.Returned)
+        );
         _box.System.Stop(mortal.Actor);
 
         Assert.True((await sleeper.NextAsync<LeaseStateLost>()).HasEnded);
@@ -66,5 +88,6 @@ public sealed class LeaseTests : IAsyncLifetime
         await Eventually.True(async () => (await _box.ContainersAsync()).Count == 0);
     }
 
-    private static Task<CallResult> ExecuteAsync(Lease lease, string source) => lease.CallAsync(new Call("execute", source));
+    private static Task<CallResult> ExecuteAsync(Lease lease, string source) =>
+        lease.CallAsync(new Call("execute", source));
 }

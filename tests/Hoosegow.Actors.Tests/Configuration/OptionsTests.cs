@@ -47,8 +47,25 @@ public sealed class OptionsTests : IDisposable
         var options = HoosegowOptions.Create(o => o.Image = "x");
         var limits = options.Limits;
 
-        Assert.Equal((Isolation.Container, false, "none", 1000), (options.Isolation, options.Unsandboxed, options.Container.Network, options.Pool.MaxQueuedCalls));
-        Assert.Equal("00:00:30, 256 MiB, 1, 128, 64 MiB, 16 MiB, 32 MiB, 32 MiB, 128", string.Join(", ", limits.Timeout, limits.Memory, limits.Cpus, limits.Pids, limits.Scratch, limits.Output, limits.Arguments, limits.Result, limits.Nesting));
+        Assert.Equal(
+            (Isolation.Container, false, "none", 1000),
+            (options.Isolation, options.Unsandboxed, options.Container.Network, options.Pool.MaxQueuedCalls)
+        );
+        Assert.Equal(
+            "00:00:30, 256 MiB, 1, 128, 64 MiB, 16 MiB, 32 MiB, 32 MiB, 128",
+            string.Join(
+                ", ",
+                limits.Timeout,
+                limits.Memory,
+                limits.Cpus,
+                limits.Pids,
+                limits.Scratch,
+                limits.Output,
+                limits.Arguments,
+                limits.Result,
+                limits.Nesting
+            )
+        );
     }
 
     [Fact]
@@ -56,11 +73,20 @@ public sealed class OptionsTests : IDisposable
     {
         var reference = ConfigurationFactory.FromResource<HoosegowOptions>("reference.conf");
         var manual = File.ReadAllText(Repository.At("docs/configuration.md"));
-        IEnumerable<string> Keys(Type type, string above) => type.GetProperties().SelectMany(property => property.PropertyType.Name.EndsWith("Options", StringComparison.Ordinal)
-            ? Keys(property.PropertyType, $"{OptionsBinder.KeyOf(property.Name)}.")
-            : [above + OptionsBinder.KeyOf(property.Name)]);
+        IEnumerable<string> Keys(Type type, string above) =>
+            type.GetProperties()
+                .SelectMany(property =>
+                    property.PropertyType.Name.EndsWith("Options", StringComparison.Ordinal)
+                        ? Keys(property.PropertyType, $"{OptionsBinder.KeyOf(property.Name)}.")
+                        : [above + OptionsBinder.KeyOf(property.Name)]
+                );
 
-        Assert.All(Keys(typeof(HoosegowOptions), ""), key => Assert.True(reference.HasPath($"hoosegow.{key}") && manual.Contains($"| `{key}` |", StringComparison.Ordinal), key));
+        Assert.All(Keys(typeof(HoosegowOptions), ""), key =>
+            Assert.True(
+                reference.HasPath($"hoosegow.{key}") && manual.Contains($"| `{key}` |", StringComparison.Ordinal),
+                key
+            )
+        );
     }
 
     [Theory]
@@ -76,7 +102,10 @@ public sealed class OptionsTests : IDisposable
         var encoding = Encoding.GetEncoding(encodingName);
         foreach (var (name, text) in new[] { ("a.conf", Hocon), ("a.json", Json) })
         {
-            File.WriteAllBytes(_folder.At(name), [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))]);
+            File.WriteAllBytes(
+                _folder.At(name),
+                [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))]
+            );
 
             CheckExample(HoosegowOptions.Create(options => options.LoadFile(_folder.At(name))));
         }
@@ -85,8 +114,10 @@ public sealed class OptionsTests : IDisposable
     [Fact]
     public void IConfiguration_reads_the_same_as_a_file()
     {
-        var configuration = new ConfigurationBuilder().AddJsonFile(_folder.Write("a.json", Json))
-            .AddInMemoryCollection([new("Hoosegow:Container:Mounts:0:Source", _folder.At("data"))]).Build();
+        var configuration = new ConfigurationBuilder()
+            .AddJsonFile(_folder.Write("a.json", Json))
+            .AddInMemoryCollection([new("Hoosegow:Container:Mounts:0:Source", _folder.At("data"))])
+            .Build();
 
         CheckExample(HoosegowOptions.Create(options => options.Load(configuration.GetSection("Hoosegow"))));
     }
@@ -94,7 +125,10 @@ public sealed class OptionsTests : IDisposable
     [Fact]
     public void Code_overrides_the_actor_systems_own_section()
     {
-        var options = HoosegowOptions.Create(o => o.Limits.Pids = 9, ConfigurationFactory.ParseString("hoosegow { image = x, limits { pids = 5, cpus = 0.5 } }"));
+        var options = HoosegowOptions.Create(
+            o => o.Limits.Pids = 9,
+            ConfigurationFactory.ParseString("hoosegow { image = x, limits { pids = 5, cpus = 0.5 } }")
+        );
 
         Assert.Equal(("x", 9, 0.5), (options.Image, options.Limits.Pids, options.Limits.Cpus));
     }
@@ -102,7 +136,9 @@ public sealed class OptionsTests : IDisposable
     [Fact]
     public void Every_bad_value_and_unknown_key_is_reported_at_once()
     {
-        var file = _folder.Write("bad.conf", """
+        var file = _folder.Write(
+            "bad.conf",
+            """
             hoosegow {
               image = "x\nRUN y"
               isolation = thread
@@ -111,16 +147,32 @@ public sealed class OptionsTests : IDisposable
               container { user = "", mounts = [{ source = "/a", taget = "/b" }], create-options.HostConfig.Memroy = 1 }
             }
             limits.scratch = 1m
-            """);
+            """
+        );
 
-        var problems = Assert.Throws<HoosegowConfigurationException>(() => HoosegowOptions.Create(options => options.LoadFile(file))).Problems;
+        var problems = Assert
+            .Throws<HoosegowConfigurationException>(() => HoosegowOptions.Create(options => options.LoadFile(file)))
+            .Problems;
 
         Assert.Equal(
             [
-                "container.create-options", "container.mounts", "container.mounts[0].taget", "container.user", "image", "isolation", "limits", "limits.cpus",
-                "limits.memory", "limits.memroy", "limits.output", "limits.pids", "limits.timeout", "pool",
+                "container.create-options",
+                "container.mounts",
+                "container.mounts[0].taget",
+                "container.user",
+                "image",
+                "isolation",
+                "limits",
+                "limits.cpus",
+                "limits.memory",
+                "limits.memroy",
+                "limits.output",
+                "limits.pids",
+                "limits.timeout",
+                "pool",
             ],
-            problems.Select(problem => problem.Split(':')[0]).Order(StringComparer.Ordinal));
+            problems.Select(problem => problem.Split(':')[0]).Order(StringComparer.Ordinal)
+        );
     }
 
     [Theory]
@@ -129,8 +181,14 @@ public sealed class OptionsTests : IDisposable
     [InlineData("hoosegow { image = x\n limits.memory = 64 * 1024 }", "line 2 has an unexpected '*'")]
     [InlineData("hoosegow { image = \"x\n }", "line 1 has an unexpected '\"'")]
     [InlineData("hoosegow { image = x\n limits { timeout: 00:00:05 } }", null)]
-    [InlineData("hoosegow { pool { warm = 1 }, image = x, container.mounts = [{ source = /a, target = /a }, { source = /b, target = /b }], limits { timeout = 5s } }", null)]
-    [InlineData("hoosegow { image = x, limits { memory = 64m, timeout = 00:00:05, pids = 00:00:05 } }", "'00:00:05' is not a whole number")]
+    [InlineData(
+        "hoosegow { pool { warm = 1 }, image = x, container.mounts = [{ source = /a, target = /a }, { source = /b, target = /b }], limits { timeout = 5s } }",
+        null
+    )]
+    [InlineData(
+        "hoosegow { image = x, limits { memory = 64m, timeout = 00:00:05, pids = 00:00:05 } }",
+        "'00:00:05' is not a whole number"
+    )]
     [InlineData("hoosegow { image = x\n limits.memory 64m }", "")]
     [InlineData("hoosegow { image = x\n limits.memory = 64m; limits.pids = 9 }", "")]
     [InlineData("hoosegow { image = x, container.create-options.Tty = true }", "Tty is set by the sandbox")]
@@ -161,7 +219,10 @@ public sealed class OptionsTests : IDisposable
     [InlineData("256 mob", null)]
     [InlineData("999999999999999t", null)]
     public void Sizes_read_as_people_write_them(string text, long? bytes) =>
-        Assert.Equal(bytes, Record.Exception(() => ByteSize.Parse(text)) is FormatException ? null : ByteSize.Parse(text).Bytes);
+        Assert.Equal(
+            bytes,
+            Record.Exception(() => ByteSize.Parse(text)) is FormatException ? null : ByteSize.Parse(text).Bytes
+        );
 
     [Theory]
     [InlineData("30s", 30.0)]
@@ -175,22 +236,43 @@ public sealed class OptionsTests : IDisposable
     [InlineData("48:00:00", null)]
     [InlineData("soon", null)]
     public void Durations_read_as_people_write_them(string text, double? seconds) =>
-        Assert.Equal(seconds, Record.Exception(() => Durations.Parse(text)) is FormatException ? null : Durations.Parse(text).TotalSeconds);
+        Assert.Equal(
+            seconds,
+            Record.Exception(() => Durations.Parse(text)) is FormatException ? null : Durations.Parse(text).TotalSeconds
+        );
 
     [Fact]
     public void The_two_single_host_examples_say_the_same()
     {
-        string Load(string name) => JsonSerializer.Serialize(HoosegowOptions.Create(options => options.LoadFile(Repository.At("config", name))));
+        string Load(string name) =>
+            JsonSerializer.Serialize(
+                HoosegowOptions.Create(options => options.LoadFile(Repository.At("config", name)))
+            );
 
         Assert.Equal(Load("single-host.conf"), Load("appsettings.json"));
-        Assert.Equal("Process", ((Isolation)JsonNode.Parse(Load("single-host.conf"))!["Isolation"]!.GetValue<int>()).ToString());
+        Assert.Equal(
+            "Process",
+            ((Isolation)JsonNode.Parse(Load("single-host.conf"))!["Isolation"]!.GetValue<int>()).ToString()
+        );
     }
 
     private void CheckExample(HoosegowOptions options)
     {
-        Assert.Equal(("registry.example.com:5000/app:1.0", "tcp://127.0.0.1:2375"), (options.Image, options.Engine.Host));
-        Assert.Equal((TimeSpan.FromSeconds(45), 64L << 20, true), (options.Limits.Timeout, options.Limits.Memory.Bytes, options.Limits.Output is null));
-        Assert.Equal((_folder.At("data"), "a # b"), (Assert.Single(options.Container.Mounts).Source, options.Container.Environment["MixedCase"]));
-        Assert.Equal("""{"HostConfig":{"CpusetCpus":"0","Dns":["192.0.2.1"]}}""", options.Container.CreateOptions.ToJsonString());
+        Assert.Equal(
+            ("registry.example.com:5000/app:1.0", "tcp://127.0.0.1:2375"),
+            (options.Image, options.Engine.Host)
+        );
+        Assert.Equal(
+            (TimeSpan.FromSeconds(45), 64L << 20, true),
+            (options.Limits.Timeout, options.Limits.Memory.Bytes, options.Limits.Output is null)
+        );
+        Assert.Equal(
+            (_folder.At("data"), "a # b"),
+            (Assert.Single(options.Container.Mounts).Source, options.Container.Environment["MixedCase"])
+        );
+        Assert.Equal(
+            """{"HostConfig":{"CpusetCpus":"0","Dns":["192.0.2.1"]}}""",
+            options.Container.CreateOptions.ToJsonString()
+        );
     }
 }

@@ -18,10 +18,20 @@ public sealed class EngineConnectionTests : IDisposable
     {
         var authority = tls ? new TestCertificates() : null;
         using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), authority);
-        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Engine.Host, options.Engine.CertPath) = ($"tcp://{front.Address}", authority?.WriteTo(_folder.Path)));
+        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            (options.Engine.Host, options.Engine.CertPath) = (
+                $"tcp://{front.Address}",
+                authority?.WriteTo(_folder.Path)
+            )
+        );
 
         Assert.Equal("cba", (await box.CallAsync("reverse", "abc")).GetValue<string>());
-        Assert.Equal(1_000_000, (await box.CallAsync(new CommandCall("cat") { Input = new byte[1_000_000] })).Is(CallStatus.Returned).Stdout.Length);
+        Assert.Equal(
+            1_000_000,
+            (await box.CallAsync(new CommandCall("cat") { Input = new byte[1_000_000] }))
+                .Is(CallStatus.Returned)
+                .Stdout.Length
+        );
     }
 
     [Theory]
@@ -31,8 +41,12 @@ public sealed class EngineConnectionTests : IDisposable
     {
         var (ours, other) = (new TestCertificates(), new TestCertificates());
         using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), ours);
-        var certificates = clientIsKnown ? ours.WriteTo(_folder.Path, trusting: other) : other.WriteTo(_folder.Path, trusting: ours);
-        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => (options.Engine.Host, options.Engine.CertPath) = ($"tcp://{front.Address}", certificates));
+        var certificates = clientIsKnown
+            ? ours.WriteTo(_folder.Path, trusting: other)
+            : other.WriteTo(_folder.Path, trusting: ours);
+        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            (options.Engine.Host, options.Engine.CertPath) = ($"tcp://{front.Address}", certificates)
+        );
 
         (await box.CallAsync("reverse", "abc")).Is(CallStatus.Unavailable, "Check the TLS files");
     }
@@ -42,8 +56,13 @@ public sealed class EngineConnectionTests : IDisposable
     {
         // Outside Windows, .NET gives a named pipe the form of this socket.
         var name = $"hoosegow-{Guid.NewGuid():N}";
-        using var front = new EngineFront(new UnixDomainSocketEndPoint(Path.Combine(Path.GetTempPath(), $"CoreFxPipe_{name}")), null);
-        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => options.Engine.Host = $"npipe:////./pipe/{name}");
+        using var front = new EngineFront(
+            new UnixDomainSocketEndPoint(Path.Combine(Path.GetTempPath(), $"CoreFxPipe_{name}")),
+            null
+        );
+        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            options.Engine.Host = $"npipe:////./pipe/{name}"
+        );
 
         Assert.Equal("cba", (await box.CallAsync("reverse", "abc")).GetValue<string>());
     }
@@ -53,7 +72,9 @@ public sealed class EngineConnectionTests : IDisposable
     public async Task A_connection_that_breaks_under_a_live_container_is_not_waited_on_for_ever()
     {
         using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), null);
-        await using var box = await TestSandbox.StartAsync(Inmate.Shell, options => (options.Engine.Host, options.Limits.Timeout) = ($"tcp://{front.Address}", null));
+        await using var box = await TestSandbox.StartAsync(Inmate.Shell, options =>
+            (options.Engine.Host, options.Limits.Timeout) = ($"tcp://{front.Address}", null)
+        );
         var running = await RunningCall.StartAsync(box.Sandbox, new CommandCall("sh", "-c", "echo up; sleep 600"));
         front.CutConnections();
 
@@ -63,15 +84,24 @@ public sealed class EngineConnectionTests : IDisposable
     [Theory]
     [InlineData("MemoryLimit", "memory")]
     [InlineData("PidsLimit", "pids")]
-    public async Task An_engine_that_says_it_cannot_enforce_a_limit_is_refused_unless_that_is_accepted(string flag, string limit)
+    public async Task An_engine_that_says_it_cannot_enforce_a_limit_is_refused_unless_that_is_accepted(
+        string flag,
+        string limit
+    )
     {
         using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), null) { Withholds = flag };
         Task<TestSandbox> StartAsync(bool accepts) =>
-            TestSandbox.StartAsync(Inmate.Aot, options => (options.Engine.Host, options.Engine.AcceptUnenforcedLimits) = ($"tcp://{front.Address}", accepts));
+            TestSandbox.StartAsync(Inmate.Aot, options =>
+                (options.Engine.Host, options.Engine.AcceptUnenforcedLimits) = ($"tcp://{front.Address}", accepts)
+            );
         await using var strict = await StartAsync(accepts: false);
         await using var lenient = await StartAsync(accepts: true);
 
-        Assert.False((await strict.CallAsync("reverse", "abc")).Is(CallStatus.Unavailable, $"cannot enforce these limits: {limit}.").MayHaveRun);
+        Assert.False(
+            (await strict.CallAsync("reverse", "abc"))
+                .Is(CallStatus.Unavailable, $"cannot enforce these limits: {limit}.")
+                .MayHaveRun
+        );
         Assert.Equal("cba", (await lenient.CallAsync("reverse", "abc")).GetValue<string>());
     }
 
@@ -80,7 +110,9 @@ public sealed class EngineConnectionTests : IDisposable
     {
         await using var box = new TestSandbox(TestEngine.Shared, options => options.Image = "hoosegow-absent:1");
 
-        Assert.False((await box.CallAsync("any")).Is(CallStatus.Unavailable, "has no image hoosegow-absent:1").MayHaveRun);
+        Assert.False(
+            (await box.CallAsync("any")).Is(CallStatus.Unavailable, "has no image hoosegow-absent:1").MayHaveRun
+        );
     }
 
     [Fact]
@@ -88,8 +120,14 @@ public sealed class EngineConnectionTests : IDisposable
     {
         string Context(string name) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)));
         _folder.Write("config.json", """{"currentContext":"desk"}""");
-        _folder.Write($"contexts/meta/{Context("desk")}/meta.json", """{"Endpoints":{"docker":{"Host":"unix:///desk.sock"}}}""");
-        _folder.Write($"contexts/meta/{Context("far")}/meta.json", """{"Endpoints":{"docker":{"Host":"tcp://far.example:2376"}}}""");
+        _folder.Write(
+            $"contexts/meta/{Context("desk")}/meta.json",
+            """{"Endpoints":{"docker":{"Host":"unix:///desk.sock"}}}"""
+        );
+        _folder.Write(
+            $"contexts/meta/{Context("far")}/meta.json",
+            """{"Endpoints":{"docker":{"Host":"tcp://far.example:2376"}}}"""
+        );
         var farTls = Path.GetDirectoryName(_folder.Write($"contexts/tls/{Context("far")}/docker/ca.pem", ""));
         (string, string?) Find(string? option, params string[] variables)
         {
@@ -103,10 +141,19 @@ public sealed class EngineConnectionTests : IDisposable
         Assert.Equal(("tcp://far.example:2376", farTls), Find(null, "DOCKER_CONTEXT=far"));
         Assert.Equal(("unix:///var/run/docker.sock", null), Find(null, "DOCKER_CONTEXT=default"));
         Assert.Equal(("tcp://h:2375", null), Find(null, "DOCKER_HOST=tcp://h:2375", "DOCKER_CERT_PATH=/certs"));
-        Assert.Equal(("tcp://h:2376", "/certs"), Find(null, "DOCKER_HOST=tcp://h:2376", "DOCKER_TLS_VERIFY=1", "DOCKER_CERT_PATH=/certs"));
+        Assert.Equal(
+            ("tcp://h:2376", "/certs"),
+            Find(null, "DOCKER_HOST=tcp://h:2376", "DOCKER_TLS_VERIFY=1", "DOCKER_CERT_PATH=/certs")
+        );
         Assert.Equal(("tcp://h:2376", _folder.Path), Find(null, "DOCKER_HOST=h:2376", "DOCKER_TLS_VERIFY=1"));
-        Assert.Equal(("unix:///mine.sock", null), Find("/mine.sock", "DOCKER_HOST=tcp://h:2376", "DOCKER_TLS_VERIFY=1"));
-        Assert.Contains("'gone' does not exist", Assert.Throws<EngineException>(() => Find(null, "DOCKER_CONTEXT=gone")).Message);
+        Assert.Equal(
+            ("unix:///mine.sock", null),
+            Find("/mine.sock", "DOCKER_HOST=tcp://h:2376", "DOCKER_TLS_VERIFY=1")
+        );
+        Assert.Contains(
+            "'gone' does not exist",
+            Assert.Throws<EngineException>(() => Find(null, "DOCKER_CONTEXT=gone")).Message
+        );
         Assert.Contains("ssh -L", Assert.Throws<EngineException>(() => Find(null, "DOCKER_HOST=ssh://me@h")).Message);
     }
 }

@@ -19,12 +19,14 @@ internal sealed class EngineFront : IDisposable
         _listener.Listen();
         using var folder = new TempFolder();
         var files = authority is null ? null : TlsFiles.Load(authority.WriteTo(folder.Path));
-        var tls = files is null ? null : new SslServerAuthenticationOptions
-        {
-            ServerCertificate = files.Own,
-            ClientCertificateRequired = true,
-            RemoteCertificateValidationCallback = (_, certificate, chain, _) => files.Trusts(certificate, chain),
-        };
+        var tls = files is null
+            ? null
+            : new SslServerAuthenticationOptions
+            {
+                ServerCertificate = files.Own,
+                ClientCertificateRequired = true,
+                RemoteCertificateValidationCallback = (_, certificate, chain, _) => files.Trusts(certificate, chain),
+            };
         _ = Task.Run(async () =>
         {
             while (true)
@@ -46,7 +48,9 @@ internal sealed class EngineFront : IDisposable
     private async Task ServeAsync(Socket client, SslServerAuthenticationOptions? tls)
     {
         _connections.Add(client);
-        await using Stream near = tls is null ? new NetworkStream(client, true) : new SslStream(new NetworkStream(client, true));
+        await using Stream near = tls is null
+            ? new NetworkStream(client, true)
+            : new SslStream(new NetworkStream(client, true));
         await ((near as SslStream)?.AuthenticateAsServerAsync(tls!) ?? Task.CompletedTask);
         var engine = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
         await engine.ConnectAsync(new UnixDomainSocketEndPoint(TestEngine.Shared.Endpoint.Address.LocalPath));
@@ -57,7 +61,10 @@ internal sealed class EngineFront : IDisposable
         while (await far.ReadAsync(buffer) is > 0 and var count)
         {
             // A field under another name is ignored, and the answer keeps its length.
-            if (Withholds is not null && buffer.AsSpan(0, count).IndexOf(Encoding.UTF8.GetBytes($"\"{Withholds}\":true")) is >= 0 and var at)
+            if (
+                Withholds is not null
+                && buffer.AsSpan(0, count).IndexOf(Encoding.UTF8.GetBytes($"\"{Withholds}\":true")) is >= 0 and var at
+            )
             {
                 buffer[at + 1] = (byte)'_';
             }

@@ -32,13 +32,20 @@ public sealed class EngineFaultTests
         async Task InterruptAsync(Func<Task> fault, string message)
         {
             var endless = await RunningCall.StartAsync(box.Sandbox, new Call("sleep", 600_000));
-            var timed = await RunningCall.StartAsync(box.Sandbox, new Call("sleep", 600_000) { Timeout = TimeSpan.FromSeconds(3) });
+            var timed = await RunningCall.StartAsync(
+                box.Sandbox,
+                new Call("sleep", 600_000) { Timeout = TimeSpan.FromSeconds(3) }
+            );
 
             // An engine that is killed half-way through a start leaves a shim process behind for good.
             await box.WaitForIdleAsync(1);
             await fault();
 
-            Assert.True((await endless.Result.WaitAsync(TimeSpan.FromSeconds(15))).Is(CallStatus.Unavailable, message).MayHaveRun);
+            Assert.True(
+                (await endless.Result.WaitAsync(TimeSpan.FromSeconds(15)))
+                    .Is(CallStatus.Unavailable, message)
+                    .MayHaveRun
+            );
             (await timed.Result).Is(CallStatus.Unavailable);
         }
 

@@ -21,7 +21,11 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
         var clock = Stopwatch.StartNew();
         var result = await Box.CallAsync(new Call("misbehave", how) { Timeout = Short });
 
-        Assert.InRange(clock.Elapsed - result.QueueTime, Short - TimeSpan.FromMilliseconds(20), Short + TimeSpan.FromSeconds(1));
+        Assert.InRange(
+            clock.Elapsed - result.QueueTime,
+            Short - TimeSpan.FromMilliseconds(20),
+            Short + TimeSpan.FromSeconds(1)
+        );
         await CheckAsync(result, CallStatus.TimedOut, "time limit of 700 ms");
     }
 
@@ -37,24 +41,35 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     [InlineData("endless_stderr", CallStatus.OutputLimit, "output limit of 1 MiB")]
     [InlineData("endless_yields", CallStatus.OutputLimit, "output limit of 1 MiB")]
     [InlineData("forge_ready", CallStatus.ProtocolError, "")]
-    public async Task An_attack_ends_with_its_own_status(string how, CallStatus status, string message) => await CheckAsync(await Box.CallAsync("misbehave", how), status, message);
+    public async Task An_attack_ends_with_its_own_status(string how, CallStatus status, string message) =>
+        await CheckAsync(await Box.CallAsync("misbehave", how), status, message);
 
     [Fact]
     public async Task Endless_tiny_files_run_out_of_inodes_or_memory()
     {
         var result = await Box.CallAsync("misbehave", "tiny_files");
 
-        await CheckAsync(result, result.Status == CallStatus.OutOfMemory ? CallStatus.OutOfMemory : CallStatus.Raised, result.Status == CallStatus.Raised ? "No space left" : "");
+        await CheckAsync(
+            result,
+            result.Status == CallStatus.OutOfMemory ? CallStatus.OutOfMemory : CallStatus.Raised,
+            result.Status == CallStatus.Raised ? "No space left" : ""
+        );
     }
 
     [Fact]
     public async Task A_fork_bomb_stays_inside_its_pids_limit()
     {
-        var running = await RunningCall.StartAsync(Box.Sandbox, new Call("misbehave", "fork_bomb") { Timeout = TimeSpan.FromSeconds(2) });
+        var running = await RunningCall.StartAsync(
+            Box.Sandbox,
+            new Call("misbehave", "fork_bomb") { Timeout = TimeSpan.FromSeconds(2) }
+        );
         await CheckBystandersAsync();
 
         // Python's copies of itself can reach the memory limit first, and a shell that cannot fork complains without end.
-        Assert.Contains((await running.Result).Status, (CallStatus[])[CallStatus.TimedOut, CallStatus.OutOfMemory, CallStatus.OutputLimit, CallStatus.Raised]);
+        Assert.Contains(
+            (await running.Result).Status,
+            (CallStatus[])[CallStatus.TimedOut, CallStatus.OutOfMemory, CallStatus.OutputLimit, CallStatus.Raised]
+        );
         await CheckBystandersAsync();
     }
 
@@ -84,7 +99,10 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     {
         await using var box = await TestSandbox.StartAsync(setting.Inmate, options => options.Limits.Output = null);
         var inbox = new Mailbox(box.System);
-        box.Sandbox.Supervisor.Tell(new StreamCall(new Call("misbehave", how) { Timeout = Short }) { Window = 2 }, inbox.Actor);
+        box.Sandbox.Supervisor.Tell(
+            new StreamCall(new Call("misbehave", how) { Timeout = Short }) { Window = 2 },
+            inbox.Actor
+        );
         var (bytes, last) = (0L, await inbox.NextAsync());
         var clock = Stopwatch.StartNew();
         while ((last = await inbox.NextAsync()) is OutputEvent or Yielded)
@@ -103,8 +121,12 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     [InlineData("shell")]
     public async Task In_shared_isolation_late_output_never_passes_for_the_next_calls(string method)
     {
-        await using var box = await TestSandbox.StartAsync(setting.Inmate, options => options.Isolation = Isolation.Shared);
-        (await box.CallAsync(method, method == "shell" ? ["(sleep 0.1; echo late; echo late >&2) &"] : [])).Is(CallStatus.Returned);
+        await using var box = await TestSandbox.StartAsync(setting.Inmate, options =>
+            options.Isolation = Isolation.Shared
+        );
+        (await box.CallAsync(method, method == "shell" ? ["(sleep 0.1; echo late; echo late >&2) &"] : [])).Is(
+            CallStatus.Returned
+        );
 
         var next = await box.CallAsync("sleep", 300);
 
@@ -140,7 +162,9 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
         public async Task InitializeAsync()
         {
             Environment.SetEnvironmentVariable(Secret, "1");
-            Box = await TestSandbox.StartAsync(Inmate, options => (options.Limits.Memory, options.Limits.Output, options.Limits.Scratch) = (128 << 20, 1 << 20, 16 << 20));
+            Box = await TestSandbox.StartAsync(Inmate, options =>
+                (options.Limits.Memory, options.Limits.Output, options.Limits.Scratch) = (128 << 20, 1 << 20, 16 << 20)
+            );
             Lease = Box.Sandbox.Lease();
             LeaseCalls = (await Lease.CallAsync(new Call("next"))).GetValue<int>();
         }

@@ -11,9 +11,17 @@ public sealed class OrphanTests
     {
         var image = await Engine.ImageAsync(Inmate.Shell);
         var engine = new DockerEngine(HoosegowOptions.Create(options => options.Image = image));
-        var container = (DockerContainer)await engine.CreateAsync(await engine.PrepareAsync((_, _) => { }), new ContainerSpec(Isolation.Container, 64 << 20, ["true"]));
+        var container = (DockerContainer)
+            await engine.CreateAsync(
+                await engine.PrepareAsync((_, _) => { }),
+                new ContainerSpec(Isolation.Container, 64 << 20, ["true"])
+            );
 
-        var (before, removal, after) = (container.RenameAsync($"hoosegow-test-{container.Id}"), container.RemoveAsync(), container.RenameAsync("not a valid name"));
+        var (before, removal, after) = (
+            container.RenameAsync($"hoosegow-test-{container.Id}"),
+            container.RemoveAsync(),
+            container.RenameAsync("not a valid name")
+        );
 
         await Task.WhenAll(before, removal, after, engine.CloseAsync());
         Assert.DoesNotContain(await Engine.ContainersAsync(Owner.IdLabel), listed => listed.ID == container.Id);
@@ -27,9 +35,25 @@ public sealed class OrphanTests
 
         // A host in a pid namespace of its own is as unseen as one on another machine: only its heartbeat shows it.
         string[] elsewhere = ["unshare", "--user", "--map-root-user", "--pid", "--mount-proc", "--kill-child"];
-        TestProcess Host(string name, string[] wrapper) => new(
-            [.. wrapper, "dotnet", Repository.Cli, "run", "--image", image, "--timeout", "5m", "--set", $"container.create-options.Labels.test={label}.{name}", "--", "sh", "-c", "echo up; sleep 600"]);
-        async Task<string?> StateAsync(string name) => (await Engine.ContainersAsync($"test={label}.{name}")).SingleOrDefault()?.State;
+        TestProcess Host(string name, string[] wrapper) =>
+            new([
+                .. wrapper,
+                "dotnet",
+                Repository.Cli,
+                "run",
+                "--image",
+                image,
+                "--timeout",
+                "5m",
+                "--set",
+                $"container.create-options.Labels.test={label}.{name}",
+                "--",
+                "sh",
+                "-c",
+                "echo up; sleep 600",
+            ]);
+        async Task<string?> StateAsync(string name) =>
+            (await Engine.ContainersAsync($"test={label}.{name}")).SingleOrDefault()?.State;
 
         await using var nearDead = Host("near-dead", []);
         await using var farDead = Host("far-dead", elsewhere);
@@ -39,7 +63,14 @@ public sealed class OrphanTests
         // A stranger's container that has inherited our labels, as one made from a committed image would.
         var labels = (await Engine.ContainersAsync($"test={label}.near-dead")).Single().Labels;
         labels["test"] = $"{label}.stranger";
-        await Engine.Client.Containers.CreateContainerAsync(new CreateContainerParameters { Image = image, Cmd = ["true"], Labels = labels });
+        await Engine.Client.Containers.CreateContainerAsync(
+            new CreateContainerParameters
+            {
+                Image = image,
+                Cmd = ["true"],
+                Labels = labels,
+            }
+        );
         try
         {
             await Task.WhenAll(nearDead.KillAsync(), farDead.KillAsync());
@@ -49,14 +80,21 @@ public sealed class OrphanTests
             await next.WaitForIdleAsync(1);
             var own = Assert.Single(await next.ContainersAsync()).ID;
 
-            await Eventually.True(async () => await StateAsync("near-dead") is null && await StateAsync("far-dead") is null, within: TimeSpan.FromSeconds(15));
+            await Eventually.True(
+                async () => await StateAsync("near-dead") is null && await StateAsync("far-dead") is null,
+                within: TimeSpan.FromSeconds(15)
+            );
             Assert.Equal(("running", "created"), (await StateAsync("far-alive"), await StateAsync("stranger")));
             Assert.Equal(own, Assert.Single(await next.ContainersAsync()).ID);
         }
         finally
         {
             await farAlive.KillAsync();
-            await Task.WhenAll(((string[])["near-dead", "far-dead", "far-alive", "stranger"]).Select(name => Engine.RemoveContainersAsync($"test={label}.{name}")));
+            await Task.WhenAll(
+                ((string[])["near-dead", "far-dead", "far-alive", "stranger"]).Select(name =>
+                    Engine.RemoveContainersAsync($"test={label}.{name}")
+                )
+            );
         }
     }
 }

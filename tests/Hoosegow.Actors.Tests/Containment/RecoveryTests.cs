@@ -13,10 +13,16 @@ public sealed class RecoveryTests
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => options.Pool.Warm = 1);
         for (var round = 0; round < 4; round++)
         {
-            await Eventually.True(async () => await box.Sandbox.GetStatusAsync() is { Idle: 1, Removing: 0, Starting: 0 });
+            await Eventually.True(async () =>
+                await box.Sandbox.GetStatusAsync() is { Idle: 1, Removing: 0, Starting: 0 }
+            );
             var warm = Assert.Single(await box.ContainersAsync()).ID;
             var containers = TestEngine.Shared.Client.Containers;
-            await (round % 2 == 0 ? containers.RemoveContainerAsync(warm, Force) : containers.KillContainerAsync(warm, new ContainerKillParameters()));
+            await (
+                round % 2 == 0
+                    ? containers.RemoveContainerAsync(warm, Force)
+                    : containers.KillContainerAsync(warm, new ContainerKillParameters())
+            );
 
             var events = await box.Sandbox.StreamAsync(new Call("add", 1)).ToListAsync();
 
@@ -44,7 +50,11 @@ public sealed class RecoveryTests
         using var folder = new TempFolder();
         folder.Write("inmate.py", $"def name(): return '{folder.Path}'");
         var image = await TestEngine.Shared.BuildAsync(folder.Path);
-        await using (var box = new TestSandbox(TestEngine.Shared, options => (options.Inmate, options.Images.BaseImage) = (folder.Path, "host")))
+        await using (
+            var box = new TestSandbox(TestEngine.Shared, options =>
+                (options.Inmate, options.Images.BaseImage) = (folder.Path, "host")
+            )
+        )
         {
             (await box.CallAsync("name")).Is(CallStatus.Returned);
             await Eventually.True(async () => (await box.ContainersAsync()).Count == 0);
@@ -67,11 +77,16 @@ public sealed class RecoveryTests
         var queued = box.CallAsync("add", 1);
         await Eventually.True(async () => (await box.Sandbox.GetStatusAsync()).Queued == 1);
 
-        using var tracing = new System.Diagnostics.ActivityListener { ShouldListenTo = _ => true, Sample = (ref _) => System.Diagnostics.ActivitySamplingResult.AllData };
+        using var tracing = new System.Diagnostics.ActivityListener
+        {
+            ShouldListenTo = _ => true,
+            Sample = (ref _) => System.Diagnostics.ActivitySamplingResult.AllData,
+        };
         System.Diagnostics.ActivitySource.AddActivityListener(tracing);
 
         // Kill makes an actor throw. The supervisor would be stopped for that, so it gets a message that it chokes on.
-        box.System.ActorSelection(box.Sandbox.Supervisor.Path + child).Tell(child == "" ? new Broken() : Kill.Instance, ActorRefs.Nobody);
+        box.System.ActorSelection(box.Sandbox.Supervisor.Path + child)
+            .Tell(child == "" ? new Broken() : Kill.Instance, ActorRefs.Nobody);
 
         Assert.True((await running.Result).Is(CallStatus.Unavailable).MayHaveRun);
         (await queued).Is(child == "/container-*" ? CallStatus.Returned : CallStatus.Unavailable);

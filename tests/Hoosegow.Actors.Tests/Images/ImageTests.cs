@@ -27,14 +27,20 @@ public sealed class ImageTests : IAsyncLifetime
     {
         var progress = new List<string>();
 
-        Assert.Equal(await Engine.ImageAsync(Inmate.CSharp), await Engine.BuildAsync(TestEngine.FolderOf(Inmate.CSharp), progress));
+        Assert.Equal(
+            await Engine.ImageAsync(Inmate.CSharp),
+            await Engine.BuildAsync(TestEngine.FolderOf(Inmate.CSharp), progress)
+        );
         Assert.Empty(progress);
     }
 
     [Fact]
     public void A_projects_hash_follows_everything_that_it_is_built_from_and_nothing_else()
     {
-        var project = _folder.Write("app/App.csproj", """<Project><ItemGroup><ProjectReference Include="..\lib\Lib.csproj" /><Compile Include="../linked/*.cs" /></ItemGroup></Project>""");
+        var project = _folder.Write(
+            "app/App.csproj",
+            """<Project><ItemGroup><ProjectReference Include="..\lib\Lib.csproj" /><Compile Include="../linked/*.cs" /></ItemGroup></Project>"""
+        );
         _folder.Write("lib/Lib.csproj", "<Project />");
         _folder.Write("app/.dockerignore", "*.md\n*.cs");
         bool Changes(string name, string text = "<Project />")
@@ -44,9 +50,25 @@ public sealed class ImageTests : IAsyncLifetime
             return ProjectInputs.Of(project)!.Hash() != before;
         }
 
-        Assert.All((string[])["app/Program.cs", "app/data/x.txt", "lib/Code.cs", "linked/Shared.cs", "Directory.Build.props", "global.json"], name => Assert.True(Changes(name), name));
-        Assert.All((string[])["app/Program.cs", "app/obj/x", "lib/bin/x", "app/notes.md", "other/x.cs"], name => Assert.False(Changes(name), name));
-        _folder.Write("lib/Lib.csproj", """<Project><ItemGroup><ProjectReference Include="$(Somewhere)/x.csproj" /></ItemGroup></Project>""");
+        Assert.All(
+            (string[])
+                [
+                    "app/Program.cs",
+                    "app/data/x.txt",
+                    "lib/Code.cs",
+                    "linked/Shared.cs",
+                    "Directory.Build.props",
+                    "global.json",
+                ],
+            name => Assert.True(Changes(name), name)
+        );
+        Assert.All((string[])["app/Program.cs", "app/obj/x", "lib/bin/x", "app/notes.md", "other/x.cs"], name =>
+            Assert.False(Changes(name), name)
+        );
+        _folder.Write(
+            "lib/Lib.csproj",
+            """<Project><ItemGroup><ProjectReference Include="$(Somewhere)/x.csproj" /></ItemGroup></Project>"""
+        );
         Assert.Null(ProjectInputs.Of(project));
     }
 
@@ -62,7 +84,10 @@ public sealed class ImageTests : IAsyncLifetime
 
         Assert.Contains(progress, line => line.Contains("COPY", StringComparison.Ordinal));
         Assert.Equal(image, await BuildAsync());
-        Assert.Equal("/context:\nDockerfile\ndeep\nkept\n\n/context/deep:\n", (await RunAsync(image, new CommandCall("ls", "-RA", "/context"))).StdoutText);
+        Assert.Equal(
+            "/context:\nDockerfile\ndeep\nkept\n\n/context/deep:\n",
+            (await RunAsync(image, new CommandCall("ls", "-RA", "/context"))).StdoutText
+        );
         _folder.Write("kept", "changed");
         Assert.NotEqual(image, await BuildAsync());
     }
@@ -78,7 +103,8 @@ public sealed class ImageTests : IAsyncLifetime
     [InlineData("# a", "# a", true)]
     [InlineData("docs|!docs/keep", "docs/keep", true)]
     [InlineData("*|!src|src/tmp", "src/tmp/x", false)]
-    public void Dockerignore_patterns_match_as_Dockers_do(string lines, string name, bool isKept) => Assert.Equal(isKept, new DockerIgnore(lines.Split('|')).Keeps(name, isFolder: false));
+    public void Dockerignore_patterns_match_as_Dockers_do(string lines, string name, bool isKept) =>
+        Assert.Equal(isKept, new DockerIgnore(lines.Split('|')).Keeps(name, isFolder: false));
 
     [Theory]
     [InlineData("Dockerfile", "FROM scratch\nCOPY absent-file /\n", "absent-file")]
@@ -89,7 +115,11 @@ public sealed class ImageTests : IAsyncLifetime
     {
         _folder.Write(name, text);
 
-        Assert.Contains(cause, (await Assert.ThrowsAnyAsync<EngineException>(() => BuildAsync())).Message, StringComparison.OrdinalIgnoreCase);
+        Assert.Contains(
+            cause,
+            (await Assert.ThrowsAnyAsync<EngineException>(() => BuildAsync())).Message,
+            StringComparison.OrdinalIgnoreCase
+        );
     }
 
     [Fact]
@@ -98,11 +128,18 @@ public sealed class ImageTests : IAsyncLifetime
         WriteInmateWithRequirement();
         var notices = new List<string>();
 
-        var image = await BuildAsync(notices, options => (options.Images.BaseImage, options.Images.Pull) = (null, PullPolicy.Never));
+        var image = await BuildAsync(notices, options =>
+            (options.Images.BaseImage, options.Images.Pull) = (null, PullPolicy.Never)
+        );
 
         Assert.Equal(42, (await RunAsync(image, new Call("answer"))).GetValue<int>());
-        var hasUsualBase = (await Engine.Client.Images.ListImagesAsync(new ImagesListParameters())).Any(known => known.RepoTags?.Contains(Recipe.For(_folder.Path).UsualBase) == true);
-        Assert.NotEqual(hasUsualBase, notices.Exists(line => line.Contains("assembled from this machine", StringComparison.Ordinal)));
+        var hasUsualBase = (await Engine.Client.Images.ListImagesAsync(new ImagesListParameters())).Any(known =>
+            known.RepoTags?.Contains(Recipe.For(_folder.Path).UsualBase) == true
+        );
+        Assert.NotEqual(
+            hasUsualBase,
+            notices.Exists(line => line.Contains("assembled from this machine", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
@@ -110,14 +147,25 @@ public sealed class ImageTests : IAsyncLifetime
     {
         // Stands in for the official image: this machine's Python with its pip, and no network to need.
         using var basis = new TempFolder();
-        basis.Write("Dockerfile", $"FROM {await Engine.ImageAsync(Inmate.PythonSample)}\nCOPY packages/ /usr/lib/python3/dist-packages/\nENV PIP_BREAK_SYSTEM_PACKAGES=1\n");
+        basis.Write(
+            "Dockerfile",
+            $"FROM {await Engine.ImageAsync(Inmate.PythonSample)}\nCOPY packages/ /usr/lib/python3/dist-packages/\nENV PIP_BREAK_SYSTEM_PACKAGES=1\n"
+        );
         basis.Write("packages/msgpack-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: msgpack\nVersion: 1.0\n");
         await TestProcess.RunAsync(["cp", "-r", "/usr/lib/python3/dist-packages/pip", basis.At("packages")]);
         var baseImage = await Engine.BuildAsync(basis.Path);
         _images.Add(baseImage);
         WriteInmateWithRequirement();
 
-        Assert.Equal(42, (await RunAsync(await BuildAsync(null, options => options.Images.BaseImage = baseImage), new Call("answer"))).GetValue<int>());
+        Assert.Equal(
+            42,
+            (
+                await RunAsync(
+                    await BuildAsync(null, options => options.Images.BaseImage = baseImage),
+                    new Call("answer")
+                )
+            ).GetValue<int>()
+        );
     }
 
     [Fact]
@@ -126,24 +174,47 @@ public sealed class ImageTests : IAsyncLifetime
     {
         var server = $"127.0.0.1:{TestProcess.FreePort()}";
         var users = _folder.Write("users", "tester:$2y$05$abcdefghijklmnopqrstuutXu9KzOt.1yBoZUeFWoT/914/JfszCO\n");
-        var config = _folder.Write("registry.yml", $"version: 0.1\nstorage: {{ inmemory: {{}} }}\nhttp: {{ addr: '{server}' }}\nauth: {{ htpasswd: {{ realm: test, path: '{users}' }} }}\n");
+        var config = _folder.Write(
+            "registry.yml",
+            $"version: 0.1\nstorage: {{ inmemory: {{}} }}\nhttp: {{ addr: '{server}' }}\nauth: {{ htpasswd: {{ realm: test, path: '{users}' }} }}\n"
+        );
         await using var registry = new TestProcess(["docker-registry", "serve", config]);
         await Eventually.True(() => registry.Stderr.Contains("listening on", StringComparison.Ordinal));
         var name = $"{server}/shell";
-        await Engine.Client.Images.TagImageAsync(await Engine.ImageAsync(Inmate.Shell), new ImageTagParameters { RepositoryName = name });
-        await Engine.Client.Images.PushImageAsync(name, new ImagePushParameters(), new AuthConfig { Username = "tester", Password = "open-sesame" }, new Relay<JSONMessage>(_ => { }));
+        await Engine.Client.Images.TagImageAsync(
+            await Engine.ImageAsync(Inmate.Shell),
+            new ImageTagParameters { RepositoryName = name }
+        );
+        await Engine.Client.Images.PushImageAsync(
+            name,
+            new ImagePushParameters(),
+            new AuthConfig { Username = "tester", Password = "open-sesame" },
+            new Relay<JSONMessage>(_ => { })
+        );
         await Engine.RemoveImageAsync(name);
         var progress = new List<string>();
-        Task<string> GetAsync(PullPolicy pull, string password, string? forServer = null) => Engine.BuildAsync(_folder.Path, progress, options =>
-        {
-            (options.Inmate, options.Image, options.Images.Pull) = (null, name, pull);
-            options.Images.Registries.Add(new RegistryOptions { Server = forServer ?? server, Username = "tester", Password = password });
-        });
-        async Task<string> FailureAsync(Task task) => (await Assert.ThrowsAnyAsync<EngineException>(() => task)).Message;
+        Task<string> GetAsync(PullPolicy pull, string password, string? forServer = null) =>
+            Engine.BuildAsync(_folder.Path, progress, options =>
+            {
+                (options.Inmate, options.Image, options.Images.Pull) = (null, name, pull);
+                options.Images.Registries.Add(
+                    new RegistryOptions
+                    {
+                        Server = forServer ?? server,
+                        Username = "tester",
+                        Password = password,
+                    }
+                );
+            });
+        async Task<string> FailureAsync(Task task) =>
+            (await Assert.ThrowsAnyAsync<EngineException>(() => task)).Message;
 
         Assert.Contains("pull policy is 'never'", await FailureAsync(GetAsync(PullPolicy.Never, "open-sesame")));
         Assert.Contains("unauthorized", await FailureAsync(GetAsync(PullPolicy.IfMissing, "wrong")));
-        Assert.Contains("no basic auth credentials", await FailureAsync(GetAsync(PullPolicy.IfMissing, "open-sesame", "other.example")));
+        Assert.Contains(
+            "no basic auth credentials",
+            await FailureAsync(GetAsync(PullPolicy.IfMissing, "open-sesame", "other.example"))
+        );
         _images.Add(await GetAsync(PullPolicy.IfMissing, "open-sesame"));
         Assert.Contains(progress, line => line.Contains("Digest", StringComparison.Ordinal));
         Assert.Equal(name, await GetAsync(PullPolicy.IfMissing, "wrong"));
@@ -168,13 +239,15 @@ public sealed class ImageTests : IAsyncLifetime
         _folder.Write("inmate.py", "import oracle\ndef answer(): return oracle.ANSWER");
         _folder.Write("requirements.txt", "--no-index\n--find-links .\noracle\n");
         using var wheel = ZipFile.Open(_folder.At("oracle-1.0-py3-none-any.whl"), ZipArchiveMode.Create);
-        foreach (var (name, text) in new Dictionary<string, string>
-        {
-            ["oracle.py"] = "ANSWER = 42",
-            ["oracle-1.0.dist-info/METADATA"] = "Metadata-Version: 2.1\nName: oracle\nVersion: 1.0\n",
-            ["oracle-1.0.dist-info/WHEEL"] = "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-            ["oracle-1.0.dist-info/RECORD"] = "",
-        })
+        foreach (
+            var (name, text) in new Dictionary<string, string>
+            {
+                ["oracle.py"] = "ANSWER = 42",
+                ["oracle-1.0.dist-info/METADATA"] = "Metadata-Version: 2.1\nName: oracle\nVersion: 1.0\n",
+                ["oracle-1.0.dist-info/WHEEL"] = "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+                ["oracle-1.0.dist-info/RECORD"] = "",
+            }
+        )
         {
             using var entry = new StreamWriter(wheel.CreateEntry(name).Open());
             entry.Write(text);

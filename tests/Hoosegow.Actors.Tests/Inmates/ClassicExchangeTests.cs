@@ -11,7 +11,8 @@ public sealed class ClassicExchangeTests
     {
         await using var box = await TestSandbox.ScriptAsync(
             $"cat >&2; {Print("92 A5'yield' 91 A4'test' 92 A6'ret'")}; sleep 0.1; {Print("'urn' A3'cba' 92 A3'new' 01")}; sleep 0.1; {Print("92 A6'stdout' A2 FE 0A")}",
-            options => options.Isolation = isolation);
+            options => options.Isolation = isolation
+        );
 
         var result = await box.CallAsync("reverse", "abc");
 
@@ -23,7 +24,9 @@ public sealed class ClassicExchangeTests
     [Fact]
     public async Task A_warm_classic_inmate_that_answers_without_reading_still_serves_one_call()
     {
-        await using var box = await TestSandbox.ScriptAsync(Print("92 A6'return' 07"), options => options.Pool.Warm = 1);
+        await using var box = await TestSandbox.ScriptAsync(Print("92 A6'return' 07"), options =>
+            options.Pool.Warm = 1
+        );
         await box.WaitForIdleAsync(1);
 
         Assert.Equal(7, (await box.CallAsync("any")).GetValue<int>());
@@ -34,7 +37,11 @@ public sealed class ClassicExchangeTests
     {
         await using var box = await TestSandbox.ScriptAsync($"head -c 1 >/dev/null; {Print("92 A6'return' 07")}");
 
-        (await box.CallAsync(new Call("any") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["a"] = default } })).Is(CallStatus.ProtocolError, "only the classic protocol");
+        (
+            await box.CallAsync(
+                new Call("any") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["a"] = default } }
+            )
+        ).Is(CallStatus.ProtocolError, "only the classic protocol");
     }
 
     [Fact]
@@ -42,7 +49,12 @@ public sealed class ClassicExchangeTests
     {
         string[] names = ["../up", "/abs", "a/../../b", @"a\b", "c:x", "fine"];
         await using var box = await TestSandbox.ScriptAsync(
-            Print(string.Concat(names.Select(name => $"92 A4'file' 82 A4'name' {0xa0 + name.Length:X2}'{name}' A4'data' C4 01 00 ")) + "92 A6'return' C0"));
+            Print(
+                string.Concat(
+                    names.Select(name => $"92 A4'file' 82 A4'name' {0xa0 + name.Length:X2}'{name}' A4'data' C4 01 00 ")
+                ) + "92 A6'return' C0"
+            )
+        );
 
         var result = (await box.CallAsync("any")).Is(CallStatus.Returned);
 
@@ -57,9 +69,14 @@ public sealed class ClassicExchangeTests
     {
         await using var box = await TestSandbox.StartAsync(Enum.Parse<Inmate>(inmate));
 
-        var result = await box.CallAsync(new CommandCall(runner.Split(' ')) { Input = Bytes("92 A6'tagged' 91 A1't'") });
+        var result = await box.CallAsync(
+            new CommandCall(runner.Split(' ')) { Input = Bytes("92 A6'tagged' 91 A1't'") }
+        );
 
-        Assert.EndsWith(Convert.ToHexString(Bytes("92 A5'yield' 91 A1't' 92 A6'return' A1't'")), Convert.ToHexString(result.Is(CallStatus.Returned).Stdout.Span));
+        Assert.EndsWith(
+            Convert.ToHexString(Bytes("92 A5'yield' 91 A1't' 92 A6'return' A1't'")),
+            Convert.ToHexString(result.Is(CallStatus.Returned).Stdout.Span)
+        );
         Assert.StartsWith(Convert.ToHexString(Bytes("92 A5'ready'")), Convert.ToHexString(result.Stdout.Span));
         Assert.EndsWith("err t", result.StderrText);
     }

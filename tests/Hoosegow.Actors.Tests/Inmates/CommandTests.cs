@@ -16,7 +16,13 @@ public sealed class CommandTests : IAsyncLifetime
         var data = new byte[8_000_000];
         new Random(1).NextBytes(data);
 
-        var result = await _box.CallAsync(new CommandCall("cat") { Input = data.AsMemory(0, 1000), InputStream = new MemoryStream(data, 1000, data.Length - 1000) });
+        var result = await _box.CallAsync(
+            new CommandCall("cat")
+            {
+                Input = data.AsMemory(0, 1000),
+                InputStream = new MemoryStream(data, 1000, data.Length - 1000),
+            }
+        );
 
         Assert.Equal(0, result.GetValue<int>());
         Assert.True(result.Stdout.Span.SequenceEqual(data));
@@ -27,9 +33,13 @@ public sealed class CommandTests : IAsyncLifetime
     {
         // Several, because it is a race in the engine between the unread input and the last output.
         var input = new byte[8_000_000];
-        var results = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => _box.CallAsync(new CommandCall("head", "-c", "3") { Input = input })));
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 6).Select(_ => _box.CallAsync(new CommandCall("head", "-c", "3") { Input = input }))
+        );
 
-        Assert.All(results, result => Assert.Equal((3, ""), (result.Is(CallStatus.Returned).Stdout.Length, result.StderrText)));
+        Assert.All(results, result =>
+            Assert.Equal((3, ""), (result.Is(CallStatus.Returned).Stdout.Length, result.StderrText))
+        );
     }
 
     [Fact]
@@ -37,7 +47,10 @@ public sealed class CommandTests : IAsyncLifetime
     {
         var input = new Pipe();
         await input.Writer.WriteAsync("one "u8.ToArray());
-        var running = await RunningCall.StartAsync(_box.Sandbox, new CommandCall("cat") { InputStream = input.Reader.AsStream() });
+        var running = await RunningCall.StartAsync(
+            _box.Sandbox,
+            new CommandCall("cat") { InputStream = input.Reader.AsStream() }
+        );
         await input.Writer.WriteAsync("two"u8.ToArray());
         await input.Writer.CompleteAsync();
 
@@ -51,13 +64,22 @@ public sealed class CommandTests : IAsyncLifetime
         var input = new Pipe();
         await input.Writer.CompleteAsync(new IOException("the upload broke"));
 
-        (await _box.CallAsync(new CommandCall("cat") { InputStream = input.Reader.AsStream() })).Is(CallStatus.Cancelled, "the upload broke");
+        (await _box.CallAsync(new CommandCall("cat") { InputStream = input.Reader.AsStream() })).Is(
+            CallStatus.Cancelled,
+            "the upload broke"
+        );
     }
 
     [Fact]
     public async Task A_terminal_gives_one_raw_stream_and_sees_the_end_of_input()
     {
-        var result = await _box.CallAsync(new CommandCall("sh", "-c", "cat >/dev/null; [ -t 1 ] && echo out; echo err >&2") { Tty = true, Input = "x"u8.ToArray() });
+        var result = await _box.CallAsync(
+            new CommandCall("sh", "-c", "cat >/dev/null; [ -t 1 ] && echo out; echo err >&2")
+            {
+                Tty = true,
+                Input = "x"u8.ToArray(),
+            }
+        );
 
         Assert.EndsWith("out\r\nerr\r\n", result.Is(CallStatus.Returned).StdoutText);
         Assert.True(result.Stderr.IsEmpty);
@@ -69,5 +91,9 @@ public sealed class CommandTests : IAsyncLifetime
 
     [Fact]
     public async Task A_missing_program_is_named_and_never_ran() =>
-        Assert.False((await _box.CallAsync(new CommandCall("no-such-program"))).Is(CallStatus.Unavailable, "no-such-program").MayHaveRun);
+        Assert.False(
+            (await _box.CallAsync(new CommandCall("no-such-program")))
+                .Is(CallStatus.Unavailable, "no-such-program")
+                .MayHaveRun
+        );
 }

@@ -22,7 +22,8 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     [InlineData("later")]
     [InlineData("LaterAsync")]
     [InlineData("LA_TER_async")]
-    public async Task An_async_method_is_found_whatever_the_spelling(string name) => Assert.Equal("x", (await Box.CallAsync(name, "x")).GetValue<string>());
+    public async Task An_async_method_is_found_whatever_the_spelling(string name) =>
+        Assert.Equal("x", (await Box.CallAsync(name, "x")).GetValue<string>());
 
     [Fact]
     public async Task Optional_and_variable_parameters_work()
@@ -46,9 +47,23 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     [Fact]
     public async Task Plain_data_comes_back_unchanged()
     {
-        object?[] data = [null, true, -1, ulong.MaxValue, 1.5, "é\0", new byte[] { 0x10, 0x11, 0xff }, new Dictionary<string, int> { ["k"] = 1 }, DateTime.UnixEpoch];
+        object?[] data =
+        [
+            null,
+            true,
+            -1,
+            ulong.MaxValue,
+            1.5,
+            "é\0",
+            new byte[] { 0x10, 0x11, 0xff },
+            new Dictionary<string, int> { ["k"] = 1 },
+            DateTime.UnixEpoch,
+        ];
 
-        Assert.Equal(PackedValue.From(data).ToString(), (await Box.CallAsync("echo", [data])).EnsureReturned().Value!.ToString());
+        Assert.Equal(
+            PackedValue.From(data).ToString(),
+            (await Box.CallAsync("echo", [data])).EnsureReturned().Value!.ToString()
+        );
     }
 
     [Fact]
@@ -66,9 +81,18 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     [Fact]
     public async Task Yields_come_from_streams_callbacks_and_progress()
     {
-        Assert.Equal([1, 2, 3], (await Box.CallAsync("count", 3)).EnsureReturned().Yields.Select(y => y.GetValue<int>()));
-        Assert.Equal(["\"a\" 1", "\"b\" 2"], (await Box.CallAsync("pairs")).EnsureReturned().Yields.Select(y => string.Join(' ', y.Values)));
-        Assert.Equal("""{"done":0.5}""", Assert.Single((await Box.CallAsync("measure")).EnsureReturned().Yields).Values[0].ToString());
+        Assert.Equal(
+            [1, 2, 3],
+            (await Box.CallAsync("count", 3)).EnsureReturned().Yields.Select(y => y.GetValue<int>())
+        );
+        Assert.Equal(
+            ["\"a\" 1", "\"b\" 2"],
+            (await Box.CallAsync("pairs")).EnsureReturned().Yields.Select(y => string.Join(' ', y.Values))
+        );
+        Assert.Equal(
+            """{"done":0.5}""",
+            Assert.Single((await Box.CallAsync("measure")).EnsureReturned().Yields).Values[0].ToString()
+        );
     }
 
     [Fact]
@@ -80,8 +104,21 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
         Assert.IsType<CallResult>(events[^1]).Is(CallStatus.Returned);
         Assert.Equal(
             string.Concat(Enumerable.Range(0, 300).Select(i => $"{i};[{i}]")),
-            string.Concat(events.Select(e => e switch { Stdout output => output.Text, Yielded y => $"[{y.Values[0]}]", _ => "" })));
-        Assert.Equal(string.Concat(Enumerable.Range(0, 300).Select(i => $"{i},")), string.Concat(events.OfType<Stderr>().Select(e => e.Text)));
+            string.Concat(
+                events.Select(e =>
+                    e switch
+                    {
+                        Stdout output => output.Text,
+                        Yielded y => $"[{y.Values[0]}]",
+                        _ => "",
+                    }
+                )
+            )
+        );
+        Assert.Equal(
+            string.Concat(Enumerable.Range(0, 300).Select(i => $"{i},")),
+            string.Concat(events.OfType<Stderr>().Select(e => e.Text))
+        );
     }
 
     [Fact]
@@ -96,7 +133,10 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     public async Task Text_is_whole_across_frames_and_survives_a_byte_that_is_not_UTF8()
     {
         var text = new string('€', 100_000);
-        var events = await Box.Sandbox.StreamAsync(new Call("write", (byte[])[0xfe, .. Encoding.UTF8.GetBytes(text)], 1)).OfType<Stdout>().ToListAsync();
+        var events = await Box
+            .Sandbox.StreamAsync(new Call("write", (byte[])[0xfe, .. Encoding.UTF8.GetBytes(text)], 1))
+            .OfType<Stdout>()
+            .ToListAsync();
 
         Assert.True(events.Count > 1);
         Assert.Equal('\ufffd' + text, string.Concat(events.Select(output => output.Text)));
@@ -123,7 +163,10 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     [InlineData("dataclass")]
     [InlineData("Corner")]
     public async Task Only_the_inmates_own_public_methods_exist_and_the_error_lists_them(string name) =>
-        Assert.Matches("(?i)has no method.*reverse\\(.*text", (await Box.CallAsync(name)).Is(CallStatus.Raised).Error!.Message);
+        Assert.Matches(
+            "(?i)has no method.*reverse\\(.*text",
+            (await Box.CallAsync(name)).Is(CallStatus.Raised).Error!.Message
+        );
 
     [Fact]
     public async Task Wrong_arguments_raise_an_error_that_shows_the_signature()
@@ -149,7 +192,10 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     public async Task A_timeout_keeps_what_was_printed_and_the_next_call_gets_a_new_process()
     {
         await Box.CallAsync("next");
-        var result = (await Box.CallAsync(new Call("sleep", 60_000) { Timeout = TimeSpan.FromSeconds(1) })).Is(CallStatus.TimedOut, "time limit of 1 s");
+        var result = (await Box.CallAsync(new Call("sleep", 60_000) { Timeout = TimeSpan.FromSeconds(1) })).Is(
+            CallStatus.TimedOut,
+            "time limit of 1 s"
+        );
 
         Assert.Equal("sleeping", result.StdoutText);
         Assert.Equal(1, (await Box.CallAsync("next")).GetValue<int>());
@@ -168,14 +214,29 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     [Fact]
     public async Task Output_is_delivered_up_to_the_limit_and_no_further()
     {
-        Assert.Equal(5000, (await Box.CallAsync(new Call("write", new byte[1000], 5) { OutputLimit = 5000 })).Is(CallStatus.Returned).Stdout.Length);
-        Assert.Equal(4999, (await Box.CallAsync(new Call("write", new byte[1000], 5) { OutputLimit = 4999 })).Is(CallStatus.OutputLimit, "4999 bytes").Stdout.Length);
+        Assert.Equal(
+            5000,
+            (await Box.CallAsync(new Call("write", new byte[1000], 5) { OutputLimit = 5000 }))
+                .Is(CallStatus.Returned)
+                .Stdout.Length
+        );
+        Assert.Equal(
+            4999,
+            (await Box.CallAsync(new Call("write", new byte[1000], 5) { OutputLimit = 4999 }))
+                .Is(CallStatus.OutputLimit, "4999 bytes")
+                .Stdout.Length
+        );
     }
 
     [Fact]
     public async Task Files_go_in_and_come_out_and_the_next_call_sees_none()
     {
-        var files = new Dictionary<string, ReadOnlyMemory<byte>> { ["a.bin"] = new byte[] { 0, 0xff }, ["deep/é b.txt"] = new byte[3 << 20], ["empty"] = default };
+        var files = new Dictionary<string, ReadOnlyMemory<byte>>
+        {
+            ["a.bin"] = new byte[] { 0, 0xff },
+            ["deep/é b.txt"] = new byte[3 << 20],
+            ["empty"] = default,
+        };
         var result = (await Box.CallAsync(new Call("copy_files") { Files = files })).Is(CallStatus.Returned);
 
         Assert.Equal(files.Keys.Order(), result.Files.Keys.Order());
@@ -190,23 +251,40 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
 
         Assert.Equal(["good"], result.Files.Keys);
         Assert.Equal(
-            ["fifo: it is not a regular file", "folderlink: it is a link", "hardlink: it is a link", $"sparse: its {1L << 40} bytes are over the limit for files", "symlink: it is a link"],
-            result.RefusedFiles.Select(file => $"{file.Key}: {file.Value}").Order());
+            [
+                "fifo: it is not a regular file",
+                "folderlink: it is a link",
+                "hardlink: it is a link",
+                $"sparse: its {1L << 40} bytes are over the limit for files",
+                "symlink: it is a link",
+            ],
+            result.RefusedFiles.Select(file => $"{file.Key}: {file.Value}").Order()
+        );
     }
 
     [Fact]
     public async Task A_checkpoint_goes_in_and_comes_out_only_for_a_job()
     {
-        var events = await Box.Sandbox.StreamAsync(new Call("resume") { Checkpoint = PackedValue.From(41), KeepsCheckpoints = true }).ToListAsync();
+        var events = await Box
+            .Sandbox.StreamAsync(new Call("resume") { Checkpoint = PackedValue.From(41), KeepsCheckpoints = true })
+            .ToListAsync();
 
-        Assert.Equal((42, 41), (events.OfType<Checkpointed>().Single().Value.As<int>(), ((CallResult)events[^1]).GetValue<int>()));
-        Assert.Equal([typeof(CallStarted), typeof(CallResult)], await Box.Sandbox.StreamAsync(new Call("resume")).Select(e => e.GetType()).ToListAsync());
+        Assert.Equal(
+            (42, 41),
+            (events.OfType<Checkpointed>().Single().Value.As<int>(), ((CallResult)events[^1]).GetValue<int>())
+        );
+        Assert.Equal(
+            [typeof(CallStarted), typeof(CallResult)],
+            await Box.Sandbox.StreamAsync(new Call("resume")).Select(e => e.GetType()).ToListAsync()
+        );
     }
 
     [Fact]
     public async Task A_plain_command_runs_beside_the_methods()
     {
-        var result = await Box.CallAsync(new CommandCall("/bin/sh", "-c", "cat; echo e >&2; exit 4") { Input = "in"u8.ToArray() });
+        var result = await Box.CallAsync(
+            new CommandCall("/bin/sh", "-c", "cat; echo e >&2; exit 4") { Input = "in"u8.ToArray() }
+        );
 
         Assert.Equal((4, "in", "e\n"), (result.Is(CallStatus.Crashed).ExitCode, result.StdoutText, result.StderrText));
     }
@@ -216,13 +294,22 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
         private readonly Inmate _inmate;
         private readonly bool _isUnsandboxed;
 
-        private protected Setting(Inmate inmate, bool isUnsandboxed) => (_inmate, _isUnsandboxed) = (inmate, isUnsandboxed);
+        private protected Setting(Inmate inmate, bool isUnsandboxed) =>
+            (_inmate, _isUnsandboxed) = (inmate, isUnsandboxed);
 
         internal TestSandbox Box { get; private set; } = null!;
 
-        public async Task InitializeAsync() => Box = _isUnsandboxed
-            ? new TestSandbox(null, options => (options.Inmate, options.Unsandboxed, options.Isolation, options.Engine.Host) = (TestEngine.FolderOf(_inmate), true, Isolation.Shared, "unix:///no/engine"))
-            : await TestSandbox.StartAsync(_inmate, options => options.Isolation = Isolation.Shared);
+        public async Task InitializeAsync() =>
+            Box = _isUnsandboxed
+                ? new TestSandbox(null, options =>
+                    (options.Inmate, options.Unsandboxed, options.Isolation, options.Engine.Host) = (
+                        TestEngine.FolderOf(_inmate),
+                        true,
+                        Isolation.Shared,
+                        "unix:///no/engine"
+                    )
+                )
+                : await TestSandbox.StartAsync(_inmate, options => options.Isolation = Isolation.Shared);
 
         public async Task DisposeAsync() => await Box.DisposeAsync();
     }
@@ -237,7 +324,9 @@ public sealed class CSharpInDocker(CSharpInDocker.Here here) : RunnerSuite(here)
     public sealed class Here() : Setting(Inmate.CSharp, isUnsandboxed: false);
 }
 
-public sealed class NativeAotInDocker(NativeAotInDocker.Here here) : RunnerSuite(here), IClassFixture<NativeAotInDocker.Here>
+public sealed class NativeAotInDocker(NativeAotInDocker.Here here)
+    : RunnerSuite(here),
+        IClassFixture<NativeAotInDocker.Here>
 {
     public sealed class Here() : Setting(Inmate.Aot, isUnsandboxed: false);
 }
@@ -247,12 +336,16 @@ public sealed class PythonInDocker(PythonInDocker.Here here) : RunnerSuite(here)
     public sealed class Here() : Setting(Inmate.Python, isUnsandboxed: false);
 }
 
-public sealed class CSharpInDevelopmentMode(CSharpInDevelopmentMode.Here here) : RunnerSuite(here), IClassFixture<CSharpInDevelopmentMode.Here>
+public sealed class CSharpInDevelopmentMode(CSharpInDevelopmentMode.Here here)
+    : RunnerSuite(here),
+        IClassFixture<CSharpInDevelopmentMode.Here>
 {
     public sealed class Here() : Setting(Inmate.CSharp, isUnsandboxed: true);
 }
 
-public sealed class PythonInDevelopmentMode(PythonInDevelopmentMode.Here here) : RunnerSuite(here), IClassFixture<PythonInDevelopmentMode.Here>
+public sealed class PythonInDevelopmentMode(PythonInDevelopmentMode.Here here)
+    : RunnerSuite(here),
+        IClassFixture<PythonInDevelopmentMode.Here>
 {
     public sealed class Here() : Setting(Inmate.Python, isUnsandboxed: true);
 }

@@ -7,12 +7,15 @@ using Akka.TestKit.Xunit2;
 namespace Hoosegow.Actors.Tests;
 
 /// <summary>A supervisor on a fake engine, in virtual time.</summary>
-public abstract class ActorSpec() : TestKit($$"""
-    akka.scheduler.implementation = "{{typeof(VirtualScheduler).AssemblyQualifiedName}}"
-    akka.loglevel = off
-    akka.coordinated-shutdown.run-by-actor-system-terminate = off
-    akka.test.single-expect-default = 30s
-    """)
+public abstract class ActorSpec()
+    : TestKit(
+        $$"""
+        akka.scheduler.implementation = "{{typeof(VirtualScheduler).AssemblyQualifiedName}}"
+        akka.loglevel = off
+        akka.coordinated-shutdown.run-by-actor-system-terminate = off
+        akka.test.single-expect-default = 30s
+        """
+    )
 {
     private static readonly TimeSpan Step = TimeSpan.FromMilliseconds(50);
 
@@ -22,11 +25,17 @@ public abstract class ActorSpec() : TestKit($$"""
 
     internal new TimeSpan Now => Sys.Scheduler.MonotonicClock;
 
-    internal void Start(Action<HoosegowOptions>? configure = null) => Sandbox = Startup.Start(Sys, $"sandbox-{Guid.NewGuid():N}", HoosegowOptions.Create(options =>
-    {
-        (options.Image, options.Pool.Warm) = ("fake", 0);
-        configure?.Invoke(options);
-    }), Engine);
+    internal void Start(Action<HoosegowOptions>? configure = null) =>
+        Sandbox = Startup.Start(
+            Sys,
+            $"sandbox-{Guid.NewGuid():N}",
+            HoosegowOptions.Create(options =>
+            {
+                (options.Image, options.Pool.Warm) = ("fake", 0);
+                configure?.Invoke(options);
+            }),
+            Engine
+        );
 
     /// <summary>Subscribes to a call, and returns its container once the call has started.</summary>
     internal async Task<FakeContainer> BeginAsync(Call? call = null, TestKitBase? subscriber = null, int? window = null)
@@ -37,7 +46,8 @@ public abstract class ActorSpec() : TestKit($$"""
         return Engine.All.Single(container => container.Id == started.ContainerId);
     }
 
-    internal Task UntilAsync(Func<SandboxStatus, bool> condition) => Eventually.True(async () => condition(await Sandbox.GetStatusAsync()));
+    internal Task UntilAsync(Func<SandboxStatus, bool> condition) =>
+        Eventually.True(async () => condition(await Sandbox.GetStatusAsync()));
 
     internal void Advance(TimeSpan time) => ((TestScheduler)Sys.Scheduler).Advance(time);
 

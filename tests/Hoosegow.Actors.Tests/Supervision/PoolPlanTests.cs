@@ -12,8 +12,19 @@ public sealed class PoolPlanTests
     [InlineData(Isolation.Shared, 100, 8, 0, 8, 0, 0)]
     [InlineData(Isolation.Container, 100, 0, 0, 0, 3, 1)]
     [InlineData(Isolation.Container, 100, 0, 0, 19, 0, 0)]
-    public void Starts_follow_demand_within_every_cap(Isolation isolation, int waiting, int busy, int spare, int total, int failures, int starts) =>
-        Assert.Equal(starts, PoolPlan.Starts(new PoolCounts(waiting, busy, busy, spare, 0, total), Defaults, isolation, failures));
+    public void Starts_follow_demand_within_every_cap(
+        Isolation isolation,
+        int waiting,
+        int busy,
+        int spare,
+        int total,
+        int failures,
+        int starts
+    ) =>
+        Assert.Equal(
+            starts,
+            PoolPlan.Starts(new PoolCounts(waiting, busy, busy, spare, 0, total), Defaults, isolation, failures)
+        );
 
     [Theory]
     [InlineData(0, false, 0)]

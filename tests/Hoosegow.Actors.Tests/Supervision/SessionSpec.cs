@@ -17,7 +17,10 @@ public sealed class SessionSpec : ActorSpec
         container.Say("return", "done");
 
         var result = await ExpectMsgAsync<CallResult>();
-        Assert.Equal(("done", TimeSpan.Zero, TimeSpan.FromSeconds(1), 0), (result.GetValue<string>(), result.QueueTime, result.RunTime, result.Stdout.Length));
+        Assert.Equal(
+            ("done", TimeSpan.Zero, TimeSpan.FromSeconds(1), 0),
+            (result.GetValue<string>(), result.QueueTime, result.RunTime, result.Stdout.Length)
+        );
     }
 
     [Fact]
@@ -88,7 +91,10 @@ public sealed class SessionSpec : ActorSpec
             var lease = Sandbox.Lease();
             var ending = lease.StopAsync();
 
-            (await lease.CallAsync(new Call("any")).WaitAsync(Eventually.Patience)).Is(CallStatus.Rejected, "lease has ended");
+            (await lease.CallAsync(new Call("any")).WaitAsync(Eventually.Patience)).Is(
+                CallStatus.Rejected,
+                "lease has ended"
+            );
             await ending;
         }
     }
@@ -108,7 +114,8 @@ public sealed class SessionSpec : ActorSpec
     [Fact]
     public async Task A_call_that_no_runner_accepted_moves_and_one_that_was_accepted_does_not()
     {
-        Engine.OnCall = container => (Engine.All.Count == 1 ? () => container.Exit(137) : (Action)(() => container.Say("accepted", null)))();
+        Engine.OnCall = container =>
+            (Engine.All.Count == 1 ? () => container.Exit(137) : (Action)(() => container.Say("accepted", null)))();
         Start();
         var second = await BeginAsync();
         second.Exit(1);
@@ -120,7 +127,12 @@ public sealed class SessionSpec : ActorSpec
     [Fact]
     public async Task Output_from_before_the_call_was_accepted_is_dropped_and_the_container_with_it()
     {
-        Engine.OnCall = container => { container.Say("stdout", "late"); container.Say("accepted", null); container.Say("return", 1); };
+        Engine.OnCall = container =>
+        {
+            container.Say("stdout", "late");
+            container.Say("accepted", null);
+            container.Say("return", 1);
+        };
         Start(options => options.Isolation = Isolation.Shared);
 
         Assert.Equal("", (await Sandbox.CallAsync(new Call("any"))).Is(CallStatus.Returned).StdoutText);
@@ -131,7 +143,11 @@ public sealed class SessionSpec : ActorSpec
     [InlineData(true, CallStatus.OutOfMemory, "memory limit of 256 MiB")]
     [InlineData(false, CallStatus.Crashed, "code 137 without a result.")]
     [InlineData(null, CallStatus.Crashed, "this engine does not say")]
-    public async Task Exit_code_137_means_out_of_memory_only_if_the_engine_says_so(bool? flag, CallStatus status, string message)
+    public async Task Exit_code_137_means_out_of_memory_only_if_the_engine_says_so(
+        bool? flag,
+        CallStatus status,
+        string message
+    )
     {
         Start();
         (await BeginAsync()).Exit(137, flag);

@@ -41,10 +41,19 @@ public sealed class SupervisorSpec : ActorSpec
     [Fact]
     public async Task Rejects_a_call_that_has_waited_too_long()
     {
-        Start(options => (options.Pool.MaxConcurrentCalls, options.Pool.QueueTimeout, options.Limits.Timeout) = (1, TimeSpan.FromSeconds(5), null));
+        Start(options =>
+            (options.Pool.MaxConcurrentCalls, options.Pool.QueueTimeout, options.Limits.Timeout) = (
+                1,
+                TimeSpan.FromSeconds(5),
+                null
+            )
+        );
         await BeginAsync();
 
-        Assert.True((await RunUntilAsync(Sandbox.CallAsync(new Call("any")))).Is(CallStatus.Rejected, "waited 5 s").QueueTime >= TimeSpan.FromSeconds(4.9));
+        Assert.True(
+            (await RunUntilAsync(Sandbox.CallAsync(new Call("any")))).Is(CallStatus.Rejected, "waited 5 s").QueueTime
+                >= TimeSpan.FromSeconds(4.9)
+        );
     }
 
     [Fact]
@@ -66,7 +75,11 @@ public sealed class SupervisorSpec : ActorSpec
     public async Task Caps_concurrent_starts()
     {
         var gate = new TaskCompletionSource();
-        Engine.OnStart = async container => { await gate.Task; await container.SayReady(); };
+        Engine.OnStart = async container =>
+        {
+            await gate.Task;
+            await container.SayReady();
+        };
         Start(options => (options.Pool.Warm, options.Pool.MaxConcurrentStarts) = (5, 2));
         await Eventually.True(() => Engine.All.Count == 2);
 
@@ -84,7 +97,9 @@ public sealed class SupervisorSpec : ActorSpec
         await RunUntilAsync(() => Now > end);
 
         Assert.InRange(Engine.All.Count, 2, 14);
-        Assert.False((await RunUntilAsync(Sandbox.CallAsync(new Call("any")))).Is(CallStatus.Unavailable, "no room").MayHaveRun);
+        Assert.False(
+            (await RunUntilAsync(Sandbox.CallAsync(new Call("any")))).Is(CallStatus.Unavailable, "no room").MayHaveRun
+        );
 
         Engine.OnStart = container => container.SayReady();
         await RunUntilAsync(() => Engine.Live.Count == 2);
@@ -94,7 +109,11 @@ public sealed class SupervisorSpec : ActorSpec
     [Fact]
     public async Task Backs_off_when_containers_die_right_after_they_are_ready()
     {
-        Engine.OnStart = async container => { await container.SayReady(); container.Exit(1); };
+        Engine.OnStart = async container =>
+        {
+            await container.SayReady();
+            container.Exit(1);
+        };
         Start(options => options.Pool.Warm = 2);
         var end = Now + TimeSpan.FromMinutes(1);
         await RunUntilAsync(() => Now > end);
@@ -117,7 +136,11 @@ public sealed class SupervisorSpec : ActorSpec
     [Fact]
     public async Task Shared_isolation_reuses_a_container_up_to_its_number_of_calls()
     {
-        Engine.OnCall = container => { container.Say("accepted", null); container.Say("return", container.Id); };
+        Engine.OnCall = container =>
+        {
+            container.Say("accepted", null);
+            container.Say("return", container.Id);
+        };
         Start(options => (options.Isolation, options.Pool.MaxCallsPerContainer) = (Isolation.Shared, 3));
         var used = new List<string>();
         while (used.Count < 7)
@@ -146,7 +169,9 @@ public sealed class SupervisorSpec : ActorSpec
     [Fact]
     public async Task The_pool_grows_with_demand_and_shrinks_when_idle()
     {
-        Start(options => (options.Isolation, options.Pool.Warm, options.Pool.MaxConcurrentCalls) = (Isolation.Shared, 1, 4));
+        Start(options =>
+            (options.Isolation, options.Pool.Warm, options.Pool.MaxConcurrentCalls) = (Isolation.Shared, 1, 4)
+        );
         var calls = Enumerable.Range(0, 4).Select(_ => Sandbox.CallAsync(new Call("any"))).ToList();
         await Eventually.True(() => Engine.Live.Count(container => container.Calls == 1) == 4);
         Engine.Live.ForEach(container => container.Say("return", 1));
@@ -171,10 +196,26 @@ public sealed class SupervisorSpec : ActorSpec
     public async Task Rejects_what_can_never_fit_without_starting_a_container()
     {
         Start(options => (options.Limits.Arguments, options.Limits.Files, options.Limits.Nesting) = (2048, 10, 2));
-        static Call WithFile(string name, int size) => new("any") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { [name] = new byte[size] } };
+        static Call WithFile(string name, int size) =>
+            new("any") { Files = new Dictionary<string, ReadOnlyMemory<byte>> { [name] = new byte[size] } };
 
-        (await Sandbox.CallAsync(new Call("any", new byte[4000]))).Is(CallStatus.Rejected, "limit for arguments is 2 KiB");
-        (await Sandbox.CallAsync(new Call("any", new int[][][] { [[1]] }))).Is(CallStatus.Rejected, "nesting limit of 2");
+        (await Sandbox.CallAsync(new Call("any", new byte[4000]))).Is(
+            CallStatus.Rejected,
+            "limit for arguments is 2 KiB"
+        );
+        (
+            await Sandbox.CallAsync(
+                new Call(
+                    "any",
+                    new int[][][]
+                    {
+                        [
+                            [1],
+                        ],
+                    }
+                )
+            )
+        ).Is(CallStatus.Rejected, "nesting limit of 2");
         (await Sandbox.CallAsync(WithFile("a", 11))).Is(CallStatus.Rejected, "limit for files");
         (await Sandbox.CallAsync(WithFile("../a", 1))).Is(CallStatus.Rejected, "'../a' is refused");
         (await Sandbox.CallAsync(WithFile("/a", 1))).Is(CallStatus.Rejected, "'/a' is refused");

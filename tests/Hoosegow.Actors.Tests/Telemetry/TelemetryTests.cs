@@ -12,15 +12,31 @@ public sealed class TelemetryTests : ActorSpec
     public async Task A_call_is_counted_timed_and_traced_under_its_callers_trace()
     {
         var measured = new ConcurrentQueue<string>();
-        void Record<T>(Instrument instrument, T value, ReadOnlySpan<KeyValuePair<string, object?>> tags, object? state) =>
-            measured.Enqueue($"{instrument.Name} {value} {string.Join(' ', tags[1..].ToArray().Select(tag => tag.Value))}".TrimEnd());
-        using var meters = new MeterListener { InstrumentPublished = (instrument, listener) => (instrument.Meter.Name == "Hoosegow.Actors" ? listener : null)?.EnableMeasurementEvents(instrument) };
+        void Record<T>(
+            Instrument instrument,
+            T value,
+            ReadOnlySpan<KeyValuePair<string, object?>> tags,
+            object? state
+        ) =>
+            measured.Enqueue(
+                $"{instrument.Name} {value} {string.Join(' ', tags[1..].ToArray().Select(tag => tag.Value))}".TrimEnd()
+            );
+        using var meters = new MeterListener
+        {
+            InstrumentPublished = (instrument, listener) =>
+                (instrument.Meter.Name == "Hoosegow.Actors" ? listener : null)?.EnableMeasurementEvents(instrument),
+        };
         meters.SetMeasurementEventCallback<long>(Record);
         meters.SetMeasurementEventCallback<double>(Record);
         meters.SetMeasurementEventCallback<int>(Record);
         meters.Start();
         var spans = new ConcurrentQueue<Activity>();
-        using var traces = new ActivityListener { ShouldListenTo = source => source.Name == "Hoosegow.Actors", Sample = (ref _) => ActivitySamplingResult.AllData, ActivityStopped = spans.Enqueue };
+        using var traces = new ActivityListener
+        {
+            ShouldListenTo = source => source.Name == "Hoosegow.Actors",
+            Sample = (ref _) => ActivitySamplingResult.AllData,
+            ActivityStopped = spans.Enqueue,
+        };
         ActivitySource.AddActivityListener(traces);
         Start(options => options.Pool.MaxConcurrentCalls = 1);
         using var caller = new Activity("request").Start();
@@ -35,9 +51,21 @@ public sealed class TelemetryTests : ActorSpec
 
         Assert.Subset(
             measured.ToHashSet(),
-            new HashSet<string> { "hoosegow.calls 1 worker crashed", "hoosegow.call.queue_time 0 worker", "hoosegow.call.run_time 1 worker", "hoosegow.queue.depth 1 worker", "hoosegow.containers 1 busy", "hoosegow.container.restarts 1" });
+            new HashSet<string>
+            {
+                "hoosegow.calls 1 worker crashed",
+                "hoosegow.call.queue_time 0 worker",
+                "hoosegow.call.run_time 1 worker",
+                "hoosegow.queue.depth 1 worker",
+                "hoosegow.containers 1 busy",
+                "hoosegow.container.restarts 1",
+            }
+        );
         var span = Assert.Single(spans);
-        Assert.Equal((caller.TraceId, caller.SpanId, ActivityStatusCode.Error, "parse"), (span.TraceId, span.ParentSpanId, span.Status, span.GetTagItem("hoosegow.method")));
+        Assert.Equal(
+            (caller.TraceId, caller.SpanId, ActivityStatusCode.Error, "parse"),
+            (span.TraceId, span.ParentSpanId, span.Status, span.GetTagItem("hoosegow.method"))
+        );
     }
 
     [Fact]
@@ -54,12 +82,25 @@ public sealed class TelemetryTests : ActorSpec
         };
         var call = new Call("m\n[ERROR] forged \e[2J {0}", "SECRET");
 
-        var result = await Startup.Start(system, "loud", HoosegowOptions.Create(options => options.Image = "fake"), Engine).CallAsync(call);
+        var result = await Startup
+            .Start(system, "loud", HoosegowOptions.Create(options => options.Image = "fake"), Engine)
+            .CallAsync(call);
         await system.Terminate();
 
-        var lines = log.TakeAll().Cast<LogEvent>().Select(entry => entry.Message.ToString()!).Append(call.ToString()).Append(result.ToString()).ToList();
-        Assert.Contains(lines, line => line.Contains(@"m\n[ERROR] forged \u001b[2J {0} ended as raised", StringComparison.Ordinal));
-        Assert.DoesNotContain(lines, line => line.Contains("SECRET", StringComparison.Ordinal) || line.Contains("\n[ERROR]", StringComparison.Ordinal) || line.Contains('\e'));
+        var lines = log.TakeAll()
+            .Cast<LogEvent>()
+            .Select(entry => entry.Message.ToString()!)
+            .Append(call.ToString())
+            .Append(result.ToString())
+            .ToList();
+        Assert.Contains(lines, line =>
+            line.Contains(@"m\n[ERROR] forged \u001b[2J {0} ended as raised", StringComparison.Ordinal)
+        );
+        Assert.DoesNotContain(lines, line =>
+            line.Contains("SECRET", StringComparison.Ordinal)
+            || line.Contains("\n[ERROR]", StringComparison.Ordinal)
+            || line.Contains('\e')
+        );
     }
 
     [Fact]
@@ -69,7 +110,11 @@ public sealed class TelemetryTests : ActorSpec
         var system = ActorSystem.Create("loud", "akka { stdout-loglevel = off, loggers = [] }");
         system.EventStream.Subscribe(log.Actor, typeof(Warning));
 
-        await Sandbox.Start(system, options => (options.Inmate, options.Unsandboxed) = (TestEngine.FolderOf(Inmate.Python), true)).CallAsync(new Call("add", 1));
+        await Sandbox
+            .Start(system, options =>
+                (options.Inmate, options.Unsandboxed) = (TestEngine.FolderOf(Inmate.Python), true)
+            )
+            .CallAsync(new Call("add", 1));
         await system.Terminate();
 
         Assert.Contains(log.TakeAll(), entry => entry.ToString()!.Contains("UNSANDBOXED", StringComparison.Ordinal));

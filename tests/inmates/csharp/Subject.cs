@@ -37,7 +37,10 @@ public sealed partial class Subject
         return shape with { Corners = [.. shape.Corners.Select(corner => new Corner(corner.X + by, corner.Y + by))] };
     }
 
-    public static async IAsyncEnumerable<int> Count(int n, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public static async IAsyncEnumerable<int> Count(
+        int n,
+        [EnumeratorCancellation] CancellationToken cancellation = default
+    )
     {
         for (var i = 1; i <= n && !cancellation.IsCancellationRequested; i++)
         {
@@ -88,7 +91,8 @@ public sealed partial class Subject
         }
     }
 
-    public static void Fail(string message) => throw new InvalidOperationException(message, new FormatException("the cause"));
+    public static void Fail(string message) =>
+        throw new InvalidOperationException(message, new FormatException("the cause"));
 
     public static void Quit(int code)
     {

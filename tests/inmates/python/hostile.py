@@ -112,7 +112,16 @@ def look() -> str:
     files = [sorted(os.listdir(folder)) for folder in ("/tmp", "/dev/shm", "/dev/mqueue")]
     tables = [open(f"/proc/{name}").read() for name in ("self/limits", "sysvipc/shm", "sysvipc/sem", "sysvipc/msg")]
     processes = sum(name.isdigit() for name in os.listdir("/proc"))
-    return repr((files, tables, processes, os.getpriority(os.PRIO_PROCESS, 0), os.sched_getscheduler(0), os.sched_getaffinity(0)))
+    return repr(
+        (
+            files,
+            tables,
+            processes,
+            os.getpriority(os.PRIO_PROCESS, 0),
+            os.sched_getscheduler(0),
+            os.sched_getaffinity(0),
+        )
+    )
 
 
 def search_memory(start: bytes, end: bytes) -> bool:
@@ -133,4 +142,13 @@ def forge(messages: bytes) -> None:
     time.sleep(600)
 
 
-FUNCTIONS: list[Callable[..., object]] = [misbehave, connect, variables, leave_thread, plant, look, search_memory, forge]
+FUNCTIONS: list[Callable[..., object]] = [
+    misbehave,
+    connect,
+    variables,
+    leave_thread,
+    plant,
+    look,
+    search_memory,
+    forge,
+]

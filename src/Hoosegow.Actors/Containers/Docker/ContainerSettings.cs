@@ -19,14 +19,32 @@ internal static class ContainerSettings
 
     // The stream, the lifetime and the ownership of a container depend on these.
     private static readonly string[] Ours =
-        ["Image", "Name", "Tty", "OpenStdin", "StdinOnce", "AttachStdin", "AttachStdout", "AttachStderr", "StopTimeout", "HostConfig.AutoRemove", "HostConfig.RestartPolicy"];
+    [
+        "Image",
+        "Name",
+        "Tty",
+        "OpenStdin",
+        "StdinOnce",
+        "AttachStdin",
+        "AttachStdout",
+        "AttachStderr",
+        "StopTimeout",
+        "HostConfig.AutoRemove",
+        "HostConfig.RestartPolicy",
+    ];
 
-    public static CreateContainerParameters For(HoosegowOptions options, InmateImage image, ContainerSpec spec, bool isPodman)
+    public static CreateContainerParameters For(
+        HoosegowOptions options,
+        InmateImage image,
+        ContainerSpec spec,
+        bool isPodman
+    )
     {
         var (limits, container) = (options.Limits, options.Container);
 
         // Each file costs kernel memory, however small it is.
-        var tmpfs = $"rw,exec,nosuid,nodev,mode=1777,size={limits.Scratch.Bytes}{(isPodman ? "" : $",nr_inodes={Math.Max(1024, limits.Scratch.Bytes / 4096)}")}";
+        var tmpfs =
+            $"rw,exec,nosuid,nodev,mode=1777,size={limits.Scratch.Bytes}{(isPodman ? "" : $",nr_inodes={Math.Max(1024, limits.Scratch.Bytes / 4096)}")}";
         var request = new CreateContainerParameters
         {
             Image = image.Id,
@@ -62,9 +80,27 @@ internal static class ContainerSettings
                 ShmSize = Math.Min(limits.Scratch.Bytes, 16 << 20),
 
                 // A volume that the image declares would be disk space without a limit.
-                Tmpfs = image.Volumes.Append(Scratch).Select(path => path.TrimEnd('/')).Except(container.Mounts.Select(mount => mount.Target.TrimEnd('/'))).ToDictionary(path => path, _ => tmpfs),
-                Mounts = [.. container.Mounts.Select(mount => new Mount { Type = "bind", Source = mount.Source, Target = mount.Target, ReadOnly = !mount.Writable })],
-                Ulimits = [Limit("core", 0), Limit("nofile", 1024), .. isPodman ? [Limit("nproc", 4096)] : Array.Empty<Ulimit>()],
+                Tmpfs = image
+                    .Volumes.Append(Scratch)
+                    .Select(path => path.TrimEnd('/'))
+                    .Except(container.Mounts.Select(mount => mount.Target.TrimEnd('/')))
+                    .ToDictionary(path => path, _ => tmpfs),
+                Mounts =
+                [
+                    .. container.Mounts.Select(mount => new Mount
+                    {
+                        Type = "bind",
+                        Source = mount.Source,
+                        Target = mount.Target,
+                        ReadOnly = !mount.Writable,
+                    }),
+                ],
+                Ulimits =
+                [
+                    Limit("core", 0),
+                    Limit("nofile", 1024),
+                    .. isPodman ? [Limit("nproc", 4096)] : Array.Empty<Ulimit>(),
+                ],
             },
         };
         return container.CreateOptions.Count == 0 ? request : Merge(request, container.CreateOptions);
@@ -76,8 +112,14 @@ internal static class ContainerSettings
         try
         {
             Merge(new CreateContainerParameters(), extra);
-            var given = JObject.Parse(extra.ToJsonString()).Descendants().OfType<JProperty>().Select(property => property.Path);
-            return given.Intersect(Ours, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } ours ? $"{ours} is set by the sandbox and cannot be changed" : null;
+            var given = JObject
+                .Parse(extra.ToJsonString())
+                .Descendants()
+                .OfType<JProperty>()
+                .Select(property => property.Path);
+            return given.Intersect(Ours, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } ours
+                ? $"{ours} is set by the sandbox and cannot be changed"
+                : null;
         }
         catch (JsonException e)
         {
@@ -89,7 +131,14 @@ internal static class ContainerSettings
     private static CreateContainerParameters Merge(CreateContainerParameters request, JsonObject extra)
     {
         var merged = JObject.FromObject(request, Strict);
-        merged.Merge(JObject.Parse(extra.ToJsonString()), new JsonMergeSettings { MergeArrayHandling = MergeArrayHandling.Concat, PropertyNameComparison = StringComparison.OrdinalIgnoreCase });
+        merged.Merge(
+            JObject.Parse(extra.ToJsonString()),
+            new JsonMergeSettings
+            {
+                MergeArrayHandling = MergeArrayHandling.Concat,
+                PropertyNameComparison = StringComparison.OrdinalIgnoreCase,
+            }
+        );
         var result = merged.ToObject<CreateContainerParameters>(Strict)!;
         result.HostConfig?.Ulimits = result.HostConfig.Ulimits?.Reverse().DistinctBy(limit => limit.Name).ToList();
         return result;
@@ -98,5 +147,11 @@ internal static class ContainerSettings
     private static string[] SeccompOption(string? profile, bool isPodman) =>
         profile is null ? [] : [$"seccomp={(isPodman ? profile : File.ReadAllText(profile))}"];
 
-    private static Ulimit Limit(string name, long value) => new() { Name = name, Soft = value, Hard = value };
+    private static Ulimit Limit(string name, long value) =>
+        new()
+        {
+            Name = name,
+            Soft = value,
+            Hard = value,
+        };
 }

@@ -11,7 +11,12 @@ internal sealed class DockerApi(DockerEndpoint endpoint, TimeSpan timeout)
 
     public DockerEndpoint Endpoint => endpoint;
 
-    public async Task<T> SendAsync<T>(string action, Func<DockerClient, CancellationToken, Task<T>> request, TimeSpan? patience = null, CancellationToken cancellation = default)
+    public async Task<T> SendAsync<T>(
+        string action,
+        Func<DockerClient, CancellationToken, Task<T>> request,
+        TimeSpan? patience = null,
+        CancellationToken cancellation = default
+    )
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(patience ?? timeout);
@@ -31,12 +36,27 @@ internal sealed class DockerApi(DockerEndpoint endpoint, TimeSpan timeout)
                 deadline.IsCancellationRequested
                     ? $"The Docker engine at {endpoint} did not {action} within {Durations.Format(patience ?? timeout)}. It may be frozen or overloaded."
                     : endpoint.Explain(e),
-                e);
+                e
+            );
         }
     }
 
-    public Task SendAsync(string action, Func<DockerClient, CancellationToken, Task> request, TimeSpan? patience = null, CancellationToken cancellation = default) =>
-        SendAsync(action, async (client, token) => { await request(client, token); return true; }, patience, cancellation);
+    public Task SendAsync(
+        string action,
+        Func<DockerClient, CancellationToken, Task> request,
+        TimeSpan? patience = null,
+        CancellationToken cancellation = default
+    ) =>
+        SendAsync(
+            action,
+            async (client, token) =>
+            {
+                await request(client, token);
+                return true;
+            },
+            patience,
+            cancellation
+        );
 
     private static string MessageIn(string? body)
     {

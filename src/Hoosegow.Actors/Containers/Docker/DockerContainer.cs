@@ -5,7 +5,14 @@ using Docker.DotNet.Models;
 namespace Hoosegow.Actors;
 
 /// <summary>A created container and its attach connections.</summary>
-internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool isPodman, TimeSpan startTimeout, Action forget) : IContainer
+internal sealed class DockerContainer(
+    DockerApi api,
+    string id,
+    bool tty,
+    bool isPodman,
+    TimeSpan startTimeout,
+    Action forget
+) : IContainer
 {
     // With a terminal the engine always watches for detach keys, so it is given a sequence that nobody types.
     private const string UnlikelyKeys = "ctrl-^,ctrl-_,ctrl-],ctrl-^,ctrl-],ctrl-_,ctrl-^,ctrl-^";
@@ -30,7 +37,9 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     {
         lock (_gate)
         {
-            return _start = _removal is null ? AttachAndStartAsync() : Task.FromException(new EngineException("The container was removed before it started."));
+            return _start = _removal is null
+                ? AttachAndStartAsync()
+                : Task.FromException(new EngineException("The container was removed before it started."));
         }
     }
 
@@ -38,8 +47,13 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     {
         try
         {
-            var read = await _output!.ReadOutputAsync(_buffer, 0, _buffer.Length, CancellationToken.None).ConfigureAwait(false);
-            return new Chunk(_buffer.AsMemory(0, read.Count), read.Target == MultiplexedStream.TargetStream.StandardError);
+            var read = await _output!
+                .ReadOutputAsync(_buffer, 0, _buffer.Length, CancellationToken.None)
+                .ConfigureAwait(false);
+            return new Chunk(
+                _buffer.AsMemory(0, read.Count),
+                read.Target == MultiplexedStream.TargetStream.StandardError
+            );
         }
         catch (Exception e) when (IsBrokenStream(e))
         {
@@ -52,7 +66,9 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
         try
         {
             var bytes = MemoryMarshal.TryGetArray(data, out var segment) ? segment : data.ToArray();
-            await _input!.WriteAsync(bytes.Array!, bytes.Offset, bytes.Count, CancellationToken.None).ConfigureAwait(false);
+            await _input!
+                .WriteAsync(bytes.Array!, bytes.Offset, bytes.Count, CancellationToken.None)
+                .ConfigureAwait(false);
             return true;
         }
         catch (Exception e) when (IsBrokenStream(e))
@@ -74,7 +90,9 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     }
 
     public async Task KillAsync() =>
-        await api.SendAsync("kill a container", (client, token) => client.Containers.KillContainerAsync(id, new ContainerKillParameters(), token))
+        await api.SendAsync("kill a container", (client, token) =>
+                client.Containers.KillContainerAsync(id, new ContainerKillParameters(), token)
+            )
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     public async Task<ContainerExit> WaitForExitAsync()
@@ -85,13 +103,24 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
         {
             try
             {
-                var state = (await api.SendAsync("inspect a container", (client, token) => client.Containers.InspectContainerAsync(id, token))).State;
+                var state = (
+                    await api.SendAsync("inspect a container", (client, token) =>
+                        client.Containers.InspectContainerAsync(id, token)
+                    )
+                ).State;
 
                 // To Podman a forced removal is a kill and then a removal, and it shows nothing of the second in between.
-                var mayBeRemoval = isPodman && state is { ExitCode: 137, OOMKilled: false } && TimeProvider.System.GetElapsedTime(began) < TimeSpan.FromSeconds(1);
+                var mayBeRemoval =
+                    isPodman
+                    && state is { ExitCode: 137, OOMKilled: false }
+                    && TimeProvider.System.GetElapsedTime(began) < TimeSpan.FromSeconds(1);
                 if (!state.Running && state.Status != "stopping" && !mayBeRemoval)
                 {
-                    return new ContainerExit((int)state.ExitCode, isPodman && !state.OOMKilled ? null : state.OOMKilled, WasRemoved: state.Status is "removing" or "dead");
+                    return new ContainerExit(
+                        (int)state.ExitCode,
+                        isPodman && !state.OOMKilled ? null : state.OOMKilled,
+                        WasRemoved: state.Status is "removing" or "dead"
+                    );
                 }
             }
             catch (RefusalException e) when (e.IsNotFound)
@@ -101,7 +130,9 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
 
             if (TimeProvider.System.GetElapsedTime(began) > ExitAfterStream && !isPodman)
             {
-                throw new EngineException($"The connection to the container through the engine at {api.Endpoint} was lost.");
+                throw new EngineException(
+                    $"The connection to the container through the engine at {api.Endpoint} was lost."
+                );
             }
 
             await Task.Delay(pause, Removed);
@@ -112,11 +143,21 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     {
         ContainerStatsResponse? stats = null;
         var request = new ContainerStatsParameters { Stream = false, OneShot = true };
-        await api.SendAsync("measure a container", (client, token) => client.Containers.GetContainerStatsAsync(id, request, new Relay<ContainerStatsResponse>(s => stats = s), token))
+        await api.SendAsync("measure a container", (client, token) =>
+                client.Containers.GetContainerStatsAsync(
+                    id,
+                    request,
+                    new Relay<ContainerStatsResponse>(s => stats = s),
+                    token
+                )
+            )
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return stats?.CPUStats?.CPUUsage is not { TotalUsage: > 0 } cpu
             ? null
-            : new ResourceUsage(TimeSpan.FromMicroseconds((long)cpu.TotalUsage / 1000), stats.MemoryStats?.MaxUsage is > 0 and var peak ? new ByteSize((long)peak) : null);
+            : new ResourceUsage(
+                TimeSpan.FromMicroseconds((long)cpu.TotalUsage / 1000),
+                stats.MemoryStats?.MaxUsage is > 0 and var peak ? new ByteSize((long)peak) : null
+            );
     }
 
     /// <summary>Never overlaps the removal: the engine would then list the removed container until it is restarted.</summary>
@@ -124,8 +165,11 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
     {
         lock (_gate)
         {
-            return _removal is not null ? Task.CompletedTask
-                : _rename = api.SendAsync("rename a container", (client, token) => client.Containers.RenameContainerAsync(id, new ContainerRenameParameters { NewName = name }, token));
+            return _removal is not null
+                ? Task.CompletedTask
+                : _rename = api.SendAsync("rename a container", (client, token) =>
+                    client.Containers.RenameContainerAsync(id, new ContainerRenameParameters { NewName = name }, token)
+                );
         }
     }
 
@@ -145,7 +189,9 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
         {
             try
             {
-                await api.SendAsync("remove a container", (client, token) => client.Containers.RemoveContainerAsync(id, request, token));
+                await api.SendAsync("remove a container", (client, token) =>
+                    client.Containers.RemoveContainerAsync(id, request, token)
+                );
                 return true;
             }
             catch (RefusalException e) when (!e.IsNotFound)
@@ -162,7 +208,13 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
         return false;
     }
 
-    private static bool IsBrokenStream(Exception e) => e is IOException or ObjectDisposedException or System.Net.Sockets.SocketException or InvalidOperationException or NotSupportedException;
+    private static bool IsBrokenStream(Exception e) =>
+        e
+            is IOException
+                or ObjectDisposedException
+                or System.Net.Sockets.SocketException
+                or InvalidOperationException
+                or NotSupportedException;
 
     private async Task AttachAndStartAsync()
     {
@@ -172,17 +224,34 @@ internal sealed class DockerContainer(DockerApi api, string id, bool tty, bool i
             // When a container exits with input unread, Podman ends that connection at once, with an error of its own in
             // place of the last output. So input gets another. With a terminal, it must take output too, which is dropped.
             _input = await AttachAsync(input: true, output: tty);
-            _ = _input.CopyOutputToAsync(Stream.Null, Stream.Null, Stream.Null, Removed).ContinueWith(copy => copy.Exception, TaskScheduler.Default);
+            _ = _input
+                .CopyOutputToAsync(Stream.Null, Stream.Null, Stream.Null, Removed)
+                .ContinueWith(copy => copy.Exception, TaskScheduler.Default);
         }
 
-        await api.SendAsync("start a container", (client, token) => client.Containers.StartContainerAsync(id, new ContainerStartParameters(), token), startTimeout);
+        await api.SendAsync(
+            "start a container",
+            (client, token) => client.Containers.StartContainerAsync(id, new ContainerStartParameters(), token),
+            startTimeout
+        );
     }
 
     private Task<MultiplexedStream> AttachAsync(bool input, bool output)
     {
         // An empty DetachKeys stops Podman from taking the bytes 10 11 in a call for a request to detach.
-        var attach = new ContainerAttachParameters { Stream = true, Stdin = input, Stdout = output, Stderr = output, DetachKeys = tty ? UnlikelyKeys : "" };
-        return api.SendAsync("attach to a container", (client, token) => client.Containers.AttachContainerAsync(id, tty, attach, token), startTimeout);
+        var attach = new ContainerAttachParameters
+        {
+            Stream = true,
+            Stdin = input,
+            Stdout = output,
+            Stderr = output,
+            DetachKeys = tty ? UnlikelyKeys : "",
+        };
+        return api.SendAsync(
+            "attach to a container",
+            (client, token) => client.Containers.AttachContainerAsync(id, tty, attach, token),
+            startTimeout
+        );
     }
 
     private async Task RemoveOnceAsync()

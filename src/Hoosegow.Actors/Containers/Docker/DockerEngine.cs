@@ -22,9 +22,19 @@ internal sealed class DockerEngine : IEngine
     public DockerEngine(HoosegowOptions options, Func<string, string?>? environment = null)
     {
         _options = options;
-        _api = new(() => new DockerApi(DockerEndpoint.Find(options.Engine, environment ?? Environment.GetEnvironmentVariable), options.Engine.Timeout), LazyThreadSafetyMode.PublicationOnly);
+        _api = new(
+            () =>
+                new DockerApi(
+                    DockerEndpoint.Find(options.Engine, environment ?? Environment.GetEnvironmentVariable),
+                    options.Engine.Timeout
+                ),
+            LazyThreadSafetyMode.PublicationOnly
+        );
         _reaper = new Reaper(_owner, _containers.ContainsKey, (number, name) =>
-            _containers.GetValueOrDefault(number) is { IsCompletedSuccessfully: true } created ? created.Result.RenameAsync(name) : Task.CompletedTask);
+            _containers.GetValueOrDefault(number) is { IsCompletedSuccessfully: true } created
+                ? created.Result.RenameAsync(name)
+                : Task.CompletedTask
+        );
         _closed = new(() => Task.Run(RemoveEverythingAsync));
     }
 
@@ -56,7 +66,13 @@ internal sealed class DockerEngine : IEngine
     }
 
     public ImageProvider Images(EngineFacts facts, Progress progress) =>
-        new(new DockerImages(_api.Value, _options.Images, progress, _closing.Token), _options.Images, facts.Architecture, progress, _closing.Token);
+        new(
+            new DockerImages(_api.Value, _options.Images, progress, _closing.Token),
+            _options.Images,
+            facts.Architecture,
+            progress,
+            _closing.Token
+        );
 
     public async Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
     {
@@ -72,8 +88,19 @@ internal sealed class DockerEngine : IEngine
 
             var request = ContainerSettings.For(_options, image, spec, _facts!.IsPodman);
             _owner.Mark(request, number);
-            var created = await _api.Value.SendAsync("create a container", (client, token) => client.Containers.CreateContainerAsync(request, token), _options.Pool.StartTimeout);
-            var container = new DockerContainer(_api.Value, created.ID, spec.Tty, _facts.IsPodman, _options.Pool.StartTimeout, () => _containers.TryRemove(number, out _));
+            var created = await _api.Value.SendAsync(
+                "create a container",
+                (client, token) => client.Containers.CreateContainerAsync(request, token),
+                _options.Pool.StartTimeout
+            );
+            var container = new DockerContainer(
+                _api.Value,
+                created.ID,
+                spec.Tty,
+                _facts.IsPodman,
+                _options.Pool.StartTimeout,
+                () => _containers.TryRemove(number, out _)
+            );
             creation.SetResult(container);
             return container;
         }
@@ -81,7 +108,10 @@ internal sealed class DockerEngine : IEngine
         {
             _containers.TryRemove(number, out _);
             creation.SetCanceled();
-            if (e is RefusalException { IsNotFound: true } && e.Message.Contains("image", StringComparison.OrdinalIgnoreCase))
+            if (
+                e is RefusalException { IsNotFound: true }
+                && e.Message.Contains("image", StringComparison.OrdinalIgnoreCase)
+            )
             {
                 throw new ImageMissingException(e.Message);
             }
@@ -101,7 +131,10 @@ internal sealed class DockerEngine : IEngine
     private async Task RemoveEverythingAsync()
     {
         await _closing.CancelAsync();
-        await Task.WhenAll([_preparation, .. _containers.Values.Select(async creation => await (await creation).RemoveAsync())])
+        await Task.WhenAll([
+                _preparation,
+                .. _containers.Values.Select(async creation => await (await creation).RemoveAsync()),
+            ])
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (_lastNumber > 0)
         {
@@ -118,18 +151,33 @@ internal sealed class DockerEngine : IEngine
 /// <param name="IsPodman">Podman differs in its default ulimits and in what it reports.</param>
 /// <param name="Unenforced">The limits that it says it cannot enforce.</param>
 /// <param name="Runtimes">Its OCI runtimes.</param>
-internal sealed record EngineFacts(string Address, string Description, string Architecture, bool IsLinux, bool IsPodman, string[] Unenforced, string[] Runtimes)
+internal sealed record EngineFacts(
+    string Address,
+    string Description,
+    string Architecture,
+    bool IsLinux,
+    bool IsPodman,
+    string[] Unenforced,
+    string[] Runtimes
+)
 {
     public static EngineFacts From(DockerEndpoint endpoint, SystemInfoResponse info, VersionResponse version)
     {
-        var isPodman = version.Components?.Any(component => component.Name.Contains("Podman", StringComparison.Ordinal)) == true;
+        var isPodman =
+            version.Components?.Any(component => component.Name.Contains("Podman", StringComparison.Ordinal)) == true;
         (string Name, bool Holds)[] limits =
         [
             ("memory", info.MemoryLimit),
             ("swap", info.SwapLimit),
             ("CPU", info.CPUCfsQuota || isPodman), // Podman does not fill in this field under cgroup v2.
             ("pids", info.PidsLimit),
-            ("seccomp", info.SecurityOptions?.Any(option => option.Contains("seccomp", StringComparison.Ordinal) && !option.Contains("unconfined", StringComparison.Ordinal)) == true),
+            (
+                "seccomp",
+                info.SecurityOptions?.Any(option =>
+                    option.Contains("seccomp", StringComparison.Ordinal)
+                    && !option.Contains("unconfined", StringComparison.Ordinal)
+                ) == true
+            ),
         ];
         return new EngineFacts(
             endpoint.ToString(),
@@ -138,7 +186,8 @@ internal sealed record EngineFacts(string Address, string Description, string Ar
             version.Os == "linux",
             isPodman,
             [.. limits.Where(limit => !limit.Holds).Select(limit => limit.Name)],
-            [.. info.Runtimes?.Keys ?? []]);
+            [.. info.Runtimes?.Keys ?? []]
+        );
     }
 
     public string? Objection(HoosegowOptions options) =>
@@ -146,7 +195,9 @@ internal sealed record EngineFacts(string Address, string Description, string Ar
         : Unenforced.Length > 0 && !options.Engine.AcceptUnenforcedLimits
             ? $"The engine at {Address} says that it cannot enforce these limits: {string.Join(", ", Unenforced)}. "
                 + "Enable them in its kernel and control groups, or set engine.accept-unenforced-limits to run without them."
-        : options.Container.Runtime is { } runtime && !runtime.Contains('.', StringComparison.Ordinal) && !Runtimes.Contains(runtime)
+        : options.Container.Runtime is { } runtime
+        && !runtime.Contains('.', StringComparison.Ordinal)
+        && !Runtimes.Contains(runtime)
             ? $"The engine at {Address} has no runtime '{runtime}'. It has: {string.Join(", ", Runtimes)}."
         : null;
 }

@@ -16,7 +16,10 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, st
     private static readonly ContainersListParameters Labelled = new()
     {
         All = true,
-        Filters = new Dictionary<string, IDictionary<string, bool>> { ["label"] = new Dictionary<string, bool> { [Owner.IdLabel] = true } },
+        Filters = new Dictionary<string, IDictionary<string, bool>>
+        {
+            ["label"] = new Dictionary<string, bool> { [Owner.IdLabel] = true },
+        },
     };
 
     private readonly SemaphoreSlim _oneAtATime = new(1);
@@ -31,27 +34,48 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, st
         try
         {
             var unused = new List<ContainerListResponse>();
-            var all = await api.SendAsync("list containers", (client, token) => client.Containers.ListContainersAsync(Labelled, token));
+            var all = await api.SendAsync("list containers", (client, token) =>
+                client.Containers.ListContainersAsync(Labelled, token)
+            );
             foreach (var group in all.Where(container => Owner.Of(container).HasNamed(container)).GroupBy(Owner.Of))
             {
                 if (group.Key.Id == self.Id)
                 {
                     unused.AddRange(group.Where(container => !isInUse(Owner.NumberOf(container))));
-                    await BeatAsync(group.Where(container => container.State == "running").Except(unused).MinBy(Owner.NumberOf) ?? group.Except(unused).FirstOrDefault());
+                    await BeatAsync(
+                        group.Where(container => container.State == "running").Except(unused).MinBy(Owner.NumberOf)
+                            ?? group.Except(unused).FirstOrDefault()
+                    );
                     continue;
                 }
 
-                var names = string.Join(' ', group.SelectMany(container => container.Names).Order(StringComparer.Ordinal));
-                var seen = now[group.Key.Id] = before.GetValueOrDefault(group.Key.Id) is { } last && last.Names == names
-                    ? last with { Sweeps = last.Sweeps + 1 }
-                    : new Sighting(names, TimeProvider.System.GetTimestamp(), 0);
-                if (!(group.Key.IsAlive ?? (seen.Sweeps < SweepsOfSilence || TimeProvider.System.GetElapsedTime(seen.Since) < Silence)))
+                var names = string.Join(
+                    ' ',
+                    group.SelectMany(container => container.Names).Order(StringComparer.Ordinal)
+                );
+                var seen = now[group.Key.Id] =
+                    before.GetValueOrDefault(group.Key.Id) is { } last && last.Names == names
+                        ? last with
+                        {
+                            Sweeps = last.Sweeps + 1,
+                        }
+                        : new Sighting(names, TimeProvider.System.GetTimestamp(), 0);
+                if (
+                    !(
+                        group.Key.IsAlive
+                        ?? (seen.Sweeps < SweepsOfSilence || TimeProvider.System.GetElapsedTime(seen.Since) < Silence)
+                    )
+                )
                 {
                     unused.AddRange(group);
                 }
             }
 
-            await Parallel.ForEachAsync(unused, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (container, _) => await DockerContainer.TryRemoveAsync(api, container.ID));
+            await Parallel.ForEachAsync(
+                unused,
+                new ParallelOptions { MaxDegreeOfParallelism = 8 },
+                async (container, _) => await DockerContainer.TryRemoveAsync(api, container.ID)
+            );
         }
         catch (EngineException)
         {
@@ -68,7 +92,8 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, st
         if (container is not null)
         {
             var number = Owner.NumberOf(container);
-            await rename(number, $"{self.NameFor(number)}.{++_beat}").ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await rename(number, $"{self.NameFor(number)}.{++_beat}")
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

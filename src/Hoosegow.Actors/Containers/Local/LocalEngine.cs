@@ -12,7 +12,10 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
 
     public async Task<InmateImage> PrepareAsync(Progress progress)
     {
-        progress("UNSANDBOXED: the inmate runs as a local process, with this user's files and network and without memory limits.", isNotice: true);
+        progress(
+            "UNSANDBOXED: the inmate runs as a local process, with this user's files and network and without memory limits.",
+            isNotice: true
+        );
         var recipe = Recipe.For(options.Inmate!);
         _runner = await recipe.BuildLocallyAsync(options.Images.BuildTimeout, progress, _closing.Token);
         return new InmateImage($"{options.Inmate} (unsandboxed)", "", PromisesReady: true, []);
@@ -26,7 +29,10 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
         }
 
         var command = spec.Command ?? _runner;
-        var start = new ProcessStartInfo(command[0], command.Skip(1)) { WorkingDirectory = Directory.CreateTempSubdirectory("hoosegow-").FullName };
+        var start = new ProcessStartInfo(command[0], command.Skip(1))
+        {
+            WorkingDirectory = Directory.CreateTempSubdirectory("hoosegow-").FullName,
+        };
         start.Environment.Clear();
         foreach (var (name, value) in spec.Variables(options.Container, start.WorkingDirectory))
         {

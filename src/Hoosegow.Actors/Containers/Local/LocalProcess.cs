@@ -24,7 +24,9 @@ internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> 
         {
             lock (_gate)
             {
-                _process = _removal is null ? Process.Start(start)! : throw new EngineException("The process was removed before it started.");
+                _process = _removal is null
+                    ? Process.Start(start)!
+                    : throw new EngineException("The process was removed before it started.");
             }
         }
         catch (Win32Exception e)
@@ -32,14 +34,19 @@ internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> 
             throw new EngineException($"Cannot start {start.FileName}: {e.Message}");
         }
 
-        _ = Task.WhenAll(PumpAsync(_process.StandardOutput.BaseStream, false), PumpAsync(_process.StandardError.BaseStream, true))
+        _ = Task.WhenAll(
+                PumpAsync(_process.StandardOutput.BaseStream, false),
+                PumpAsync(_process.StandardError.BaseStream, true)
+            )
             .ContinueWith(pumps => _output.Writer.Complete(), TaskScheduler.Default);
         return Task.CompletedTask;
     }
 
-    public async Task<Chunk> ReadAsync() => await _output.Reader.WaitToReadAsync() && _output.Reader.TryRead(out var chunk) ? chunk : default;
+    public async Task<Chunk> ReadAsync() =>
+        await _output.Reader.WaitToReadAsync() && _output.Reader.TryRead(out var chunk) ? chunk : default;
 
-    public Task<bool> WriteAsync(ReadOnlyMemory<byte> data) => TryAsync(() => _process!.StandardInput.BaseStream.WriteAsync(data).AsTask());
+    public Task<bool> WriteAsync(ReadOnlyMemory<byte> data) =>
+        TryAsync(() => _process!.StandardInput.BaseStream.WriteAsync(data).AsTask());
 
     public void CloseInput() => _ = TryAsync(() => _process!.StandardInput.BaseStream.DisposeAsync().AsTask());
 
@@ -81,21 +88,30 @@ internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> 
             await action();
             return true;
         }
-        catch (Exception e) when (e is IOException or InvalidOperationException or UnauthorizedAccessException or Win32Exception or AggregateException or OperationCanceledException)
+        catch (Exception e)
+            when (e
+                    is IOException
+                        or InvalidOperationException
+                        or UnauthorizedAccessException
+                        or Win32Exception
+                        or AggregateException
+                        or OperationCanceledException
+            )
         {
             return false;
         }
     }
 
-    private Task<bool> PumpAsync(Stream stream, bool isStderr) => TryAsync(async () =>
-    {
-        await using (stream)
+    private Task<bool> PumpAsync(Stream stream, bool isStderr) =>
+        TryAsync(async () =>
         {
-            var buffer = new byte[64 * 1024];
-            for (int count; (count = await stream.ReadAsync(buffer, Removed)) > 0;)
+            await using (stream)
             {
-                await _output.Writer.WriteAsync(new Chunk(buffer.AsSpan(0, count).ToArray(), isStderr), Removed);
+                var buffer = new byte[64 * 1024];
+                for (int count; (count = await stream.ReadAsync(buffer, Removed)) > 0; )
+                {
+                    await _output.Writer.WriteAsync(new Chunk(buffer.AsSpan(0, count).ToArray(), isStderr), Removed);
+                }
             }
-        }
-    });
+        });
 }
