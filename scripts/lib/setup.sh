@@ -62,8 +62,9 @@ stop_engine() {
 
 # Runs a command as a private engine that listens on $engine_dir/engine.sock, until the script exits.
 run_engine() {
+    # In its own folder: on cgroup v1, Podman's monitor leaves a file named oom where it runs.
     # shellcheck disable=SC2016
-    as_root setsid --fork bash -c 'echo $$ >"$0/pid"; exec "$@" >"$0/log" 2>&1 </dev/null' "$engine_dir" "$@"
+    as_root setsid --fork bash -c 'cd "$0"; echo $$ >pid; exec "$@" >"$0/log" 2>&1 </dev/null' "$engine_dir" "$@"
     export DOCKER_HOST=unix://$engine_dir/engine.sock
     for _ in {1..300}; do
         as_root chown "$(id -u)" "$engine_dir/engine.sock" 2>/dev/null && probe "$engine_dir/engine.sock" && return
