@@ -133,8 +133,8 @@ public sealed partial class PackageTests
     [Fact]
     public void Every_CSharp_block_in_the_manual_is_code_that_the_build_compiles()
     {
-        static string Squeeze(string code) =>
-            string.Join('\n', code.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+        // The formatter lays out the compiled copy, and the page its own.
+        static string Squeeze(string code) => string.Concat(code.Where(c => !char.IsWhiteSpace(c)));
         var compiled = Squeeze(
             string.Join(
                 '\n',

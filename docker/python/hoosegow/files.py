@@ -40,7 +40,7 @@ class CallFiles:
             return True
 
     def collect(self, bytes_left: int) -> Iterator[dict[str, object]]:
-        """What the call left in out, as the bodies of file messages. Raises OSError if the folders cannot be emptied."""
+        """What the call left in out, as the bodies of file messages. Raises OSError if it cannot be emptied."""
         folders, count = [_OUT] if os.path.isdir(_OUT) else [], 0
         while folders:
             folder = folders.pop()

@@ -12,6 +12,7 @@ from typing import Any
 
 import msgpack
 
+_NONE = type(None)
 _packers: list[Any] = []
 
 
@@ -45,8 +46,8 @@ def convert(value: Any, wanted: Any) -> Any:
         return [convert(item, parts[0]) for item in value]
     if origin is dict and parts and isinstance(value, dict):
         return {key: convert(item, parts[1]) for key, item in value.items()}
-    if origin in (typing.Union, getattr(types, "UnionType", typing.Union)) and len(parts) == 2 and type(None) in parts:
-        return convert(value, parts[parts[0] is type(None)])
+    if origin in (typing.Union, getattr(types, "UnionType", typing.Union)) and len(parts) == 2 and _NONE in parts:
+        return convert(value, next(part for part in parts if part is not _NONE))
     return value
 
 

@@ -146,7 +146,7 @@ def _fork(body: Callable[[], int]) -> int:
 
 
 def _reap(worker: int) -> int | None:
-    """Collects every ended child, since orphans come to the first process. Returns the worker's exit code, if it was one."""
+    """Collects every ended child, since orphans come to the first process. Returns the worker's exit code, if any."""
     code = None
     try:
         while (ended := os.waitpid(-1, os.WNOHANG))[0]:
