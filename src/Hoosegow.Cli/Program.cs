@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Engines;
 using Hoosegow.Cli;
 
 var root = new RootCommand(

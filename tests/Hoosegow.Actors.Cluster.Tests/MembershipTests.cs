@@ -3,6 +3,8 @@ using System.Diagnostics;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Hosting;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
@@ -235,7 +237,7 @@ public sealed class MembershipTests
                                     system,
                                     Sandbox.DefaultName,
                                     new(),
-                                    HoosegowOptions.Create(o =>
+                                    CheckedOptions.Create(o =>
                                         (o.Image, o.Pool.MaxConcurrentCalls, o.Pool.DrainTimeout) = (
                                             "fake",
                                             2,

@@ -1,6 +1,10 @@
 using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Records;
+using Hoosegow.Actors.Sessions;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 

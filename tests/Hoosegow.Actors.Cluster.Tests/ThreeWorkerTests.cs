@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Streams.Dsl;
+using Hoosegow.Actors.Docker;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 

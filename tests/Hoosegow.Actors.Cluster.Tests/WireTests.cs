@@ -2,6 +2,7 @@ using System.Runtime.Serialization;
 using System.Text.Json;
 using Akka.Hosting;
 using Akka.Serialization;
+using Hoosegow.Actors.Records;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 

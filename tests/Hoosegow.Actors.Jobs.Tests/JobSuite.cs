@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Hosting;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 

@@ -1,5 +1,7 @@
 using Docker.DotNet;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Benchmarks;
 
@@ -43,7 +45,7 @@ internal static class Baselines
         var request = ContainerSettings.For(
             Defaults,
             new InmateImage(image, image, true, []),
-            new Actors.ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command),
+            new Actors.Engines.ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command),
             isPodman: false
         );
         var id = (await Containers.CreateContainerAsync(request)).ID;

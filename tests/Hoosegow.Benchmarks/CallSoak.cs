@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using Akka.Actor;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Benchmarks;
 

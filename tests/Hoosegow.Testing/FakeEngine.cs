@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Testing;
 

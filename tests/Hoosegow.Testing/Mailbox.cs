@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 using Akka.Actor;
-using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Testing;
 

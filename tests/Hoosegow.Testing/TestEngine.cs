@@ -2,6 +2,9 @@ using System.Collections.Concurrent;
 using Docker.DotNet;
 using Docker.DotNet.Models;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Images;
 
 namespace Hoosegow.Testing;
 
@@ -94,7 +97,7 @@ internal class TestEngine(string? host)
         Client.Images.DeleteImageAsync(name, new ImageDeleteParameters { Force = true });
 
     private HoosegowOptions Options(Action<HoosegowOptions> configure) =>
-        HoosegowOptions.Create(options =>
+        CheckedOptions.Create(options =>
         {
             (options.Image, options.Engine.Host) = ("none", host);
             configure(options);

@@ -2,6 +2,10 @@ using Akka;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Sessions;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster;
 

@@ -1,5 +1,8 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Records;
+using Hoosegow.Actors.Sessions;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster;
 

@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Configuration;
+
 namespace Hoosegow.Actors.Cluster;
 
 /// <summary>How a node finds workers, and how its calls wait for them. Limits and images are each worker's own.</summary>

@@ -1,5 +1,10 @@
 using Akka.Actor;
 using Akka.Hosting;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Actors.Cluster;
 

@@ -1,5 +1,7 @@
 using Akka.Hosting;
 using Akka.Remote.Transport.DotNetty;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Actors.Cluster;
 

@@ -1,6 +1,8 @@
 using System.IO.Pipelines;
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Records;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster;
 

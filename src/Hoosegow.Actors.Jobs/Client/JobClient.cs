@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Jobs;
 

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Jobs;
 

@@ -1,7 +1,12 @@
 using Akka.Actor;
 using Akka.Cluster.Sharding;
 using Akka.Hosting;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Actors.Jobs;
 

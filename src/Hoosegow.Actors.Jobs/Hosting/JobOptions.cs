@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Configuration;
+
 namespace Hoosegow.Actors.Jobs;
 
 /// <summary>Where jobs are stored, and how they run. Set either <see cref="Data"/> or <see cref="Postgres"/>.</summary>

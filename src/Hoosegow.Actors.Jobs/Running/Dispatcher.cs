@@ -1,6 +1,9 @@
 using System.Globalization;
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Jobs;
 

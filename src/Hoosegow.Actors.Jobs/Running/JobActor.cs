@@ -1,6 +1,9 @@
 using Akka.Actor;
 using Akka.Event;
 using Akka.Persistence;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Jobs;
 

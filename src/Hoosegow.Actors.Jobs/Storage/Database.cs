@@ -2,6 +2,7 @@ using System.Data.Common;
 using System.Text.Json;
 using Akka.Configuration;
 using Akka.Persistence.Sql;
+using Hoosegow.Actors.Basics;
 using Microsoft.Data.Sqlite;
 using Npgsql;
 

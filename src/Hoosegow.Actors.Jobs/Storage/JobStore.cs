@@ -1,5 +1,7 @@
 using System.Data.Common;
 using System.Security.Cryptography;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Records;
 
 namespace Hoosegow.Actors.Jobs;
 

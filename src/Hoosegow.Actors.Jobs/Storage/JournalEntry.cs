@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Records;
+
 namespace Hoosegow.Actors.Jobs;
 
 /// <summary>A journal entry is a byte array that holds one <see cref="EventRecord"/>, so no Akka serializer shapes it.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using Hoosegow.Actors.Calls;
 
 namespace Hoosegow.Actors;
 

@@ -1,5 +1,6 @@
 using System.Text.Unicode;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors;
 
@@ -72,6 +73,3 @@ public sealed record Yielded(string CallId, IReadOnlyList<PackedValue> Values) :
     /// <exception cref="InvalidDataException">The value does not fit the type.</exception>
     public T GetValue<T>() => (Values.Count > 0 ? Values[0] : PackedValue.Nil).As<T>();
 }
-
-/// <summary>The inmate saved a value for the next attempt to start from.</summary>
-internal sealed record Checkpointed(string CallId, PackedValue Value) : CallEvent(CallId);

@@ -1,4 +1,5 @@
 using Akka.Event;
+using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors;
 

@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Calls;
 
 /// <summary>Which names may cross the container's wall. One that passes stays inside any folder that it is joined to.</summary>
 internal static class FileNames

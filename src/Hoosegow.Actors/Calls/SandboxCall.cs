@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors;
 

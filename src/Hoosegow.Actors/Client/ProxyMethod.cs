@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Client;
 
 /// <summary>One method of a proxy: which parameters are arguments, and how events become its return value.</summary>
 internal abstract class ProxyMethod

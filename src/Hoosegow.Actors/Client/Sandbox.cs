@@ -5,6 +5,11 @@ using Akka;
 using Akka.Actor;
 using Akka.Hosting;
 using Akka.Streams.Dsl;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Client;
+using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Leases;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors;
 
@@ -48,7 +53,7 @@ public class Sandbox
         return Startup.Start(
             system,
             name ?? DefaultName,
-            HoosegowOptions.Create(configure, name is null ? system.Settings.Config : null)
+            CheckedOptions.Create(configure, name is null ? system.Settings.Config : null)
         );
     }
 

@@ -1,7 +1,7 @@
 using System.Threading.Channels;
 using Akka.Actor;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Client;
 
 /// <summary>
 /// Subscribes to one call for an async stream, and writes its events to a channel that the window keeps short. It

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Hoosegow.Actors.Configuration;
 
 namespace Hoosegow.Actors;
 

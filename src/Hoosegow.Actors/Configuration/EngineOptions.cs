@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Configuration;
+
 namespace Hoosegow.Actors;
 
 /// <summary>How the engine is reached.</summary>

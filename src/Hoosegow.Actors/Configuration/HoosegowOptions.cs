@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Akka.Configuration;
+using Hoosegow.Actors.Configuration;
 using Microsoft.Extensions.Configuration;
 
 namespace Hoosegow.Actors;
@@ -56,21 +57,6 @@ public sealed class HoosegowOptions
 
     /// <summary>Reads the <c>hoosegow</c> section of a HOCON or JSON file. Relative paths in it start at the file's folder.</summary>
     public void LoadFile(string path) => SettingsFile.Read(path, Problems).Bind(Section, this);
-
-    /// <summary>The defaults, then the actor system's own section if one is given, then the caller's changes, checked.</summary>
-    internal static HoosegowOptions Create(Action<HoosegowOptions>? configure, Config? system = null)
-    {
-        var options = new HoosegowOptions();
-        if (system?.HasPath(Section) == true)
-        {
-            options.Load(system.GetConfig(Section));
-        }
-
-        configure?.Invoke(options);
-        OptionsRules.Check(options);
-        options.Problems.ThrowIfAny();
-        return options;
-    }
 
     private void Bind(JsonNode settings) => new OptionsBinder(Problems).Bind(this, settings, "");
 }

@@ -3,8 +3,9 @@ using System.Globalization;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Hoosegow.Actors.Basics;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Configuration;
 
 /// <summary>A path. When it comes from a file, it is relative to that file's folder.</summary>
 [AttributeUsage(AttributeTargets.Property)]

@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Akka.Configuration;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Configuration;
 
 /// <summary>A HOCON or JSON file, however an editor saved it.</summary>
 internal sealed partial class SettingsFile

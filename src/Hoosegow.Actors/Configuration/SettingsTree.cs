@@ -4,7 +4,7 @@ using Akka.Configuration;
 using Akka.Configuration.Hocon;
 using Microsoft.Extensions.Configuration;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Configuration;
 
 /// <summary>Brings every source of settings into one shape, so that one binder serves them all.</summary>
 internal static class SettingsTree

@@ -1,7 +1,11 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Containers;
 
 /// <summary>
 /// Owns one container through starting, greeting, idle, lent and removing. It reads the container whenever no session

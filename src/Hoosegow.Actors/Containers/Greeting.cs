@@ -1,6 +1,7 @@
+using Hoosegow.Actors.Engines;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Containers;
 
 /// <summary>What a container writes while it has no call: "ready" from an extended runner, and anything from a classic one.</summary>
 /// <param name="ready">The greeting, if it has already been seen.</param>

@@ -1,6 +1,7 @@
 using System.Text;
+using Hoosegow.Actors.Basics;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Containers;
 
 /// <summary>The end of stderr, which usually says why a process died.</summary>
 internal sealed class StderrTail

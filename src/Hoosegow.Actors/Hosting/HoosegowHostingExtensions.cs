@@ -1,4 +1,5 @@
 using Akka.Hosting;
+using Hoosegow.Actors.Hosting;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Hoosegow.Actors;

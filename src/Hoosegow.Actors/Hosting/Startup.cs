@@ -1,7 +1,12 @@
 using Akka;
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Hosting;
 
 /// <summary>Starts a supervisor and ties its end to the actor system's.</summary>
 internal static class Startup
@@ -30,7 +35,7 @@ internal static class Startup
         string actorSuffix = ""
     )
     {
-        engine ??= Engines.For(options);
+        engine ??= EngineChoice.For(options);
         var telemetry = new Telemetry(system, name);
         var sandbox = new Sandbox(
             system,
@@ -60,7 +65,7 @@ internal static class Startup
 
     /// <summary>Only the default sandbox reads the actor system's own section.</summary>
     public static HoosegowOptions OptionsFor<TKey>(ActorSystem system, Action<HoosegowOptions>? configure) =>
-        HoosegowOptions.Create(configure, typeof(TKey) == typeof(Sandbox) ? system.Settings.Config : null);
+        CheckedOptions.Create(configure, typeof(TKey) == typeof(Sandbox) ? system.Settings.Config : null);
 
     /// <summary>The supervisor's name for a registry key.</summary>
     public static string NameOf<TKey>() =>

@@ -1,8 +1,10 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>Runs a build tool on this machine, without a shell and within a deadline.</summary>
 internal static partial class ChildProcess

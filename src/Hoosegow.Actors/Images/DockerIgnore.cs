@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>A .dockerignore file. Unlike git's, its patterns start at the root, and an exception can reach into an ignored folder.</summary>
 internal sealed partial class DockerIgnore

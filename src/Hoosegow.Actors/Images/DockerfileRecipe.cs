@@ -1,4 +1,6 @@
-namespace Hoosegow.Actors;
+using Hoosegow.Actors.Engines;
+
+namespace Hoosegow.Actors.Images;
 
 /// <summary>A folder with its own Dockerfile: the folder is the context.</summary>
 internal sealed class DockerfileRecipe(string folder) : Recipe(folder)

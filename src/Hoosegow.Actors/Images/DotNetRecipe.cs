@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>A C# project: published on this machine as a self-contained Linux program, then copied onto a base.</summary>
 internal sealed class DotNetRecipe(string folder, string project) : Recipe(folder)

@@ -2,7 +2,7 @@ using System.Formats.Tar;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>Named files that can be hashed, or written as a build context.</summary>
 /// <param name="forAnyUser">Makes everything readable by the container's user, whatever the umask was.</param>

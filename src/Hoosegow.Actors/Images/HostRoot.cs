@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>A root file system made of this machine's programs and the libraries that they load, for where no base can be pulled.</summary>
 internal sealed partial class HostRoot(CancellationToken cancellation)

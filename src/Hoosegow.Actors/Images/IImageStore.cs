@@ -1,4 +1,6 @@
-namespace Hoosegow.Actors;
+using Hoosegow.Actors.Engines;
+
+namespace Hoosegow.Actors.Images;
 
 /// <summary>What building an inmate needs from an engine.</summary>
 internal interface IImageStore

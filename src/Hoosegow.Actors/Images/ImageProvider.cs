@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>Gets a sandbox its image: by name, or from an inmate's folder under a tag that is a hash of its content.</summary>
 internal sealed partial class ImageProvider(

@@ -1,7 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>
 /// Lists the files that a project is built from, by reading its XML: its folder, the projects and files that it names,

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Images;
 
 /// <summary>A folder with inmate.py, and perhaps requirements.txt. The runner comes from this assembly.</summary>
 internal sealed class PythonRecipe(string folder) : Recipe(folder)

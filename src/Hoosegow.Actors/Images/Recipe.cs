@@ -1,4 +1,6 @@
-namespace Hoosegow.Actors;
+using Hoosegow.Actors.Engines;
+
+namespace Hoosegow.Actors.Images;
 
 /// <param name="Workspace">An empty folder that lasts until the image is built.</param>
 /// <param name="Architecture">The engine's, as in a .NET runtime identifier.</param>

@@ -1,6 +1,10 @@
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Client;
+using Hoosegow.Actors.Sessions;
+using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Leases;
 
 /// <summary>
 /// Stands in for a supervisor, and passes calls on to the real one, one at a time, marked with this lease. It watches

@@ -1,6 +1,6 @@
 using PolyType;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Records;
 
 /// <summary>A <see cref="SandboxCall"/> as data. See <see cref="RecordCodec"/> before changing it.</summary>
 [GenerateShape]

@@ -1,6 +1,8 @@
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using PolyType;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Records;
 
 /// <summary>A <see cref="CallEvent"/> as data. See <see cref="RecordCodec"/> before changing it.</summary>
 [GenerateShape]

@@ -2,7 +2,7 @@ using Hoosegow.Protocol;
 using Nerdbank.MessagePack;
 using PolyType;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Records;
 
 /// <summary>
 /// Calls and events as bytes, between nodes and in the job store. Each is a MessagePack map: a missing key means its

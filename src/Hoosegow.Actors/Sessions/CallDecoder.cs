@@ -1,7 +1,10 @@
 using System.Buffers;
+using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Containers;
+using Hoosegow.Actors.Engines;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>How the host talks to the container of one call.</summary>
 internal enum Exchange

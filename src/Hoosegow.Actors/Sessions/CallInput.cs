@@ -1,6 +1,9 @@
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Supervision;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>Writes a call to a container's stdin. It runs beside the reading of output, or large input would deadlock.</summary>
 internal static class CallInput

@@ -1,6 +1,8 @@
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>The limits in force for one call: the sandbox's, tightened by the call's own.</summary>
 internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? Output, LimitOptions Sandbox)

@@ -1,6 +1,8 @@
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Engines;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>Decides what an inmate's error or a container's exit means for a call.</summary>
 internal static class Outcomes

@@ -1,6 +1,8 @@
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>The files that one call sends out. They stay in memory: the host opens no path that an inmate names.</summary>
 internal sealed class OutputFiles(ByteSize limit)

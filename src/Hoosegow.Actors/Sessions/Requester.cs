@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.Diagnostics;
 using Akka.Actor;
+using Hoosegow.Actors.Diagnostics;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>
 /// Whoever made a call, and what they are owed: events now or captured output later, and exactly one result.

@@ -1,7 +1,10 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Sessions;
 
 /// <summary>
 /// One call, from admission to its result. It borrows a container through the supervisor, sends the call, decodes

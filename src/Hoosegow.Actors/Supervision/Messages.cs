@@ -1,7 +1,8 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Supervision;
 
 // Supervisor to session.
 

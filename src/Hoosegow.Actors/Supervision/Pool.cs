@@ -1,6 +1,8 @@
 using Akka.Actor;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Sessions;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Supervision;
 
 internal enum SlotState
 {

@@ -1,4 +1,4 @@
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Supervision;
 
 /// <param name="Waiting">Queued calls that any pooled container can serve.</param>
 /// <param name="Running">Places taken by calls and leases.</param>

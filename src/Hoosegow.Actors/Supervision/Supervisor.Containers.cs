@@ -1,7 +1,10 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Containers;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Supervision;
 
 internal sealed partial class Supervisor
 {

@@ -1,7 +1,11 @@
 using Akka;
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Sessions;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Supervision;
 
 /// <summary>
 /// Owns one sandbox: admits calls, gives each a session, queues them, and keeps a pool of container actors to lend

@@ -5,7 +5,7 @@ using System.Text.Json;
 using Hoosegow.Protocol;
 using Nerdbank.MessagePack;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Values;
 
 /// <summary>Converts between JSON and MessagePack. Every well-formed value has a JSON form, in linear time and space.</summary>
 internal static class PackedJson

@@ -2,6 +2,8 @@ using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Values;
 using Hoosegow.Protocol;
 using Nerdbank.MessagePack;
 using PolyType;

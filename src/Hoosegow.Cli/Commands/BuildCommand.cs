@@ -1,5 +1,6 @@
 using System.CommandLine;
-using Hoosegow.Actors;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Cli;
 
@@ -22,7 +23,7 @@ internal sealed class BuildCommand : Command
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var engine = new DockerEngine(
-            HoosegowOptions.Create(options =>
+            CheckedOptions.Create(options =>
             {
                 Flags.Apply(parsed, options);
                 (options.Inmate, options.Image, options.Unsandboxed) = (parsed.GetRequiredValue(Folder), null, false);

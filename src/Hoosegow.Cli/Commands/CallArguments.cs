@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Text.Json;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Values;
 
 namespace Hoosegow.Cli;
 

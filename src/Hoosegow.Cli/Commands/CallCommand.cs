@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Cli;
 

@@ -1,5 +1,9 @@
 using System.CommandLine;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Images;
 
 namespace Hoosegow.Cli;
 
@@ -79,7 +83,7 @@ internal sealed class DoctorCommand : Command
             options.Engine.AcceptUnenforcedLimits = true;
         }
 
-        var engine = new DockerEngine(HoosegowOptions.Create(options => Configure(options, "none")));
+        var engine = new DockerEngine(CheckedOptions.Create(options => Configure(options, "none")));
         var facts = await engine.DescribeAsync();
         var isWell =
             Report(facts.IsLinux, "engine", $"{facts.Description} at {facts.Address}")

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Configuration;
 
 namespace Hoosegow.Cli;
 

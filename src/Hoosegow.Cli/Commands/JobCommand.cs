@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Cli;
 
@@ -123,7 +124,7 @@ internal sealed class JobCommand : Command
         );
         if (page.Text("next") is { } next && !parsed.GetValue(Flags.Json))
         {
-            Console.Error.WriteLine($"hoosegow: there are more. Add --after {Hoosegow.Actors.SafeText.Line(next)}.");
+            Console.Error.WriteLine($"hoosegow: there are more. Add --after {SafeText.Line(next)}.");
         }
 
         return ExitCode.Success;

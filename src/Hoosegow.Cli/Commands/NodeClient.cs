@@ -4,6 +4,7 @@ using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Values;
 
 namespace Hoosegow.Cli;
 

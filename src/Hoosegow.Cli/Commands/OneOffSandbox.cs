@@ -1,6 +1,8 @@
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Cli;
 
@@ -11,7 +13,7 @@ internal sealed class OneOffSandbox : IAsyncDisposable
 
     public OneOffSandbox(Action<HoosegowOptions> configure)
     {
-        var options = HoosegowOptions.Create(configure);
+        var options = CheckedOptions.Create(configure);
         (options.Pool.Warm, options.Pool.DrainTimeout) = (0, TimeSpan.Zero);
         _system = ActorSystem.Create(
             "hoosegow",

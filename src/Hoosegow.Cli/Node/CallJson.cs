@@ -1,5 +1,7 @@
 using System.Text.Json;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Values;
 
 namespace Hoosegow.Cli;
 

@@ -1,8 +1,10 @@
 using System.Text.Json;
 using Akka.Actor;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Actors.Supervision;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 using Microsoft.AspNetCore.Http;
 

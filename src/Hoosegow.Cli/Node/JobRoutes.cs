@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;

@@ -5,6 +5,7 @@ using Akka.Hosting;
 using Akka.Remote.Hosting;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Jobs;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;

@@ -2,6 +2,9 @@ using System.CommandLine;
 using System.Net;
 using Akka.Configuration;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Jobs;
 
 namespace Hoosegow.Cli;

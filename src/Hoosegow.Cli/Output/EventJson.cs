@@ -1,7 +1,9 @@
 using System.Buffers;
 using System.Text.Json;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Actors.Values;
 
 namespace Hoosegow.Cli;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 
 namespace Hoosegow.Cli;

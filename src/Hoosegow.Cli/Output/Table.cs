@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Cli;
 

@@ -1,4 +1,4 @@
-using Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
 using Microsoft.Win32.SafeHandles;
 
 namespace Hoosegow.Cli;

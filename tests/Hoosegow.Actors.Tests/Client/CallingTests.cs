@@ -3,6 +3,7 @@ using System.Text.Json;
 using Akka.Actor;
 using Akka.Streams;
 using Akka.Streams.Dsl;
+using Hoosegow.Actors.Docker;
 
 namespace Hoosegow.Actors.Tests;
 

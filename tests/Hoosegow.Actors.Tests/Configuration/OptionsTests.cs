@@ -2,6 +2,9 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Akka.Configuration;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Hosting;
 using Microsoft.Extensions.Configuration;
 
 namespace Hoosegow.Actors.Tests;
@@ -44,7 +47,7 @@ public sealed class OptionsTests : IDisposable
     [Fact]
     public void The_defaults_are_the_locked_down_ones()
     {
-        var options = HoosegowOptions.Create(o => o.Image = "x");
+        var options = CheckedOptions.Create(o => o.Image = "x");
         var limits = options.Limits;
 
         Assert.Equal(
@@ -107,7 +110,7 @@ public sealed class OptionsTests : IDisposable
                 [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))]
             );
 
-            CheckExample(HoosegowOptions.Create(options => options.LoadFile(_folder.At(name))));
+            CheckExample(CheckedOptions.Create(options => options.LoadFile(_folder.At(name))));
         }
     }
 
@@ -119,13 +122,13 @@ public sealed class OptionsTests : IDisposable
             .AddInMemoryCollection([new("Hoosegow:Container:Mounts:0:Source", _folder.At("data"))])
             .Build();
 
-        CheckExample(HoosegowOptions.Create(options => options.Load(configuration.GetSection("Hoosegow"))));
+        CheckExample(CheckedOptions.Create(options => options.Load(configuration.GetSection("Hoosegow"))));
     }
 
     [Fact]
     public void Code_overrides_the_actor_systems_own_section()
     {
-        var options = HoosegowOptions.Create(
+        var options = CheckedOptions.Create(
             o => o.Limits.Pids = 9,
             ConfigurationFactory.ParseString("hoosegow { image = x, limits { pids = 5, cpus = 0.5 } }")
         );
@@ -151,7 +154,7 @@ public sealed class OptionsTests : IDisposable
         );
 
         var problems = Assert
-            .Throws<HoosegowConfigurationException>(() => HoosegowOptions.Create(options => options.LoadFile(file)))
+            .Throws<HoosegowConfigurationException>(() => CheckedOptions.Create(options => options.LoadFile(file)))
             .Problems;
 
         Assert.Equal(
@@ -195,7 +198,7 @@ public sealed class OptionsTests : IDisposable
     [InlineData("", "no 'hoosegow' section")]
     public void A_damaged_file_never_leaves_a_limit_at_its_default_in_silence(string text, string? problem)
     {
-        HoosegowOptions Load() => HoosegowOptions.Create(options => options.LoadFile(_folder.Write("a.conf", text)));
+        HoosegowOptions Load() => CheckedOptions.Create(options => options.LoadFile(_folder.Write("a.conf", text)));
 
         if (problem is null)
         {
@@ -245,9 +248,7 @@ public sealed class OptionsTests : IDisposable
     public void The_two_single_host_examples_say_the_same()
     {
         string Load(string name) =>
-            JsonSerializer.Serialize(
-                HoosegowOptions.Create(options => options.LoadFile(Repository.At("config", name)))
-            );
+            JsonSerializer.Serialize(CheckedOptions.Create(options => options.LoadFile(Repository.At("config", name))));
 
         Assert.Equal(Load("single-host.conf"), Load("appsettings.json"));
         Assert.Equal(

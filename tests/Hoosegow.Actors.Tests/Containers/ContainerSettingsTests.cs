@@ -1,5 +1,9 @@
 using System.Text.Json.Nodes;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Hosting;
+using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Tests;
 
@@ -108,7 +112,7 @@ public sealed class ContainerSettingsTests
     [Fact]
     public void Raw_create_options_leave_the_defaults_that_they_do_not_mention()
     {
-        var options = HoosegowOptions.Create(o =>
+        var options = CheckedOptions.Create(o =>
         {
             o.Image = "x";
             o.Container.CreateOptions["hostname"] = "cell";
@@ -194,7 +198,7 @@ public sealed class ContainerSettingsTests
         );
 
         var actual = facts.Objection(
-            HoosegowOptions.Create(options => (options.Image, options.Engine.AcceptUnenforcedLimits) = ("x", accept))
+            CheckedOptions.Create(options => (options.Image, options.Engine.AcceptUnenforcedLimits) = ("x", accept))
         );
 
         Assert.True(objection is null ? actual is null : actual?.Contains(objection, StringComparison.Ordinal), actual);

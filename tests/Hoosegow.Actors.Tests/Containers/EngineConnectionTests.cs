@@ -2,6 +2,8 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Tests;
 

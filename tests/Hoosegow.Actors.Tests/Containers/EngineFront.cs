@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Text;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Tests;
 

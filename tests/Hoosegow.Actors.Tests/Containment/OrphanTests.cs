@@ -1,4 +1,7 @@
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Hosting;
+using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Tests;
 
@@ -10,7 +13,7 @@ public sealed class OrphanTests
     public async Task A_heartbeat_never_reaches_a_container_that_is_being_removed()
     {
         var image = await Engine.ImageAsync(Inmate.Shell);
-        var engine = new DockerEngine(HoosegowOptions.Create(options => options.Image = image));
+        var engine = new DockerEngine(CheckedOptions.Create(options => options.Image = image));
         var container = (DockerContainer)
             await engine.CreateAsync(
                 await engine.PrepareAsync((_, _) => { }),

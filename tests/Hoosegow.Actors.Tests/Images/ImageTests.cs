@@ -1,5 +1,8 @@
 using System.IO.Compression;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Images;
 
 namespace Hoosegow.Actors.Tests;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Hoosegow.Actors.Calls;
 
 namespace Hoosegow.Actors.Tests;
 

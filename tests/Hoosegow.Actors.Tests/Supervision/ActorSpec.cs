@@ -3,6 +3,8 @@ using Akka.Configuration;
 using Akka.Event;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
+using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Tests;
 
@@ -29,7 +31,7 @@ public abstract class ActorSpec()
         Sandbox = Startup.Start(
             Sys,
             $"sandbox-{Guid.NewGuid():N}",
-            HoosegowOptions.Create(options =>
+            CheckedOptions.Create(options =>
             {
                 (options.Image, options.Pool.Warm) = ("fake", 0);
                 configure?.Invoke(options);

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using CsCheck;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Tests;
 

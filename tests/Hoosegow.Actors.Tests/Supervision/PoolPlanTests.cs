@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Supervision;
+
 namespace Hoosegow.Actors.Tests;
 
 public sealed class PoolPlanTests

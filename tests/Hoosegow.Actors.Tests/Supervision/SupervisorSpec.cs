@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Tests;
 

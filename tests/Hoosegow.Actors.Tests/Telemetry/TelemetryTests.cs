@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Hosting;
 
 namespace Hoosegow.Actors.Tests;
 
@@ -83,7 +84,7 @@ public sealed class TelemetryTests : ActorSpec
         var call = new Call("m\n[ERROR] forged \e[2J {0}", "SECRET");
 
         var result = await Startup
-            .Start(system, "loud", HoosegowOptions.Create(options => options.Image = "fake"), Engine)
+            .Start(system, "loud", CheckedOptions.Create(options => options.Image = "fake"), Engine)
             .CallAsync(call);
         await system.Terminate();
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Basics;
 
 /// <summary>Durations as people write them.</summary>
 internal static partial class Durations

@@ -1,6 +1,7 @@
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>
 /// Removes containers that nobody uses: this sandbox's own whose removal failed, and those of dead hosts. A host on

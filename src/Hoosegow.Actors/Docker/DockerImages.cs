@@ -1,6 +1,8 @@
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Images;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>The engine's images. A failed build or pull still answers 200, so the error is looked for in the stream.</summary>
 internal sealed class DockerImages(
@@ -84,7 +86,7 @@ internal sealed class DockerImages(
 
     private async Task FollowAsync(
         string action,
-        Func<Docker.DotNet.DockerClient, IProgress<JSONMessage>, CancellationToken, Task> request
+        Func<global::Docker.DotNet.DockerClient, IProgress<JSONMessage>, CancellationToken, Task> request
     )
     {
         string? error = null;

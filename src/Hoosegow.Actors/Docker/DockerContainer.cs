@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using Docker.DotNet;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>A created container and its attach connections.</summary>
 internal sealed class DockerContainer(

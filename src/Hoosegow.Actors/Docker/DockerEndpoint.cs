@@ -6,8 +6,9 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Docker.DotNet;
 using Docker.DotNet.X509;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>Where the engine is, found in the order that the docker command uses.</summary>
 /// <param name="Address">A unix, npipe or tcp address.</param>

@@ -1,7 +1,10 @@
 using System.Text.Json;
+using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Docker;
+using Hoosegow.Actors.Images;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Hosting;
 
 /// <summary>Which values of <see cref="HoosegowOptions"/> make sense, however they were set.</summary>
 internal static class OptionsRules

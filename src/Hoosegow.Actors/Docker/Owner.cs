@@ -1,7 +1,7 @@
 using System.Globalization;
 using Docker.DotNet.Models;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>Who a container belongs to, as its labels say.</summary>
 /// <param name="Id">One sandbox in one process.</param>

@@ -1,8 +1,10 @@
 using System.Net;
 using System.Text.Json;
 using Docker.DotNet;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>The engine's API with a deadline on each request, and with every failure as an <see cref="EngineException"/>.</summary>
 internal sealed class DockerApi(DockerEndpoint endpoint, TimeSpan timeout)

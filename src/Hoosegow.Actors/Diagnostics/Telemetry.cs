@@ -3,8 +3,10 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Diagnostics;
 
 /// <summary>
 /// The one path by which a sandbox's events reach logs, metrics, traces and the event stream. No method takes

@@ -1,6 +1,6 @@
 using Akka.Actor;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Basics;
 
 internal static class ActorFactory
 {

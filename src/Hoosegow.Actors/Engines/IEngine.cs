@@ -1,4 +1,6 @@
-namespace Hoosegow.Actors;
+using Hoosegow.Actors.Basics;
+
+namespace Hoosegow.Actors.Engines;
 
 /// <summary>Where containers come from: a Docker engine, or local processes in development. Every operation has a deadline.</summary>
 internal interface IEngine

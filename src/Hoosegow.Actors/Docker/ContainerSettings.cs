@@ -1,9 +1,11 @@
 using System.Text.Json.Nodes;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Engines;
 using Newtonsoft.Json;
 using Newtonsoft.Json.Linq;
+using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>The create request: the locked-down defaults, the sandbox's options, and last its raw create options.</summary>
 internal static class ContainerSettings

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Engines;
 
 /// <summary>A folder with ca.pem, cert.pem and key.pem, as Docker lays them out.</summary>
 internal sealed class TlsFiles(X509Certificate2Collection authorities, X509Certificate2 own)

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Basics;
 
 /// <summary>Makes text from an inmate or a caller fit for our own messages: no new lines, escape codes or direction marks.</summary>
 internal static class SafeText

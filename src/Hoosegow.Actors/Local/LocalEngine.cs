@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Images;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Local;
 
 /// <summary>Development mode: each "container" is a plain process of this user. Nothing contains it.</summary>
 internal sealed class LocalEngine(HoosegowOptions options) : IEngine

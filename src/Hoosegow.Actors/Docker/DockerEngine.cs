@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using Docker.DotNet.Models;
+using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Images;
+using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Docker;
 
 /// <summary>One sandbox's use of a Docker or Podman engine. It knows which of the engine's containers are its own.</summary>
 internal sealed class DockerEngine : IEngine

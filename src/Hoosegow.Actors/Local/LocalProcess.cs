@@ -1,8 +1,9 @@
-using System.ComponentModel;
 using System.Diagnostics;
 using System.Threading.Channels;
+using Hoosegow.Actors.Engines;
+using Win32Exception = System.ComponentModel.Win32Exception;
 
-namespace Hoosegow.Actors;
+namespace Hoosegow.Actors.Local;
 
 /// <summary>A local process behind the interface of a container, with a temporary folder as its scratch space.</summary>
 internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> forget) : IContainer
