@@ -3,6 +3,7 @@ using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Cli;
+using Hoosegow.Cli.Commands;
 
 var root = new RootCommand(
     "Runs untrusted code in locked-down Docker containers.\n\nExample:\n  hoosegow call --inmate samples/csharp reverse foobar"

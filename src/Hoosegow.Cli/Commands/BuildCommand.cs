@@ -1,8 +1,9 @@
 using System.CommandLine;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 internal sealed class BuildCommand : Command
 {

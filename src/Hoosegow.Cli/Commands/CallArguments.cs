@@ -5,7 +5,7 @@ using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Values;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 /// <summary>METHOD [ARG...] and --file, for the commands that make a call.</summary>
 internal static class CallArguments

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Supervision;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 internal sealed class CallCommand : Command
 {

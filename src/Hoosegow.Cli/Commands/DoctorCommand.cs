@@ -4,8 +4,9 @@ using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Images;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 /// <summary>Asks the engine what it can enforce, and then does not take its word: each limit is tried from inside a container.</summary>
 internal sealed class DoctorCommand : Command

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Configuration;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 /// <summary>The flags that several commands share, and how they become options.</summary>
 internal static class Flags

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Reflection;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 internal sealed class InitCommand : Command
 {

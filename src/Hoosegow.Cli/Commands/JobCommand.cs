@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Text.Json;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 internal sealed class JobCommand : Command
 {

@@ -5,8 +5,10 @@ using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Values;
+using Hoosegow.Cli.Node;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 /// <summary>The node could not be reached, or the connection broke.</summary>
 internal sealed class NodeLostException(string message, bool wasSent) : FailureException(message)

@@ -3,8 +3,9 @@ using Akka.Event;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 /// <summary>A silent actor system with one sandbox, for the length of one command.</summary>
 internal sealed class OneOffSandbox : IAsyncDisposable

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Hoosegow.Actors;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 internal sealed class RunCommand : Command
 {

@@ -1,6 +1,7 @@
 using System.CommandLine;
+using Hoosegow.Cli.Node;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Commands;
 
 internal sealed class ServeCommand : Command
 {

@@ -2,8 +2,9 @@ using System.Text.Json;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Values;
+using Hoosegow.Cli.Output;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Node;
 
 /// <summary>The body of a request for a call or a job.</summary>
 internal static class CallJson

@@ -5,11 +5,12 @@ using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster;
 using Hoosegow.Actors.Jobs;
 using Hoosegow.Actors.Supervision;
+using Hoosegow.Cli.Output;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Node;
 
 /// <summary>The routes for calls and for the node's own state. openapi.json describes them.</summary>
 internal static class CallRoutes

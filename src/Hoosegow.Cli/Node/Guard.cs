@@ -4,7 +4,7 @@ using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 using Microsoft.AspNetCore.Http;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Node;
 
 /// <summary>Decides who may use the node, and turns every failure into a JSON error.</summary>
 internal sealed class Guard(string? token)

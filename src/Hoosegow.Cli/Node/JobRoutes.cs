@@ -3,10 +3,11 @@ using System.Text.Json;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Cli.Output;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Node;
 
 /// <summary>The routes for durable jobs. openapi.json describes them.</summary>
 internal static class JobRoutes

@@ -14,7 +14,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Node;
 
 /// <summary>Puts a node together: the actor system, the web server, and their shutdown.</summary>
 internal static class NodeHost

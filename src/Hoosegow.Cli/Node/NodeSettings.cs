@@ -6,8 +6,9 @@ using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Cli.Commands;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Node;
 
 /// <summary>The <c>node</c> section.</summary>
 internal sealed class HttpOptions

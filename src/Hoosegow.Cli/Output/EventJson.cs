@@ -5,7 +5,7 @@ using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 using Hoosegow.Actors.Values;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Output;
 
 /// <summary>Events as JSON lines, the same from the command line and from a node.</summary>
 internal static class EventJson

@@ -3,7 +3,7 @@ using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Output;
 
 /// <summary>Prints a call's events for a person, or as JSON lines.</summary>
 internal sealed class EventPrinter(bool asJson, bool showsValue = true)

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Text.Json;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Cli.Commands;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Output;
 
 /// <summary>Rows in aligned columns, with every cell made safe for a terminal.</summary>
 internal static class Table

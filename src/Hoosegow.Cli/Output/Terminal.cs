@@ -1,7 +1,7 @@
 using Hoosegow.Actors.Basics;
 using Microsoft.Win32.SafeHandles;
 
-namespace Hoosegow.Cli;
+namespace Hoosegow.Cli.Output;
 
 internal static class Terminal
 {
