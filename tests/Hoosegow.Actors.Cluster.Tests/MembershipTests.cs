@@ -3,6 +3,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Hosting;
+using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
 

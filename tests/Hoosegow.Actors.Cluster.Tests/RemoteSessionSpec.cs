@@ -2,6 +2,8 @@ using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Cluster.Callers;
+using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;

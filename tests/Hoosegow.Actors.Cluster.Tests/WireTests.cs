@@ -2,6 +2,8 @@ using System.Runtime.Serialization;
 using System.Text.Json;
 using Akka.Hosting;
 using Akka.Serialization;
+using Hoosegow.Actors.Cluster.Hosting;
+using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 
 namespace Hoosegow.Actors.Cluster.Tests;

@@ -1,6 +1,8 @@
 using Akka.Actor;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Cluster.Callers;
+using Hoosegow.Actors.Cluster.Links;
 
 namespace Hoosegow.Testing;
 

@@ -3,11 +3,12 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>
 /// Stands in for a supervisor on a node that makes calls. It polls the workers for room, queues calls until one has

@@ -1,6 +1,6 @@
 using Akka.Actor;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>What a gateway knows of one node that may be a worker.</summary>
 internal sealed class WorkerView(Address address)

@@ -1,10 +1,11 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>
 /// One remote call at a time on the caller's side, each begun by its requester. It sends the call to the worker that the

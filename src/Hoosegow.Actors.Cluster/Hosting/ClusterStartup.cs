@@ -1,12 +1,15 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Cluster.Callers;
+using Hoosegow.Actors.Cluster.Wire;
+using Hoosegow.Actors.Cluster.Workers;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Hosting;
 
 internal static class ClusterStartup
 {

@@ -1,5 +1,6 @@
 using Akka.Hosting;
 using Akka.Remote.Transport.DotNetty;
+using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
 

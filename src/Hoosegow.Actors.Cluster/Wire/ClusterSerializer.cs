@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Akka.Serialization;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Wire;
 
 /// <summary>Hyperion for our messages alone. It has an id of its own, so an application's Hyperion keeps its settings.</summary>
 internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer(system)

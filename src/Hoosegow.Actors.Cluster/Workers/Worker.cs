@@ -3,9 +3,10 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Workers;
 
 /// <summary>
 /// A node's door to its own supervisor. It tells gateways how much room there is, takes a call only if it has room,
@@ -224,6 +225,3 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
 
 /// <summary>A session's call has ended, though the session may still be sending.</summary>
 internal sealed record PlaceFreed : IDeadLetterSuppression;
-
-/// <summary>From a worker or a gateway to itself and its sessions, every <see cref="Link.PulseInterval"/>.</summary>
-internal sealed record Tick : IDeadLetterSuppression;

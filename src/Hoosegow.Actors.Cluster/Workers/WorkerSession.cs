@@ -1,10 +1,11 @@
 using System.IO.Pipelines;
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 using Hoosegow.Actors.Supervision;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Workers;
 
 /// <summary>
 /// One remote call at a time on the worker's side. It assembles the call, subscribes to it at the local supervisor, and

@@ -3,6 +3,7 @@ using Akka.Cluster.Sharding;
 using Akka.Hosting;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;

@@ -2,7 +2,7 @@ using System.Text.Json;
 using Akka.Actor;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Cluster.Callers;
 using Hoosegow.Actors.Jobs;
 using Hoosegow.Actors.Supervision;
 using Hoosegow.Cli.Output;

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Links;
 
 /// <summary>A node skips a kind that it does not know, so new ones go at the end.</summary>
 internal enum RecordKind : byte

@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 
-namespace Hoosegow.Actors.Cluster;
+namespace Hoosegow.Actors.Cluster.Links;
 
 /// <summary>
 /// A gateway's or a worker's sessions that are between calls, kept so that a call does not pay for creating and
