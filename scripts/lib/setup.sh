@@ -88,6 +88,22 @@ start_dockerd() {
         --data-root "$engine_dir/data" --exec-root "$engine_dir/run" --pidfile "$engine_dir/dockerd.pid" --containerd-namespace "${engine_dir##*/}"
 }
 
+# The same, for a dockerd that leaves this machine's network as it is.
+start_quiet_dockerd() {
+    # An engine without a bridge deletes docker0. If another engine has one, this one gets a network namespace of its own.
+    local apart=()
+    [ ! -e /sys/class/net/docker0 ] || apart=(unshare --net)
+    start_dockerd "${apart[@]}" "$@" --bridge=none --iptables=false --ip6tables=false --ip-forward=false --ip-masq=false
+}
+
+# Takes the command that runs podman, and serves its Docker-compatible socket apart from any other Podman.
+start_podman() {
+    make_engine_dir
+    run_engine "$@" --root "$engine_dir/data" --runroot "$engine_dir/run" --tmpdir "$engine_dir/tmp" \
+        --runtime runc --cgroup-manager cgroupfs --events-backend file \
+        system service --time 0 "unix://$engine_dir/engine.sock"
+}
+
 # Uses the engine that DOCKER_HOST, a docker context or the usual socket offers. If there is none, starts a private one.
 need_engine() {
     local socket status
@@ -108,11 +124,7 @@ need_engine() {
     can_install || fail "no Docker engine is running. Install Docker Engine or Docker Desktop (https://docs.docker.com/get-docker/), start it, and run this again."
     say "No engine is running. Starting a private Docker engine as root, which stops when this script ends."
     need_dockerd
-
-    # An engine without a bridge deletes docker0. If another engine has one, this one gets a network namespace of its own.
-    local apart=()
-    [ ! -e /sys/class/net/docker0 ] || apart=(unshare --net)
-    start_dockerd "${apart[@]}" dockerd --bridge=none --iptables=false --ip6tables=false --ip-forward=false --ip-masq=false
+    start_quiet_dockerd dockerd
 }
 
 # What the test inmates are built with: Python's runner, a requirements.txt, and Native AOT.

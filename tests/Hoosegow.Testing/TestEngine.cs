@@ -24,7 +24,11 @@ internal class TestEngine(string? host)
     private readonly ConcurrentDictionary<Inmate, Task<string>> _images = new();
 
     /// <summary>The one that DOCKER_HOST or the usual socket offers.</summary>
-    public static TestEngine Shared { get; } = new(null);
+    public static TestEngine Shared { get; } =
+        new(host: null) { Runtime = Environment.GetEnvironmentVariable("HOOSEGOW_TEST_RUNTIME") };
+
+    /// <summary>What the tests' containers run on, such as <c>runsc</c>. Null for the engine's default.</summary>
+    public string? Runtime { get; private init; }
 
     public string? Host => host;
 

@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# enter-root.sh ROOT COMMAND... runs an engine in a throwaway copy of ROOT that shares /tmp with this machine.
+# It starts in the engine's folder, as the first process of new mount and pid namespaces, so nothing outlives it.
+set -euo pipefail
+lower=$1
+shift
+
+# /proc is still the machine's, so this is the number that stops the engine from outside.
+read -r pid _ </proc/self/stat
+echo "$pid" >pid
+
+mkdir root upper work
+mount -t overlay overlay -o "lowerdir=$lower,upperdir=upper,workdir=work" root
+mount -t proc proc root/proc
+mount --rbind /sys root/sys
+mount --rbind /dev root/dev
+mount --bind /tmp root/tmp
+mount -t tmpfs tmpfs root/run
+mount -t tmpfs tmpfs root/dev/shm
+
+# Both engines know gVisor as runsc. Its own network stack cannot start in a container that has no network.
+printf '#!/bin/sh\nexec /usr/bin/runsc --network=none "$@"\n' >root/usr/local/bin/runsc
+chmod +x root/usr/local/bin/runsc
+mkdir -p root/etc/containers
+printf '[engine.runtimes]\nrunsc = ["/usr/local/bin/runsc"]\n' >root/etc/containers/containers.conf
+
+folder=$PWD
+mkdir root/old
+pivot_root root root/old
+cd "$folder"
+hash -r
+umount --lazy /old
+mount --make-rshared /
+exec env --ignore-environment PATH=/usr/local/bin:/usr/bin:/usr/sbin HOME=/root catatonit -- "$@"
