@@ -5,7 +5,7 @@ using Akka.Cluster;
 using Akka.Hosting;
 using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 

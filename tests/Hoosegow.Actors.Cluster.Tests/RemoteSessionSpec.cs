@@ -2,11 +2,11 @@ using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Callers;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 using Hoosegow.Actors.Sessions;
-using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
@@ -70,12 +70,12 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
         (await first.ExpectMsgAsync<CallResult>()).Is(CallStatus.Returned);
         await _gateway.ExpectMsgAsync<SessionIdle>();
 
-        _session.Tell(new CancelSession(CallStatus.Cancelled, Supervisor.Cancelled));
+        _session.Tell(new CancelSession(new Reason.Cancelled()));
         _session.Tell(new Placed(_gateway, 2));
         _session.Tell(Requester.From(new Call("second"), TestActor, null));
         await first.GracefulStop(RemainingOrDefault);
         _session.Tell(_fromWorker[2]);
-        _session.Tell(new CancelSession(CallStatus.Rejected, "its own end"));
+        _session.Tell(new CancelSession(new Reason.Rejected("its own end")));
 
         Assert.False((await ExpectMsgAsync<CallResult>()).Is(CallStatus.Rejected, "its own end").MayHaveRun);
     }

@@ -3,8 +3,8 @@ using Docker.DotNet;
 using Docker.DotNet.Models;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Docker;
-using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Images;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Testing;
 

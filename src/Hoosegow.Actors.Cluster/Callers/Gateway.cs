@@ -3,6 +3,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Sessions;
@@ -63,7 +64,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             session
                 .WatchAsync()
                 .ContinueWith(
-                    _ => ticket.Requester.Fail(CallStatus.Rejected, Supervisor.ShuttingDown),
+                    _ => ticket.Requester.Fail(CallStatus.Rejected, new Reason.ShuttingDown().Text),
                     TaskScheduler.Default
                 );
         }
@@ -81,9 +82,9 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
                 break;
             case CancelCall cancel:
                 Cancel(
-                    _tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)),
+                    _tickets.Values.Where(ticket => ticket.Requester.IsNamedBy(cancel)),
                     CallStatus.Cancelled,
-                    Supervisor.Cancelled
+                    new Reason.Cancelled().Text
                 );
                 break;
             case PlaceAgain again when _tickets.TryGetValue(Sender, out var ticket):
@@ -148,7 +149,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
                 );
                 break;
             case DrainOver:
-                Cancel(_tickets.Values, CallStatus.Rejected, Supervisor.ShuttingDown);
+                Cancel(_tickets.Values, CallStatus.Rejected, new Reason.ShuttingDown().Text);
                 break;
         }
 
@@ -186,7 +187,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         {
             requester.Fail(
                 CallStatus.Rejected,
-                _isDraining ? Supervisor.ShuttingDown : Supervisor.QueueIsFull(options.MaxQueuedCalls)
+                _isDraining ? new Reason.ShuttingDown().Text : new Reason.QueueIsFull(options.MaxQueuedCalls).Text
             );
             return;
         }
@@ -231,7 +232,16 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
         foreach (var ticket in tickets.ToList())
         {
             ticket.Place.List?.Remove(ticket.Place);
-            ticket.Session.Tell(new CancelSession(status, message));
+            ticket.Session.Tell(
+                new CancelSession(
+                    status switch
+                    {
+                        CallStatus.Cancelled => new Reason.Cancelled(),
+                        CallStatus.Rejected => new Reason.Rejected(message),
+                        _ => new Reason.Unavailable(message),
+                    }
+                )
+            );
         }
     }
 
@@ -259,7 +269,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
             overdue,
             problem is not null
             && !_isDraining
-            && Known.Any(worker => worker.Load!.Problem is not (null or Supervisor.ShuttingDown))
+            && Known.Any(worker => worker.Load!.Problem is { } text && text != new Reason.ShuttingDown().Text)
                 ? CallStatus.Unavailable
                 : CallStatus.Rejected,
             $"The call waited {Durations.Format(options.QueueTimeout)} for a worker. {problem ?? "All of them were full."}"
@@ -316,7 +326,7 @@ internal sealed class Gateway(string workerName, ClusterSandboxOptions options, 
     {
         var usable = Known.Where(worker => worker.Problem is null).ToList();
         var problem =
-            _isDraining ? Supervisor.ShuttingDown
+            _isDraining ? new Reason.ShuttingDown().Text
             : usable.Count > 0 ? null
             : Known.FirstOrDefault() is { } worker ? $"No worker can take calls. {worker.Address}: {worker.Problem}"
             : $"No worker{(options.Role is null ? "" : $" with the role '{options.Role}'")} is up in the cluster.";

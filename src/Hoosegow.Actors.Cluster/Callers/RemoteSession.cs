@@ -1,9 +1,9 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 using Hoosegow.Actors.Sessions;
-using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Callers;
 
@@ -85,10 +85,10 @@ internal sealed class RemoteSession : UntypedActor
                 _link.Flush();
                 break;
             case CancelSession cancel:
-                Fail(cancel.Status, cancel.Message);
+                Fail(cancel.Reason.Status, cancel.Reason.Text);
                 break;
             case Terminated:
-                Fail(CallStatus.Cancelled, Requester.Stopped);
+                Fail(CallStatus.Cancelled, new Reason.RequesterStopped().Text);
                 break;
             case Acknowledge:
                 _requester.Acknowledged();
@@ -127,14 +127,14 @@ internal sealed class RemoteSession : UntypedActor
                 link.Write(data.IsEmpty ? RecordKind.InputEnd : RecordKind.Input, data);
                 _input = data.IsEmpty ? InputState.None : InputState.Paused;
                 break;
-            case CancelSession { Status: CallStatus.Cancelled, Message: Supervisor.Cancelled }:
+            case CancelSession { Reason: Reason.Cancelled }:
                 link.End();
                 break;
             case CancelSession cancel:
-                Fail(cancel.Status, cancel.Message);
+                Fail(cancel.Reason.Status, cancel.Reason.Text);
                 break;
             case Terminated:
-                Fail(CallStatus.Cancelled, Requester.Stopped);
+                Fail(CallStatus.Cancelled, new Reason.RequesterStopped().Text);
                 break;
         }
 
@@ -220,7 +220,7 @@ internal sealed class RemoteSession : UntypedActor
     {
         if (ended.IsEnding)
         {
-            Fail(CallStatus.Cancelled, Supervisor.Cancelled);
+            Fail(CallStatus.Cancelled, new Reason.Cancelled().Text);
         }
         else
         {

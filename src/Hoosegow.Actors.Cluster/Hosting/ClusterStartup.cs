@@ -8,6 +8,7 @@ using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Cluster.Hosting;
 
@@ -15,7 +16,7 @@ internal static class ClusterStartup
 {
     public static AkkaConfigurationBuilder AddSettings(AkkaConfigurationBuilder builder) =>
         builder
-            .AddHocon(Startup.DrainPhaseConfig, HoconAddMode.Append)
+            .AddHocon(AkkaChanges.DrainPhaseConfig, HoconAddMode.Append)
             // When a node restarts at its old address, a peer may drop a connection that the node has adopted for its own
             // writes. Neither notices, and the resolver downs both. Each side writing on its own connection avoids that.
             .AddHocon("akka.remote.use-passive-connections = off", HoconAddMode.Append)

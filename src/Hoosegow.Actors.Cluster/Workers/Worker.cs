@@ -3,7 +3,9 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
+using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Workers;
@@ -27,7 +29,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    private string? Problem => _isDraining ? Supervisor.ShuttingDown : _status.Problem;
+    private string? Problem => _isDraining ? new Reason.ShuttingDown().Text : _status.Problem;
 
     private int Taken => _callers.Values.Sum(caller => caller.Taken);
 

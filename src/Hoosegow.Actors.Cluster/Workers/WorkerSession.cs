@@ -1,6 +1,7 @@
 using System.IO.Pipelines;
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 using Hoosegow.Actors.Supervision;
@@ -156,7 +157,7 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
             _isCancelled = true;
             if (_call is null)
             {
-                Finish(new CallResult("", CallStatus.Cancelled) { Message = Supervisor.Cancelled });
+                Finish(new CallResult("", CallStatus.Cancelled) { Message = new Reason.Cancelled().Text });
             }
             else
             {

@@ -1,5 +1,4 @@
 using Akka.Event;
-using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors;
 
@@ -43,7 +42,4 @@ public sealed record CancelCall(string CallId) : IDeadLetterSuppression
 {
     /// <summary>Spares other requesters' calls that have the same id.</summary>
     internal Akka.Actor.IActorRef? Only { get; init; }
-
-    internal bool Matches(Requester requester) =>
-        requester.Call.Id == CallId && (Only is null || Only.Equals(requester.Target));
 }

@@ -6,8 +6,10 @@ using Akka.Actor;
 using Akka.Hosting;
 using Akka.Streams.Dsl;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Client;
-using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Diagnostics;
+using Hoosegow.Actors.Launch;
 using Hoosegow.Actors.Leases;
 using Hoosegow.Actors.Supervision;
 
@@ -50,11 +52,8 @@ public class Sandbox
     public static Sandbox Start(ActorSystem system, Action<HoosegowOptions>? configure = null, string? name = null)
     {
         ArgumentNullException.ThrowIfNull(system);
-        return Startup.Start(
-            system,
-            name ?? DefaultName,
-            CheckedOptions.Create(configure, name is null ? system.Settings.Config : null)
-        );
+        var options = CheckedOptions.Create(configure, name is null ? system.Settings.Config : null);
+        return new Sandbox(system, Launcher.StartSupervisor(system, name ?? DefaultName, options));
     }
 
     /// <summary>The default sandbox of a system that Akka.Hosting has started.</summary>
@@ -83,7 +82,7 @@ public class Sandbox
         {
             // Every call that was admitted has had its result by the time the actor is gone.
             cancellation.ThrowIfCancellationRequested();
-            return CallResult.Failed(call, CallStatus.Rejected, Subscriber.SandboxIsGone);
+            return new Reason.SandboxIsGone().ToResult(call.Id);
         }
     }
 
@@ -166,10 +165,7 @@ public class Sandbox
     }
 
     /// <summary>Rejects new calls, lets running ones finish for a bounded time, and removes every container. A lease cancels its call at once.</summary>
-    public Task StopAsync() => DrainAsync(null);
-
-    internal Task DrainAsync(TimeSpan? atMost) =>
-        Task.WhenAny(Supervisor.Ask<Done>(new Drain(atMost), Timeout.InfiniteTimeSpan, _gone.Token), Stopped);
+    public Task StopAsync() => new Drain().AskAsync(Supervisor, Stopped);
 
     internal Task<SandboxStatus> GetStatusAsync(CancellationToken cancellation = default) =>
         Supervisor.Ask<SandboxStatus>(new GetStatus(), TimeSpan.FromSeconds(5), cancellation);

@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using Akka.Actor;
+using Hoosegow.Actors.Calls;
 
 namespace Hoosegow.Actors.Client;
 
@@ -10,8 +11,6 @@ namespace Hoosegow.Actors.Client;
 internal sealed class Subscriber(IActorRef supervisor, StreamCall request, ChannelWriter<(CallEvent, IActorRef)> events)
     : UntypedActor
 {
-    public const string SandboxIsGone = "The sandbox has stopped, or the lease has ended.";
-
     private bool _hasStarted;
 
     protected override void PreStart() => Context.Watch(supervisor).Tell(request);
@@ -19,19 +18,7 @@ internal sealed class Subscriber(IActorRef supervisor, StreamCall request, Chann
     protected override void PostStop()
     {
         // After a real result the channel is complete, and this is dropped.
-        events.TryWrite(
-            (
-                CallResult.Failed(
-                    request.Call,
-                    _hasStarted ? CallStatus.Unavailable : CallStatus.Rejected,
-                    SandboxIsGone
-                ) with
-                {
-                    MayHaveRun = _hasStarted,
-                },
-                Self
-            )
-        );
+        events.TryWrite((new Reason.SandboxIsGone().ToResult(request.Call.Id, mayHaveRun: _hasStarted), Self));
         events.TryComplete();
     }
 

@@ -3,7 +3,6 @@ using Akka.Event;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Containers;
 

@@ -4,7 +4,6 @@ using System.Diagnostics.Metrics;
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Diagnostics;
 

@@ -1,5 +1,6 @@
 using Akka.Hosting;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Hoosegow.Actors;
@@ -24,8 +25,8 @@ public static class HoosegowHostingExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(builder);
-        return builder
-            .AddHocon(Startup.DrainPhaseConfig, HoconAddMode.Append)
+        return AkkaChanges
+            .ForSandbox(builder)
             .WithActors(
                 (system, registry) =>
                     registry.Register<TKey>(

@@ -1,6 +1,6 @@
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Client;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
 
@@ -41,7 +41,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         {
             requester.Fail(
                 requester == Current ? CallStatus.Unavailable : CallStatus.Rejected,
-                Subscriber.SandboxIsGone,
+                new Reason.SandboxIsGone().Text,
                 mayHaveRun: requester == Current
             );
         }
@@ -68,7 +68,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
                 Acknowledge();
                 break;
             case CancelCall cancel:
-                Cancel(cancel.Matches, CallStatus.Cancelled, Supervisor.Cancelled);
+                Cancel(r => r.IsNamedBy(cancel), CallStatus.Cancelled, new Reason.Cancelled().Text);
                 break;
             case Terminated stopped when stopped.ActorRef.Equals(sandbox):
                 Context.Stop(Self);
@@ -77,7 +77,11 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
                 End();
                 break;
             case Terminated stopped:
-                Cancel(requester => requester.Target.Equals(stopped.ActorRef), CallStatus.Cancelled, Requester.Stopped);
+                Cancel(
+                    requester => requester.Target.Equals(stopped.ActorRef),
+                    CallStatus.Cancelled,
+                    new Reason.RequesterStopped().Text
+                );
                 break;
             case Drain:
                 End();
@@ -101,7 +105,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     private void Admit(Requester requester)
     {
         var objection =
-            _hasEnded ? Subscriber.SandboxIsGone
+            _hasEnded ? new Reason.SandboxIsGone().Text
             : requester.Call is not Call { MemoryLimit: null, Lease: null }
                 ? "A lease runs only method calls, and they cannot change its memory limit."
             : _calls.Count > MaxQueued ? $"The lease's queue is full: {MaxQueued} calls are waiting."

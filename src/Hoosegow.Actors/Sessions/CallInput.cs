@@ -1,6 +1,6 @@
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Supervision;
 using Hoosegow.Protocol;
 
 namespace Hoosegow.Actors.Sessions;
@@ -27,10 +27,7 @@ internal static class CallInput
         );
 
     public static CancelSession Failed(Exception error) =>
-        new(
-            CallStatus.Cancelled,
-            $"Reading the call's input failed: {SafeText.Line(error.GetBaseException().Message)}"
-        );
+        new(new InputFailed(SafeText.Line(error.GetBaseException().Message)));
 
     /// <summary>Fails only if the caller's own input stream does.</summary>
     public static async Task SendAsync(
@@ -87,5 +84,10 @@ internal static class CallInput
         {
             container.CloseInput();
         }
+    }
+
+    private sealed record InputFailed(string Problem) : Reason(CallStatus.Cancelled)
+    {
+        public override string Text => $"Reading the call's input failed: {Problem}";
     }
 }

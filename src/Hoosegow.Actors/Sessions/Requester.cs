@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Diagnostics;
 using Akka.Actor;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Diagnostics;
 
 namespace Hoosegow.Actors.Sessions;
@@ -15,7 +16,6 @@ internal sealed class Requester
     public const long MaxCapturedBytes = 256L << 20;
 
     public const int MaxAttempts = 3;
-    public const string Stopped = "The requester stopped.";
 
     private readonly int? _window;
     private readonly CallTrace? _trace;
@@ -70,6 +70,9 @@ internal sealed class Requester
         }
     }
 
+    public bool IsNamedBy(CancelCall cancel) =>
+        Call.Id == cancel.CallId && (cancel.Only is null || cancel.Only.Equals(Target));
+
     public void Acknowledged() => _unacknowledged = Math.Max(0, _unacknowledged - 1);
 
     public void Deliver(CallEvent happened, IActorRef from)
@@ -100,6 +103,8 @@ internal sealed class Requester
 
     public void Fail(CallStatus status, string message, bool mayHaveRun = false) =>
         Finish(CallResult.Failed(Call, status, message) with { MayHaveRun = mayHaveRun });
+
+    public void Fail(Reason reason, bool mayHaveRun = false) => Finish(reason.ToResult(Call.Id, mayHaveRun));
 
     /// <summary>Sends the result, unless one has been sent.</summary>
     public void Finish(CallResult result)

@@ -1,8 +1,9 @@
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Sessions;
 
@@ -306,10 +307,10 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         switch (message)
         {
             case CancelSession cancel:
-                stop(CallResult.Failed(_call, cancel.Status, cancel.Message));
+                stop(cancel.Reason.ToResult(_call.Id));
                 break;
             case Terminated:
-                Finish(CallResult.Failed(_call, CallStatus.Cancelled, Requester.Stopped));
+                Finish(new Reason.RequesterStopped().ToResult(_call.Id));
                 break;
             case Acknowledge:
                 requester.Acknowledged();

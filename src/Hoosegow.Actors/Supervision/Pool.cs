@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Sessions;
 

@@ -1,8 +1,10 @@
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Supervision;
 
@@ -133,7 +135,7 @@ internal sealed partial class Supervisor
 
         ticket?.Session.Tell(
             wasStarting
-                ? new CancelSession(CallStatus.Unavailable, failed.Problem)
+                ? new CancelSession(new Reason.Unavailable(failed.Problem))
                 : new ContainerLost(ticket.Round, failed.Problem)
         );
         if (failed.Fault == ContainerFault.Start && slot.IsPooled)

@@ -1,6 +1,8 @@
 using Akka;
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Sessions;
@@ -17,8 +19,7 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
     : UntypedActor,
         IWithTimers
 {
-    public const string ShuttingDown = "The sandbox is shutting down.";
-    public const string Cancelled = "The call was cancelled.";
+    private static readonly string ShuttingDown = new Reason.ShuttingDown().Text;
 
     private readonly Pool _pool = new();
     private readonly List<IActorRef> _awaitingDrain = [];
@@ -38,9 +39,6 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
     public ITimerScheduler Timers { get; set; } = null!;
 
     private static TimeSpan Now => Context.System.Scheduler.MonotonicClock;
-
-    public static string QueueIsFull(int limit) =>
-        $"The queue is full: {limit} calls are waiting. Try again later, or raise max-queued-calls.";
 
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
@@ -83,9 +81,8 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
                 break;
             case CancelCall cancel:
                 Cancel(
-                    _pool.Tickets.Values.Where(ticket => cancel.Matches(ticket.Requester)),
-                    CallStatus.Cancelled,
-                    Cancelled
+                    _pool.Tickets.Values.Where(ticket => ticket.Requester.IsNamedBy(cancel)),
+                    new Reason.Cancelled()
                 );
                 break;
             case RejectIfQueued:
@@ -149,7 +146,7 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
                 misfit
                 ?? (
                     _life != Life.Open ? ShuttingDown
-                    : isFull ? QueueIsFull(options.Pool.MaxQueuedCalls)
+                    : isFull ? new Reason.QueueIsFull(options.Pool.MaxQueuedCalls).Text
                     : null
                 )
             ) is
@@ -198,12 +195,15 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
         }
     }
 
-    private void Cancel(IEnumerable<Ticket> tickets, CallStatus status, string message)
+    private void Cancel(IEnumerable<Ticket> tickets, CallStatus status, string message) =>
+        Cancel(tickets, status == CallStatus.Rejected ? new Reason.Rejected(message) : new Reason.Unavailable(message));
+
+    private void Cancel(IEnumerable<Ticket> tickets, Reason reason)
     {
         foreach (var ticket in tickets.ToList())
         {
             _pool.Dequeue(ticket);
-            ticket.Session.Tell(new CancelSession(status, message));
+            ticket.Session.Tell(new CancelSession(reason));
         }
     }
 
@@ -355,8 +355,6 @@ internal sealed partial class Supervisor(HoosegowOptions options, IEngine engine
     }
 
     private sealed record Wake;
-
-    private sealed record DrainOver;
 
     private sealed record EngineClosed;
 }

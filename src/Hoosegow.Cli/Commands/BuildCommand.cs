@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Hoosegow.Actors.Docker;
-using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;

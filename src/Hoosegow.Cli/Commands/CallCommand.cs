@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Hoosegow.Actors;
-using Hoosegow.Actors.Supervision;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;
@@ -74,7 +74,7 @@ internal sealed class CallCommand : Command
         }
         catch (OperationCanceledException)
         {
-            result = CallResult.Failed(call, CallStatus.Cancelled, Supervisor.Cancelled) with { MayHaveRun = true };
+            result = new Reason.Cancelled().ToResult(call.Id, mayHaveRun: true);
         }
 
         printer.Print(result);

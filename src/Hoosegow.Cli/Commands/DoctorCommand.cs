@@ -2,8 +2,8 @@ using System.CommandLine;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Docker;
-using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Images;
+using Hoosegow.Actors.Launch;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;

@@ -3,6 +3,7 @@ using Akka.Event;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;

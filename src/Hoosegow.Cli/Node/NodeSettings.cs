@@ -4,8 +4,8 @@ using Akka.Configuration;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Actors.Launch;
 using Hoosegow.Cli.Commands;
 
 namespace Hoosegow.Cli.Node;

@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 using Akka.Configuration;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Configuration;
-using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 using Microsoft.Extensions.Configuration;
 
 namespace Hoosegow.Actors.Tests;

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Tests;

@@ -1,6 +1,6 @@
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Docker;
-using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Tests;

@@ -3,8 +3,9 @@ using Akka.Configuration;
 using Akka.Event;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
+using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Hosting;
-using Hoosegow.Actors.Supervision;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Tests;
 

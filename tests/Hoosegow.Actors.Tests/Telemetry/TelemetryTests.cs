@@ -4,6 +4,7 @@ using System.Diagnostics.Metrics;
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Tests;
 

@@ -2,7 +2,7 @@ using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Local;
 
-namespace Hoosegow.Actors.Hosting;
+namespace Hoosegow.Actors.Launch;
 
 internal static class EngineChoice
 {

@@ -1,6 +1,6 @@
 using Akka.Configuration;
 
-namespace Hoosegow.Actors.Hosting;
+namespace Hoosegow.Actors.Launch;
 
 /// <summary>The one way to get options that a sandbox can start with.</summary>
 internal static class CheckedOptions

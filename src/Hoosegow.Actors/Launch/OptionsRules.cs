@@ -4,7 +4,7 @@ using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Images;
 using Hoosegow.Protocol;
 
-namespace Hoosegow.Actors.Hosting;
+namespace Hoosegow.Actors.Launch;
 
 /// <summary>Which values of <see cref="HoosegowOptions"/> make sense, however they were set.</summary>
 internal static class OptionsRules

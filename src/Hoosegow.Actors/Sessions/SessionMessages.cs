@@ -1,0 +1,27 @@
+using Akka.Event;
+using Hoosegow.Actors.Calls;
+
+namespace Hoosegow.Actors.Sessions;
+
+// From its parent to a session.
+
+internal sealed record CancelSession(Reason Reason) : IDeadLetterSuppression;
+
+/// <summary>The container that the session has, or was about to get, is gone.</summary>
+internal sealed record ContainerLost(int Round, string Problem) : IDeadLetterSuppression;
+
+// From a session to its parent.
+
+/// <summary>
+/// Gives up the session's container, if any, and puts it at the front of the queue. Both sides count these as
+/// rounds, so the session can ignore news of a container that it has already given up.
+/// </summary>
+internal sealed record AcquireAgain : IDeadLetterSuppression;
+
+/// <param name="Reuse">Set if the runner finished the call in good order.</param>
+/// <param name="WasServed">Whether an inmate took the call, which shows that the image works.</param>
+internal sealed record SessionEnded(Reuse? Reuse, bool WasServed) : IDeadLetterSuppression;
+
+/// <param name="Leftover">What the runner wrote after the result.</param>
+/// <param name="IsTainted">Whether the runner said that the call left something behind.</param>
+internal sealed record Reuse(byte[] Leftover, bool IsTainted);
