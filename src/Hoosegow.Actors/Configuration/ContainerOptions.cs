@@ -3,7 +3,9 @@ using Hoosegow.Actors.Configuration;
 
 namespace Hoosegow.Actors;
 
-/// <summary>What a container gets beyond the locked-down defaults. Most of these widen what an inmate can reach.</summary>
+/// <summary>
+/// What a container gets beyond the locked-down defaults. Most of these widen what an inmate can reach.
+/// </summary>
 public sealed class ContainerOptions
 {
     internal ContainerOptions() { }

@@ -7,16 +7,25 @@ public sealed class EngineOptions
 {
     internal EngineOptions() { }
 
-    /// <summary>A unix://, npipe:// or tcp:// address. If null: DOCKER_HOST, then the current docker context, then the usual socket.</summary>
+    /// <summary>
+    /// A unix://, npipe:// or tcp:// address. If null: DOCKER_HOST, then the current docker context, then the usual
+    /// socket.
+    /// </summary>
     public string? Host { get; set; }
 
-    /// <summary>A folder with ca.pem, cert.pem and key.pem. Setting it turns TLS on, as DOCKER_TLS_VERIFY does.</summary>
+    /// <summary>
+    /// A folder with ca.pem, cert.pem and key.pem. Setting it turns TLS on, as DOCKER_TLS_VERIFY does.
+    /// </summary>
     [PathOption]
     public string? CertPath { get; set; }
 
-    /// <summary>An engine that is silent for this long counts as down, and its running calls end as unavailable.</summary>
+    /// <summary>
+    /// An engine that is silent for this long counts as down, and its running calls end as unavailable.
+    /// </summary>
     public TimeSpan Timeout { get; set; }
 
-    /// <summary>Runs calls even on an engine that says it cannot enforce the memory, swap, CPU or pids limit, or seccomp.</summary>
+    /// <summary>
+    /// Runs calls even on an engine that says it cannot enforce the memory, swap, CPU or pids limit, or seccomp.
+    /// </summary>
     public bool AcceptUnenforcedLimits { get; set; }
 }

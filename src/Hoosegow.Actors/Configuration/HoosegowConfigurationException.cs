@@ -4,10 +4,15 @@ namespace Hoosegow.Actors;
 public sealed class HoosegowConfigurationException : Exception
 {
     internal HoosegowConfigurationException(params IReadOnlyList<string> problems)
-        : base(
-            $"The configuration has {(problems.Count == 1 ? "a problem" : $"{problems.Count} problems")}:{string.Concat(problems.Select(problem => $"{Environment.NewLine}  - {problem}"))}"
-        ) => Problems = problems;
+        : base(Describe(problems)) => Problems = problems;
 
     /// <summary>Every problem, each starting with the key that it is about.</summary>
     public IReadOnlyList<string> Problems { get; }
+
+    private static string Describe(IReadOnlyList<string> problems)
+    {
+        var howMany = problems.Count == 1 ? "a problem" : $"{problems.Count} problems";
+        var lines = problems.Select(problem => $"{Environment.NewLine}  - {problem}");
+        return $"The configuration has {howMany}:{string.Concat(lines)}";
+    }
 }

@@ -19,7 +19,9 @@ public sealed class HoosegowOptions
 
     internal HoosegowOptions() => Bind(Defaults);
 
-    /// <summary>A folder with a C# project, an inmate.py or a Dockerfile. Building it runs its build scripts on this machine.</summary>
+    /// <summary>
+    /// A folder with a C# project, an inmate.py or a Dockerfile. Building it runs its build scripts on this machine.
+    /// </summary>
     [PathOption]
     public string? Inmate { get; set; }
 
@@ -29,7 +31,9 @@ public sealed class HoosegowOptions
     /// <summary>What separates one call from the next.</summary>
     public Isolation Isolation { get; set; }
 
-    /// <summary>Development only: runs <see cref="Inmate"/> as a local process, with no engine and no containment.</summary>
+    /// <summary>
+    /// Development only: runs <see cref="Inmate"/> as a local process, with no engine and no containment.
+    /// </summary>
     public bool Unsandboxed { get; set; }
 
     /// <summary>What one call may use.</summary>
@@ -49,16 +53,21 @@ public sealed class HoosegowOptions
 
     internal Problems Problems { get; } = new();
 
-    /// <summary>Reads a section such as <c>configuration.GetSection("Hoosegow")</c>. Unlike <c>Bind</c>, it notices unknown keys.</summary>
+    /// <summary>
+    /// Reads a section such as <c>configuration.GetSection("Hoosegow")</c>. Unlike <c>Bind</c>, it notices unknown
+    /// keys.
+    /// </summary>
     public void Load(IConfiguration section) => Bind(SettingsTree.From(section));
 
     /// <summary>Reads a HOCON section such as <c>config.GetConfig("hoosegow")</c>.</summary>
     public void Load(Config section) => Bind(SettingsTree.From(section));
 
-    /// <summary>Reads the <c>hoosegow</c> section of a HOCON or JSON file. Relative paths in it start at the file's folder.</summary>
+    /// <summary>
+    /// Reads the <c>hoosegow</c> section of a HOCON or JSON file. Relative paths in it start at the file's folder.
+    /// </summary>
     public void LoadFile(string path) => SettingsFile.Read(path, Problems).Bind(Section, this);
 
-    private void Bind(JsonNode settings) => new OptionsBinder(Problems).Bind(this, settings, "");
+    private void Bind(JsonNode settings) => new OptionsBinder(Problems).Bind(this, settings);
 }
 
 /// <summary>What separates one call from the next. docs/security.md compares them.</summary>

@@ -8,7 +8,9 @@ public sealed class ImageOptions
     /// <summary>When a named image or a base image is pulled.</summary>
     public PullPolicy Pull { get; set; }
 
-    /// <summary>Replaces the usual base image of an inmate folder. <c>host</c> assembles one from this machine's libraries.</summary>
+    /// <summary>
+    /// Replaces the usual base image of an inmate folder. <c>host</c> assembles one from this machine's libraries.
+    /// </summary>
     public string? BaseImage { get; set; }
 
     /// <summary>How long each publish, build or pull may take.</summary>

@@ -4,7 +4,7 @@ namespace Hoosegow.Actors;
 public sealed class LimitOptions
 {
     /// <summary>The engine's own minimum.</summary>
-    internal const long LeastMemory = 6 << 20;
+    internal const long LeastMemory = 6 * 1024 * 1024;
 
     internal LimitOptions() { }
 

@@ -1,101 +1,81 @@
 using System.Collections;
-using System.Globalization;
 using System.Reflection;
-using System.Text.Json;
 using System.Text.Json.Nodes;
-using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Configuration;
 
-/// <summary>A path. When it comes from a file, it is relative to that file's folder.</summary>
-[AttributeUsage(AttributeTargets.Property)]
-internal sealed class PathOptionAttribute : Attribute;
-
 /// <summary>
-/// Copies a settings tree onto an options object. Keys match whatever their case, dashes and underscores. Nothing is
-/// skipped in silence: an unknown key or an unreadable value becomes a problem.
+/// Copies a settings tree onto an options object. Nothing is skipped in silence: an unknown key or an unreadable value
+/// becomes a problem. Each <c>path</c> here is the dotted key that such a problem starts with.
 /// </summary>
 internal sealed class OptionsBinder(Problems problems, string? baseFolder = null)
 {
-    public static string Fold(string key) =>
-        key.Replace("-", "", StringComparison.Ordinal)
-            .Replace("_", "", StringComparison.Ordinal)
-            .Trim()
-            .ToLowerInvariant();
+    public static string KeyOf(string name) => SettingName.Of(name);
 
-    public static string KeyOf(string name) => JsonNamingPolicy.KebabCaseLower.ConvertName(name);
-
-    public void Bind(object target, JsonNode? settings, string path)
+    public void Bind(object target, JsonNode? settings, string path = "")
     {
-        var properties = target.GetType().GetProperties();
-        var seen = new HashSet<PropertyInfo>();
-        foreach (var (key, value) in Expect<JsonObject>(settings, path, "a section") ?? [])
+        var options = target.GetType().GetProperties();
+        var alreadySet = new HashSet<PropertyInfo>();
+        foreach (var (key, value) in ExpectSection(settings, path))
         {
-            var at = path.Length == 0 ? key : $"{path}.{key}";
-            if (Array.Find(properties, candidate => Fold(candidate.Name) == Fold(key)) is not { } property)
+            var keyPath = path.Length == 0 ? key : $"{path}.{key}";
+            var option = Array.Find(options, candidate => SettingName.Matches(candidate.Name, key));
+            if (option is null)
             {
-                problems.Add(
-                    at,
-                    $"unknown key. Known here: {string.Join(", ", properties.Select(known => KeyOf(known.Name)))}."
-                );
+                var known = SettingName.List(options.Select(candidate => candidate.Name));
+                problems.Add(keyPath, $"unknown key. Known here: {known}.");
             }
-            else if (property.SetMethod is not { IsPublic: true })
+            else if (option.SetMethod is not { IsPublic: true })
             {
-                Fill(property.GetValue(target)!, value, at);
+                Fill(option.GetValue(target)!, value, keyPath);
             }
-            else if (!seen.Add(property))
+            else if (alreadySet.Add(option))
             {
-                problems.Add(at, "is given twice, in two spellings.");
+                Set(target, option, value, keyPath);
             }
             else
             {
-                Set(target, property, value, at);
+                problems.Add(keyPath, "is given twice, in two spellings.");
             }
         }
     }
 
-    private static object? Convert(JsonNode? node, Type declared, PropertyInfo? property)
+    private void Set(object target, PropertyInfo option, JsonNode? node, string path)
     {
-        var text = node is JsonObject or JsonArray
-            ? throw new FormatException("needs a single value, not a section or a list.")
-            : node?.ToString();
-        var type = Nullable.GetUnderlyingType(declared) ?? declared;
-        if (type == typeof(string))
+        try
         {
-            return !string.IsNullOrEmpty(text) ? text
-                : property is not null
-                && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
-                    ? null
-                : throw new FormatException("needs a value.");
+            var value = SettingValue.Read(node, option);
+            if (baseFolder is not null && value is string file && option.IsDefined(typeof(PathOptionAttribute)))
+            {
+                value = Path.GetFullPath(file, baseFolder);
+            }
+
+            option.SetValue(target, value);
         }
+        catch (Exception e) when (IsBadValue(e))
+        {
+            problems.Add(path, e.Message);
+        }
+    }
 
-        // Only the word lifts a limit. An empty value is more likely a variable that was not set.
-        text = string.IsNullOrWhiteSpace(text) ? throw new FormatException("needs a value.") : text.Trim();
-        return type != declared && Fold(text) == "unlimited" ? null
-            : type == typeof(ByteSize) ? ByteSize.Parse(text)
-            : type == typeof(TimeSpan) ? Durations.Parse(text)
-            : type == typeof(bool)
-                ? Fold(text) switch
-                {
-                    "true" or "on" or "yes" => true,
-                    "false" or "off" or "no" => false,
-                    _ => throw Not("true or false"),
-                }
-            : type == typeof(int)
-                ? int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var whole) ? whole
-                    : throw Not("a whole number")
-            : type == typeof(double)
-                ? double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                    && double.IsFinite(number)
-                        ? number
-                    : throw Not("a number such as 1.5")
-            : Enum.Parse(
-                type,
-                Array.Find(Enum.GetNames(type), name => Fold(name) == Fold(text))
-                    ?? throw Not("one of " + string.Join(", ", Enum.GetNames(type).Select(KeyOf)))
-            );
-
-        FormatException Not(string what) => new($"'{text}' is not {what}.");
+    /// <summary>An option without a setter holds others: it is free-form JSON, a map, a list or a section.</summary>
+    private void Fill(object holder, JsonNode? node, string path)
+    {
+        switch (holder)
+        {
+            case JsonObject json:
+                Merge(json, ExpectSection(node, path));
+                break;
+            case IDictionary<string, string> map:
+                FillMap(map, node, path);
+                break;
+            case IList list:
+                ReplaceList(list, node, path);
+                break;
+            default:
+                Bind(holder, node, path);
+                break;
+        }
     }
 
     private static void Merge(JsonObject into, JsonObject from)
@@ -113,78 +93,85 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
         }
     }
 
-    private void Set(object target, PropertyInfo property, JsonNode? node, string at) => Attempt(at, () =>
-        {
-            var value = Convert(node, property.PropertyType, property);
-            var isRelative =
-                baseFolder is not null && value is string && property.IsDefined(typeof(PathOptionAttribute));
-            property.SetValue(target, isRelative ? Path.GetFullPath((string)value!, baseFolder!) : value);
-        });
-
-    private void Attempt(string at, Action step)
+    private void FillMap(IDictionary<string, string> map, JsonNode? node, string path)
     {
-        try
+        foreach (var (key, value) in ExpectSection(node, path))
         {
-            step();
-        }
-        catch (Exception e) when (e is FormatException or ArgumentException)
-        {
-            problems.Add(at, e.Message);
+            var single = Expect<JsonValue>(value, $"{path}.{key}", "a single value");
+            map[key] = single?.ToString() ?? "";
         }
     }
 
-    private void Fill(object existing, JsonNode? node, string at)
+    /// <summary>A later source replaces a list, as it does any other value.</summary>
+    private void ReplaceList(IList list, JsonNode? node, string path)
     {
-        switch (existing)
+        list.Clear();
+        var itemType = list.GetType().GenericTypeArguments[0];
+        if (itemType == typeof(string) || itemType.IsEnum)
         {
-            case JsonObject raw:
-                Merge(raw, Expect<JsonObject>(node, at, "a section") ?? []);
-                break;
-            case IDictionary<string, string> map:
-                foreach (var (key, value) in Expect<JsonObject>(node, at, "a section") ?? [])
-                {
-                    map[key] = Expect<JsonValue>(value, $"{at}.{key}", "a single value")?.ToString() ?? "";
-                }
-
-                break;
-            case IList list:
-                // A later source replaces the list, as it does any other value.
-                list.Clear();
-                var type = existing.GetType().GenericTypeArguments[0];
-                var isPlain = type == typeof(string) || type.IsEnum;
-
-                // A flag or an environment variable can only give a list as one text with commas.
-                var items =
-                    isPlain && node is JsonValue
-                        ? node.ToString()
-                            .Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-                            .Select(text => (JsonNode?)text)
-                        : Expect<JsonArray>(node, at, "a list") ?? [];
-                foreach (var item in items)
-                {
-                    Attempt(at, () => list.Add(isPlain ? Convert(item, type, null) : Activator.CreateInstance(type)));
-                    if (!isPlain)
-                    {
-                        Bind(list[^1]!, item, $"{at}[{list.Count - 1}]");
-                    }
-                }
-
-                break;
-            default:
-                Bind(existing, node, at);
-                break;
+            AddValues(list, itemType, node, path);
+        }
+        else
+        {
+            AddSections(list, itemType, node, path);
         }
     }
 
-    private T? Expect<T>(JsonNode? node, string at, string what)
+    private void AddValues(IList list, Type itemType, JsonNode? node, string path)
+    {
+        // A flag or an environment variable can only give a list as one text with commas.
+        var items = node is JsonValue text ? SplitAtCommas(text) : ExpectList(node, path);
+        foreach (var item in items)
+        {
+            try
+            {
+                list.Add(SettingValue.Read(item, itemType));
+            }
+            catch (Exception e) when (IsBadValue(e))
+            {
+                problems.Add(path, e.Message);
+            }
+        }
+    }
+
+    private static JsonArray SplitAtCommas(JsonValue text)
+    {
+        var parts = text.ToString().Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        return new JsonArray([.. parts.Select(part => JsonValue.Create(part))]);
+    }
+
+    private void AddSections(IList list, Type itemType, JsonNode? node, string path)
+    {
+        foreach (var (index, settings) in ExpectList(node, path).Index())
+        {
+            var item = Activator.CreateInstance(itemType)!;
+            Bind(item, settings, $"{path}[{index}]");
+            list.Add(item);
+        }
+    }
+
+    private JsonObject ExpectSection(JsonNode? node, string path) => Expect<JsonObject>(node, path, "a section") ?? [];
+
+    private JsonArray ExpectList(JsonNode? node, string path) => Expect<JsonArray>(node, path, "a list") ?? [];
+
+    /// <summary>Null if the node has another shape, which is a problem unless it is empty.</summary>
+    private T? Expect<T>(JsonNode? node, string path, string shape)
         where T : JsonNode
     {
-        // IConfiguration cannot tell an empty section or list from an empty value.
-        if (node is not (T or null) && node.ToJsonString() is not ("\"\"" or "{}" or "[]"))
+        if (node is T expected)
         {
-            problems.Add(at, $"must be {what}.");
+            return expected;
         }
 
-        return node as T;
+        // IConfiguration cannot tell an empty section or list from an empty value.
+        var isEmpty = node?.ToJsonString() is null or "\"\"" or "{}" or "[]";
+        if (!isEmpty)
+        {
+            problems.Add(path, $"must be {shape}.");
+        }
+
+        return null;
     }
+
+    private static bool IsBadValue(Exception error) => error is FormatException or ArgumentException;
 }

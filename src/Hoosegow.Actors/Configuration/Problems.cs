@@ -6,41 +6,52 @@ namespace Hoosegow.Actors.Configuration;
 internal sealed class Problems
 {
     private readonly List<string> _all = [];
-
-    /// <summary>A file could not be read at all, so complaints about what it failed to set would mislead.</summary>
-    public bool HasUnreadableSource { get; set; }
+    private bool _hasUnreadableSource;
 
     public void Add(string key, string problem) => _all.Add(SafeText.Line($"{key}: {problem}"));
 
+    /// <summary>From here on no rule is reported: complaints about what the file failed to set would mislead.</summary>
+    public void AddUnreadableSource(string path, string problem)
+    {
+        Add(path, problem);
+        _hasUnreadableSource = true;
+    }
+
     public void Require(bool holds, string key, string problem)
     {
-        if (!holds && !HasUnreadableSource)
+        if (!holds && !_hasUnreadableSource)
         {
             Add(key, problem);
         }
     }
 
     public void Range<T>(string key, T value, T least, T most)
-        where T : IComparable<T>, IFormattable =>
-        Require(
-            value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0,
-            key,
-            FormattableString.Invariant($"{value} is not between {least} and {most}.")
-        );
+        where T : IComparable<T>, IFormattable
+    {
+        var isWithin = value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0;
+        Require(isWithin, key, FormattableString.Invariant($"{value} is not between {least} and {most}."));
+    }
 
-    public void Size(string key, ByteSize? value, ByteSize least, ByteSize most) =>
-        Require(
-            !(value?.Bytes < least.Bytes || value?.Bytes > most.Bytes),
-            key,
-            $"{value} is not between {least} and {most}. {ByteSize.Examples}"
-        );
+    /// <summary>Null, a limit that is lifted, passes.</summary>
+    public void Size(string key, ByteSize? value, ByteSize least, ByteSize most)
+    {
+        if (value is { } size)
+        {
+            var isWithin = size.Bytes >= least.Bytes && size.Bytes <= most.Bytes;
+            Require(isWithin, key, $"{size} is not between {least} and {most}. {ByteSize.Examples}");
+        }
+    }
 
-    public void Duration(string key, TimeSpan? value, bool mayBeZero = false) =>
-        Require(
-            !(value < TimeSpan.Zero || (value == TimeSpan.Zero && !mayBeZero) || value > Durations.Longest),
-            key,
-            $"{value} must be more than zero and at most {Durations.Longest.Days} days."
-        );
+    /// <summary>Null, a limit that is lifted, passes.</summary>
+    public void Duration(string key, TimeSpan? value, bool mayBeZero = false)
+    {
+        if (value is { } duration)
+        {
+            var isLongEnough = mayBeZero ? duration >= TimeSpan.Zero : duration > TimeSpan.Zero;
+            var isWithin = isLongEnough && duration <= Durations.Longest;
+            Require(isWithin, key, $"{duration} must be more than zero and at most {Durations.Longest.Days} days.");
+        }
+    }
 
     public void ThrowIfAny()
     {

@@ -9,27 +9,56 @@ namespace Hoosegow.Actors.Configuration;
 /// <summary>Brings every source of settings into one shape, so that one binder serves them all.</summary>
 internal static class SettingsTree
 {
-    public static JsonNode From(Config? section) =>
-        section is null || section.IsEmpty ? new JsonObject() : From(section.Root) ?? new JsonObject();
+    public static JsonNode From(Config? section)
+    {
+        if (section is null || section.IsEmpty)
+        {
+            return new JsonObject();
+        }
 
-    public static JsonNode From(IConfiguration section) => Convert(section) ?? new JsonObject();
+        return FromHocon(section.Root) ?? new JsonObject();
+    }
 
-    private static JsonNode? From(HoconValue? value) =>
-        value is null ? null
-        : value.IsObject()
-            ? new JsonObject(value.GetObject().Items.Select(item => KeyValuePair.Create(item.Key, From(item.Value))))
-        : value.IsString() ? value.GetString()
-        : value.Values.Count == 0 ? null
-        : new JsonArray([.. value.GetArray().Select(From)]);
+    public static JsonNode From(IConfiguration section) => FromConfiguration(section) ?? new JsonObject();
 
-    private static JsonNode? Convert(IConfiguration section)
+    private static JsonNode? FromHocon(HoconValue? value)
+    {
+        if (value is null)
+        {
+            return null;
+        }
+
+        if (value.IsObject())
+        {
+            var items = value.GetObject().Items;
+            return new JsonObject(items.Select(item => KeyValuePair.Create(item.Key, FromHocon(item.Value))));
+        }
+
+        if (value.IsString())
+        {
+            return value.GetString();
+        }
+
+        return value.Values.Count == 0 ? null : new JsonArray([.. value.GetArray().Select(FromHocon)]);
+    }
+
+    private static JsonNode? FromConfiguration(IConfiguration section)
     {
         var children = section.GetChildren().ToList();
-        return children.Count == 0 ? (section as IConfigurationSection)?.Value
-            : children.TrueForAll(child =>
-                int.TryParse(child.Key, NumberStyles.None, CultureInfo.InvariantCulture, out _)
-            )
-                ? new JsonArray([.. children.Select(Convert)])
-            : new JsonObject(children.Select(child => KeyValuePair.Create(child.Key, Convert(child))));
+        if (children.Count == 0)
+        {
+            return (section as IConfigurationSection)?.Value;
+        }
+
+        if (children.TrueForAll(IsListItem))
+        {
+            return new JsonArray([.. children.Select(FromConfiguration)]);
+        }
+
+        return new JsonObject(children.Select(child => KeyValuePair.Create(child.Key, FromConfiguration(child))));
     }
+
+    /// <summary>IConfiguration has no lists, only sections whose keys are numbers.</summary>
+    private static bool IsListItem(IConfigurationSection child) =>
+        int.TryParse(child.Key, NumberStyles.None, CultureInfo.InvariantCulture, out _);
 }

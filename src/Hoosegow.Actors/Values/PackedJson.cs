@@ -7,15 +7,23 @@ using Nerdbank.MessagePack;
 
 namespace Hoosegow.Actors.Values;
 
-/// <summary>Converts between JSON and MessagePack. Every well-formed value has a JSON form, in linear time and space.</summary>
+/// <summary>
+/// Converts between JSON and MessagePack. Every well-formed value has a JSON form, in linear time and space.
+/// </summary>
 internal static class PackedJson
 {
+    /// <summary>Levels for what a value stands in, such as a request and its list of arguments.</summary>
+    private const int EnvelopeDepth = 4;
+
     // The relaxed encoder leaves readable text alone, and still escapes control characters.
     public static readonly JsonWriterOptions WriterOptions = new()
     {
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
-    public static readonly JsonDocumentOptions DocumentOptions = new() { MaxDepth = ValueScanner.DeepestValue + 4 };
+    public static readonly JsonDocumentOptions DocumentOptions = new()
+    {
+        MaxDepth = ValueScanner.DeepestValue + EnvelopeDepth,
+    };
 
     public static byte[] Pack(JsonElement json)
     {
@@ -24,12 +32,6 @@ internal static class PackedJson
         Pack(ref writer, json);
         writer.Flush();
         return buffer.WrittenSpan.ToArray();
-    }
-
-    public static void Write(Utf8JsonWriter json, ReadOnlyMemory<byte> value)
-    {
-        var reader = new MessagePackReader(value);
-        Write(json, ref reader);
     }
 
     private static void Pack(ref MessagePackWriter writer, JsonElement json)
@@ -56,17 +58,8 @@ internal static class PackedJson
             case JsonValueKind.String:
                 writer.Write(json.GetString());
                 break;
-            case JsonValueKind.Number when json.TryGetInt64(out var whole):
-                writer.Write(whole);
-                break;
-            case JsonValueKind.Number when json.TryGetUInt64(out var large):
-                writer.Write(large);
-                break;
-            case JsonValueKind.Number
-                when !json.GetRawText().AsSpan().ContainsAny(".eE") || !double.IsFinite(json.GetDouble()):
-                throw new NotSupportedException("a number does not fit in 64 bits. Pass it as a string.");
             case JsonValueKind.Number:
-                writer.Write(json.GetDouble());
+                PackNumber(ref writer, json);
                 break;
             case JsonValueKind.True or JsonValueKind.False:
                 writer.Write(json.GetBoolean());
@@ -75,6 +68,35 @@ internal static class PackedJson
                 writer.WriteNil();
                 break;
         }
+    }
+
+    private static void PackNumber(ref MessagePackWriter writer, JsonElement number)
+    {
+        if (number.TryGetInt64(out var whole))
+        {
+            writer.Write(whole);
+        }
+        else if (number.TryGetUInt64(out var large))
+        {
+            writer.Write(large);
+        }
+        else if (IsWrittenAsFloat(number) && double.IsFinite(number.GetDouble()))
+        {
+            writer.Write(number.GetDouble());
+        }
+        else
+        {
+            throw new NotSupportedException("a number does not fit in 64 bits. Pass it as a string.");
+        }
+    }
+
+    /// <summary>A whole number that is too large would lose digits as a float, and in silence.</summary>
+    private static bool IsWrittenAsFloat(JsonElement number) => number.GetRawText().AsSpan().ContainsAny(".eE");
+
+    public static void Write(Utf8JsonWriter json, ReadOnlyMemory<byte> value)
+    {
+        var reader = new MessagePackReader(value);
+        Write(json, ref reader);
     }
 
     private static void Write(Utf8JsonWriter json, ref MessagePackReader reader)
@@ -159,22 +181,28 @@ internal static class PackedJson
     private static void WriteExtension(Utf8JsonWriter json, ReadOnlyMemory<byte> value)
     {
         var extension = new MessagePackReader(value).ReadExtension();
-        try
+        if (extension.TypeCode == ReservedMessagePackExtensionTypeCode.DateTime && ReadTime(value) is { } time)
         {
-            if (extension.TypeCode == ReservedMessagePackExtensionTypeCode.DateTime)
-            {
-                json.WriteStringValue(new MessagePackReader(value).ReadDateTime());
-                return;
-            }
-        }
-        catch (Exception e) when (e is MessagePackSerializationException or ArgumentException or OverflowException)
-        {
-            // Not a time that .NET can hold, so it is shown as any other extension is.
+            json.WriteStringValue(time);
+            return;
         }
 
         json.WriteStartObject();
         json.WriteNumber("ext", extension.TypeCode);
         json.WriteBase64String("data", extension.Data.FirstSpan);
         json.WriteEndObject();
+    }
+
+    /// <summary>Null for a timestamp that .NET cannot hold, which is then shown as any other extension is.</summary>
+    private static DateTime? ReadTime(ReadOnlyMemory<byte> timestamp)
+    {
+        try
+        {
+            return new MessagePackReader(timestamp).ReadDateTime();
+        }
+        catch (Exception e) when (e is MessagePackSerializationException or ArgumentException or OverflowException)
+        {
+            return null;
+        }
     }
 }

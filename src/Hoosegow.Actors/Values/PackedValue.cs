@@ -40,11 +40,8 @@ public sealed class PackedValue
         catch (Exception e)
             when (e is MessagePackSerializationException or NotSupportedException or InvalidOperationException)
         {
-            throw new ArgumentException(
-                $"A {value?.GetType()} cannot be sent to an inmate: {e.GetBaseException().Message}",
-                nameof(value),
-                e
-            );
+            var message = $"A {value?.GetType()} cannot be sent to an inmate: {e.GetBaseException().Message}";
+            throw new ArgumentException(message, nameof(value), e);
         }
     }
 
@@ -71,17 +68,29 @@ public sealed class PackedValue
     {
         try
         {
-            return type == typeof(PackedValue) ? this
-                : type == typeof(JsonElement) ? JsonElement.Parse(ToString(), PackedJson.DocumentOptions)
-                : ValueCodec.Decode(Bytes, ShapeOf(type));
+            return Decode(type);
         }
         catch (MessagePackSerializationException e)
         {
             // No inner exception: its message can quote the inmate's text unescaped.
-            throw new InvalidDataException(
-                $"The inmate's value cannot be read as {type}: {SafeText.Line(e.GetBaseException().Message, 300)}"
-            );
+            var reason = SafeText.Line(e.GetBaseException().Message, maxLength: 300);
+            throw new InvalidDataException($"The inmate's value cannot be read as {type}: {reason}");
         }
+    }
+
+    private object? Decode(Type type)
+    {
+        if (type == typeof(PackedValue))
+        {
+            return this;
+        }
+
+        if (type == typeof(JsonElement))
+        {
+            return JsonElement.Parse(ToString(), PackedJson.DocumentOptions);
+        }
+
+        return ValueCodec.Decode(Bytes, ShapeOf(type));
     }
 
     private static ITypeShape ShapeOf(Type type) => ReflectionTypeShapeProvider.Default.GetTypeShape(type);

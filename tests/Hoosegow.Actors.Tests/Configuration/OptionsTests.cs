@@ -80,8 +80,8 @@ public sealed class OptionsTests : IDisposable
             type.GetProperties()
                 .SelectMany(property =>
                     property.PropertyType.Name.EndsWith("Options", StringComparison.Ordinal)
-                        ? Keys(property.PropertyType, $"{OptionsBinder.KeyOf(property.Name)}.")
-                        : [above + OptionsBinder.KeyOf(property.Name)]
+                        ? Keys(property.PropertyType, $"{SettingName.Of(property.Name)}.")
+                        : [above + SettingName.Of(property.Name)]
                 );
 
         Assert.All(Keys(typeof(HoosegowOptions), ""), key =>
