@@ -10,9 +10,3 @@ internal static class ExitCode
 
     public static int For(CallResult result) => result.Status == CallStatus.Returned ? Success : Failure;
 }
-
-/// <summary>The command line, or a request to a node, is wrong.</summary>
-internal sealed class UsageException(string message) : Exception(message);
-
-/// <summary>The command was right and could not be carried out.</summary>
-internal class FailureException(string message) : Exception(message);

@@ -1,13 +1,16 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Cli;
 using Hoosegow.Cli.Commands;
 
-var root = new RootCommand(
-    "Runs untrusted code in locked-down Docker containers.\n\nExample:\n  hoosegow call --inmate samples/csharp reverse foobar"
-)
+var description = Help.Describe(
+    "Runs untrusted code in locked-down Docker containers.",
+    example: "hoosegow call --inmate samples/csharp reverse foobar"
+);
+var root = new RootCommand(description)
 {
     new CallCommand(),
     new RunCommand(),
@@ -19,36 +22,53 @@ var root = new RootCommand(
     new StatusCommand(),
 };
 
-// Without this, an argument that starts with @ would be read as the name of a file of arguments.
-var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 try
 {
-    if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
-    {
-        throw new UsageException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See --help.");
-    }
-
-    // After Ctrl-C a command gets this long to cancel its call and remove its containers.
-    return await parsed.InvokeAsync(
-        new InvocationConfiguration
-        {
-            EnableDefaultExceptionHandler = false,
-            ProcessTerminationTimeout = TimeSpan.FromMinutes(2),
-        }
-    );
+    return await RunAsync(root, args);
 }
 catch (HoosegowConfigurationException e)
 {
+    // A list of lines, each of which is already safe to print.
     Console.Error.WriteLine($"hoosegow: {e.Message}");
     return ExitCode.Usage;
 }
-catch (Exception e) when (e is UsageException or FailureException or EngineException or OperationCanceledException)
+catch (UsageException e)
 {
-    Console.Error.WriteLine(
-        $"hoosegow: {(e is OperationCanceledException ? "Cancelled." : SafeText.Line(e.Message, 4000))}"
-    );
-    return e is UsageException ? ExitCode.Usage : ExitCode.Failure;
+    Complain(e.Message);
+    return ExitCode.Usage;
 }
+catch (Exception e) when (e is FailureException or EngineException)
+{
+    Complain(e.Message);
+    return ExitCode.Failure;
+}
+catch (OperationCanceledException)
+{
+    Complain("Cancelled.");
+    return ExitCode.Failure;
+}
+
+static Task<int> RunAsync(RootCommand root, string[] arguments)
+{
+    // Without this, an argument that starts with @ would be read as the name of a file of arguments.
+    var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    if (parsed.Action is ParseErrorAction)
+    {
+        var errors = string.Join(' ', parsed.Errors.Select(error => error.Message));
+        throw new UsageException($"{errors} See --help.");
+    }
+
+    var invocation = new InvocationConfiguration
+    {
+        EnableDefaultExceptionHandler = false,
+
+        // After Ctrl-C a command gets this long to cancel its call and remove its containers.
+        ProcessTerminationTimeout = TimeSpan.FromMinutes(2),
+    };
+    return parsed.InvokeAsync(invocation);
+}
+
+static void Complain(string message) => Console.Error.WriteLine($"hoosegow: {SafeText.Line(message, maxLength: 4000)}");
 
 // Declared, because ASP.NET Core would otherwise make it public.
 internal sealed partial class Program;

@@ -28,33 +28,17 @@ internal static class CallArguments
         command.Add(Files);
     }
 
-    /// <summary>The parser takes an unknown flag for an argument, so a mistyped limit would be passed on in silence.</summary>
-    public static void RefuseUnknownFlags(ParseResult parsed)
-    {
-        if (
-            parsed
-                .Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
-                .FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] }) is
-            { } unknown
-        )
-        {
-            throw new UsageException(
-                $"Unknown option '{unknown.Value}'. See --help, or put -- before it to pass it on as an argument."
-            );
-        }
-    }
-
     public static Call Read(ParseResult parsed)
     {
         RefuseUnknownFlags(parsed);
+        var method = parsed.GetRequiredValue(Method);
+        var values = parsed.GetValue(Values) ?? [];
+        var files = parsed.GetValue(Files) ?? [];
         try
         {
-            return new Call(parsed.GetRequiredValue(Method), [.. (parsed.GetValue(Values) ?? []).Select(Parse)])
+            return new Call(method, [.. values.Select(AsJsonOrText)])
             {
-                Files = (parsed.GetValue(Files) ?? []).ToDictionary(
-                    file => file.Name,
-                    file => (ReadOnlyMemory<byte>)File.ReadAllBytes(file.FullName)
-                ),
+                Files = files.ToDictionary(file => file.Name, ReadFile),
             };
         }
         catch (Exception e) when (e is ArgumentException or IOException or UnauthorizedAccessException)
@@ -80,7 +64,21 @@ internal static class CallArguments
         }
     }
 
-    private static object Parse(string argument)
+    /// <summary>The parser takes an unknown flag for an argument, so a mistyped limit would pass in silence.</summary>
+    public static void RefuseUnknownFlags(ParseResult parsed)
+    {
+        var beforeDoubleDash = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash);
+        if (beforeDoubleDash.FirstOrDefault(IsUnknownFlag) is { } unknown)
+        {
+            throw new UsageException(
+                $"Unknown option '{unknown.Value}'. See --help, or put -- before it to pass it on as an argument."
+            );
+        }
+    }
+
+    private static bool IsUnknownFlag(Token token) => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] };
+
+    private static object AsJsonOrText(string argument)
     {
         try
         {
@@ -91,4 +89,6 @@ internal static class CallArguments
             return argument;
         }
     }
+
+    private static ReadOnlyMemory<byte> ReadFile(FileInfo file) => File.ReadAllBytes(file.FullName);
 }

@@ -5,6 +5,8 @@ namespace Hoosegow.Cli.Commands;
 
 internal sealed class InitCommand : Command
 {
+    private static readonly Assembly Tool = typeof(InitCommand).Assembly;
+
     private static readonly Argument<string> Folder = new("DIR")
     {
         Description = "Where to write it. No file is overwritten.",
@@ -16,11 +18,12 @@ internal sealed class InitCommand : Command
     }.AcceptOnlyFromAmong("csharp", "python");
 
     public InitCommand()
-        : base(
-            "init",
-            "Writes a working inmate to start from.\n\nExample:\n  hoosegow init my-inmate --language python"
-        )
+        : base("init")
     {
+        Description = Help.Describe(
+            "Writes a working inmate to start from.",
+            example: "hoosegow init my-inmate --language python"
+        );
         Add(Folder);
         Add(Language);
         SetAction(Run);
@@ -28,34 +31,14 @@ internal sealed class InitCommand : Command
 
     private static int Run(ParseResult parsed)
     {
-        var (folder, language, assembly) = (
-            parsed.GetRequiredValue(Folder),
-            parsed.GetRequiredValue(Language),
-            typeof(InitCommand).Assembly
-        );
-        var version = assembly
-            .GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
-            .InformationalVersion.Split('+')[0];
-        var files = assembly
-            .GetManifestResourceNames()
-            .Where(name => name.StartsWith(language, StringComparison.Ordinal))
-            .ToDictionary(name => Path.Combine(folder, name[(language.Length + 1)..]));
+        var folder = parsed.GetRequiredValue(Folder);
+        var files = PlanFiles(folder, parsed.GetRequiredValue(Language));
         try
         {
-            if (
-                files
-                    .Keys.Concat(Directory.CreateDirectory(folder).GetFiles("*.csproj").Select(file => file.FullName))
-                    .FirstOrDefault(Path.Exists) is
-                { } existing
-            )
+            RefuseClashes(Directory.CreateDirectory(folder), files.Keys);
+            foreach (var (path, template) in files)
             {
-                throw new UsageException($"{existing} already exists. Choose another folder.");
-            }
-
-            foreach (var (path, resource) in files)
-            {
-                using var template = new StreamReader(assembly.GetManifestResourceStream(resource)!);
-                File.WriteAllText(path, template.ReadToEnd().Replace("${VERSION}", version, StringComparison.Ordinal));
+                File.WriteAllText(path, FillIn(template));
             }
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
@@ -63,9 +46,36 @@ internal sealed class InitCommand : Command
             throw new FailureException($"Cannot write the inmate: {e.Message}");
         }
 
-        Console.WriteLine(
-            $"Wrote {string.Join(", ", files.Keys)}. Try it:\n  hoosegow call --inmate {folder} greet world"
-        );
+        var paths = string.Join(", ", files.Keys);
+        Console.WriteLine($"Wrote {paths}. Try it:\n  hoosegow call --inmate {folder} greet world");
         return ExitCode.Success;
+    }
+
+    /// <summary>Each path to write, with its template. Templates are resources named LANGUAGE/FILE.</summary>
+    private static Dictionary<string, string> PlanFiles(string folder, string language) =>
+        Tool.GetManifestResourceNames()
+            .Where(name => name.StartsWith(language, StringComparison.Ordinal))
+            .ToDictionary(name => Path.Combine(folder, name[(language.Length + 1)..]));
+
+    /// <summary>A project of any name clashes too, since it would decide what the folder is built as.</summary>
+    private static void RefuseClashes(DirectoryInfo folder, IEnumerable<string> paths)
+    {
+        var projects = folder.GetFiles("*.csproj").Select(file => file.FullName);
+        if (paths.Concat(projects).FirstOrDefault(Path.Exists) is { } existing)
+        {
+            throw new UsageException($"{existing} already exists. Choose another folder.");
+        }
+    }
+
+    private static string FillIn(string template)
+    {
+        using var reader = new StreamReader(Tool.GetManifestResourceStream(template)!);
+        return reader.ReadToEnd().Replace("${VERSION}", PackageVersion(), StringComparison.Ordinal);
+    }
+
+    private static string PackageVersion()
+    {
+        var withCommit = Tool.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+        return withCommit.Split('+')[0];
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors;
@@ -11,33 +12,42 @@ namespace Hoosegow.Cli.Commands;
 /// <summary>A silent actor system with one sandbox, for the length of one command.</summary>
 internal sealed class OneOffSandbox : IAsyncDisposable
 {
+    private const string SilentAkka = """
+        akka {
+          loglevel = off
+          stdout-loglevel = off
+          loggers = []
+          coordinated-shutdown.run-by-clr-shutdown-hook = off
+        }
+        """;
+
+    private static readonly TimeSpan CancelInterval = TimeSpan.FromMilliseconds(100);
+
     private readonly ActorSystem _system;
 
     public OneOffSandbox(Action<HoosegowOptions> configure)
     {
         var options = CheckedOptions.Create(configure);
-        (options.Pool.Warm, options.Pool.DrainTimeout) = (0, TimeSpan.Zero);
-        _system = ActorSystem.Create(
-            "hoosegow",
-            "akka { loglevel = off, stdout-loglevel = off, loggers = [], coordinated-shutdown.run-by-clr-shutdown-hook = off }"
-        );
-        _system.EventStream.Subscribe<ImageProgressed>(
-            _system.ActorOf(ActorFactory.Props(() => new ProgressPrinter()))
-        );
+        options.Pool.Warm = 0;
+        options.Pool.DrainTimeout = TimeSpan.Zero;
+
+        _system = ActorSystem.Create("hoosegow", SilentAkka);
+        var progressPrinter = _system.ActorOf(ActorFactory.Props(() => new ProgressPrinter()));
+        _system.EventStream.Subscribe<ImageProgressed>(progressPrinter);
         Sandbox = Startup.Start(_system, Sandbox.DefaultName, options);
     }
 
     public Sandbox Sandbox { get; }
 
-    /// <summary>Ctrl-C cancels the call and not the stream, so that its output so far and its result are still printed.</summary>
+    /// <summary>Ctrl-C cancels the call and not the stream, so its output so far and its result still come.</summary>
     public async IAsyncEnumerable<CallEvent> StreamAsync(
         SandboxCall call,
-        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken interrupted
+        [EnumeratorCancellation] CancellationToken interrupted
     )
     {
         // Repeated, since the first may get to the supervisor before the call does.
-        using var repeat = new Timer(_ => Sandbox.Supervisor.Tell(new CancelCall(call.Id)));
-        using var registration = interrupted.Register(() => repeat.Change(0, 100));
+        using var canceller = new Timer(_ => Sandbox.Supervisor.Tell(new CancelCall(call.Id)));
+        using var registration = interrupted.Register(() => canceller.Change(TimeSpan.Zero, CancelInterval));
         await foreach (var happened in Sandbox.StreamAsync(call, CancellationToken.None))
         {
             yield return happened;

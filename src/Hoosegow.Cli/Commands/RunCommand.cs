@@ -14,16 +14,14 @@ internal sealed class RunCommand : Command
     private static readonly Option<bool> Tty = new("--tty") { Description = "Give the command a terminal." };
 
     public RunCommand()
-        : base(
-            "run",
-            "Runs a plain command in any image, with stdin passed through.\n\nExample:\n  echo hello | hoosegow run --image busybox -- tr a-z A-Z"
-        )
+        : base("run")
     {
-        Add(Words);
-        Array.ForEach<Option>(
-            [Flags.Image, Flags.Inmate, Flags.Config, Tty, Flags.Timeout, Flags.Memory, Flags.Set, Flags.Json],
-            Add
+        Description = Help.Describe(
+            "Runs a plain command in any image, with stdin passed through.",
+            example: "echo hello | hoosegow run --image busybox -- tr a-z A-Z"
         );
+        Add(Words);
+        this.AddFlags(Flags.Image, Flags.Inmate, Flags.Config, Tty, Flags.Timeout, Flags.Memory, Flags.Set, Flags.Json);
         SetAction(RunAsync);
     }
 
@@ -31,14 +29,14 @@ internal sealed class RunCommand : Command
     {
         CallArguments.RefuseUnknownFlags(parsed);
         var words = parsed.GetRequiredValue(Words);
-        var call = new CommandCall(words[0].Length > 0 ? words : throw new UsageException("The command is empty."))
+        if (words[0].Length == 0)
         {
-            InputStream = Terminal.Open(0),
-            Tty = parsed.GetValue(Tty),
-        };
+            throw new UsageException("The command is empty.");
+        }
+
+        var call = new CommandCall(words) { InputStream = Terminal.OpenStdin(), Tty = parsed.GetValue(Tty) };
         await using var sandbox = new OneOffSandbox(options => Flags.Apply(parsed, options));
-        return await new EventPrinter(parsed.GetValue(Flags.Json), showsValue: false).PrintAsync(
-            sandbox.StreamAsync(call, cancellation)
-        );
+        var printer = new EventPrinter(asJson: parsed.GetValue(Flags.Json), showsValue: false);
+        return await printer.PrintAsync(sandbox.StreamAsync(call, cancellation));
     }
 }

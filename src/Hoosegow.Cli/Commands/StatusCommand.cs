@@ -1,43 +1,52 @@
 using System.CommandLine;
+using System.Text.Json;
+using Hoosegow.Cli.Client;
 using Hoosegow.Cli.Output;
+using Hoosegow.Cli.Wire;
 
 namespace Hoosegow.Cli.Commands;
 
 internal sealed class StatusCommand : Command
 {
     public StatusCommand()
-        : base(
-            "status",
-            "Shows the nodes, pools, queue and jobs, as one node sees them.\n\nExample:\n  hoosegow status --node http://127.0.0.1:7420"
-        )
+        : base("status")
     {
-        Add(Flags.Node);
-        Add(Flags.Json);
+        Description = Help.Describe(
+            "Shows the nodes, pools, queue and jobs, as one node sees them.",
+            example: "hoosegow status --node http://127.0.0.1:7420"
+        );
+        this.AddFlags(Flags.Node, Flags.Json);
         SetAction(RunAsync);
     }
 
-    private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
+    private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        using var node = new NodeClient(parsed);
-        var status = await node.SendAsync(HttpMethod.Get, "v1/status", null, cancellation);
-        Table.PrintOrJson(parsed, status, () =>
-            Table.Of(status.GetProperty("nodes"), "address", "state", "capacity", "running", "warm", "problem")
-        );
-        if (!parsed.GetValue(Flags.Json))
+        using var node = Flags.OpenNode(parsed);
+        var status = await node.AskAsync(NodeRequest.GetStatus(), cancellation);
+        Answer.Print(parsed, status, PrintStatus);
+    }
+
+    private static void PrintStatus(JsonElement status)
+    {
+        var nodes = status.GetProperty("nodes");
+        Table.Print(Table.Of(nodes, "address", "state", "capacity", "running", "warm", "problem"));
+        Console.WriteLine();
+
+        string[] calls = ["Calls:", DescribeCalls(status)];
+        string[] jobs = ["Jobs:", DescribeJobs(status)];
+        Table.Print([calls, jobs]);
+    }
+
+    private static string DescribeCalls(JsonElement status) =>
+        $"{status.Text("running")} running, {status.Text("queued")} queued on this node. {status.Text("problem")}";
+
+    private static string DescribeJobs(JsonElement status)
+    {
+        if (status.TryGetProperty("jobs", out var counts))
         {
-            var jobs = status.TryGetProperty("jobs", out var counts)
-                ? string.Join(", ", counts.EnumerateObject().Select(count => $"{count.Value} {count.Name}"))
-                : status.Text("jobs_problem");
-            Table.Print([
-                [],
-                [
-                    "Calls:",
-                    $"{status.Text("running")} running, {status.Text("queued")} queued on this node. {status.Text("problem")}",
-                ],
-                ["Jobs:", jobs ?? "no job store"],
-            ]);
+            return string.Join(", ", counts.EnumerateObject().Select(count => $"{count.Value} {count.Name}"));
         }
 
-        return ExitCode.Success;
+        return status.Text("jobs_problem") ?? "no job store";
     }
 }

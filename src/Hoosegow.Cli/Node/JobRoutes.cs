@@ -1,128 +1,111 @@
 using System.Globalization;
-using System.Text.Json;
-using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
-using Hoosegow.Cli.Output;
+using Hoosegow.Cli.Wire;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
 namespace Hoosegow.Cli.Node;
 
 /// <summary>The routes for durable jobs. openapi.json describes them.</summary>
-internal static class JobRoutes
+internal sealed class JobRoutes(NodeSettings settings, CancellationToken nodeStopping)
 {
-    public static void Map(WebApplication app, NodeSettings settings)
-    {
-        JobClient Jobs(HttpContext http) =>
-            settings.HasJobs
-                ? JobClient.For(http.Actors())
-                : throw new BadHttpRequestException(
-                    "This node has no job store. Start it with --data DIR, or with HOOSEGOW_POSTGRES in a cluster.",
-                    StatusCodes.Status501NotImplemented
-                );
+    private const int DefaultPageSize = 100;
 
-        app.MapPost("/v1/jobs", async http =>
-            await SendAsync(
-                http,
-                await Jobs(http).SubmitAsync(await http.Request.ReadCallAsync(), http.RequestAborted),
-                StatusCodes.Status202Accepted
-            )
-        );
-        app.MapGet("/v1/jobs/{id}", async http =>
-            await SendAsync(
-                http,
-                await Jobs(http).GetAsync(Id(http), http.RequestAborted) ?? throw JobClient.NotFound(Id(http)),
-                StatusCodes.Status200OK
-            )
-        );
-        app.MapPost("/v1/jobs/{id}/cancel", async http =>
-            await SendAsync(
-                http,
-                await Jobs(http).CancelAsync(Id(http), http.RequestAborted),
-                StatusCodes.Status202Accepted
-            )
-        );
-        app.MapGet("/v1/jobs", async http =>
+    public void Map(WebApplication app)
+    {
+        app.MapPost("/v1/jobs", SubmitAsync);
+        app.MapGet("/v1/jobs/{id}", ShowAsync);
+        app.MapPost("/v1/jobs/{id}/cancel", CancelAsync);
+        app.MapGet("/v1/jobs", ListAsync);
+        app.MapGet("/v1/jobs/{id}/events", WatchAsync);
+    }
+
+    private async Task SubmitAsync(HttpContext http)
+    {
+        var jobs = Jobs(http);
+        var call = await http.Request.ReadCallAsync();
+        var job = await jobs.SubmitAsync(call, http.RequestAborted);
+        await http.Response.SendAsync(json => JobJson.Write(json, job), StatusCodes.Status202Accepted);
+    }
+
+    private async Task ShowAsync(HttpContext http)
+    {
+        var id = Id(http);
+        var job = await Jobs(http).GetAsync(id, http.RequestAborted) ?? throw JobClient.NotFound(id);
+        await http.Response.SendAsync(json => JobJson.Write(json, job));
+    }
+
+    private async Task CancelAsync(HttpContext http)
+    {
+        var job = await Jobs(http).CancelAsync(Id(http), http.RequestAborted);
+        await http.Response.SendAsync(json => JobJson.Write(json, job), StatusCodes.Status202Accepted);
+    }
+
+    private async Task ListAsync(HttpContext http)
+    {
+        var status = QueryStatus(http);
+        var jobs = Jobs(http);
+        var after = QueryNumber(http, "after") ?? 0;
+        var limit = int.CreateSaturating(QueryNumber(http, "limit") ?? DefaultPageSize);
+        var page = await jobs.ListAsync(status, after, limit, http.RequestAborted);
+        await http.Response.SendAsync(json => JobJson.WritePage(json, page));
+    }
+
+    /// <summary>A job can outlast the node, so a watch ends when the node stops, and does not hold it up.</summary>
+    private async Task WatchAsync(HttpContext http)
+    {
+        var jobs = Jobs(http);
+        var after = QueryNumber(http, "after") ?? 0;
+        using var end = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, nodeStopping);
+        var events = jobs.WatchAsync(Id(http), after, end.Token);
+        await http.Response.StreamAsync(events.Select(JobJson.Line));
+    }
+
+    private JobClient Jobs(HttpContext http)
+    {
+        if (!settings.HasJobs)
         {
-            JobStatus? status = http.Request.Query["status"].ToString() is { Length: > 0 } name
-                ? Spelling<JobStatus>.Parse(name)
-                    ?? throw new UsageException(
-                        $"'{name}' is not a status. Known: {string.Join(", ", Spelling<JobStatus>.All)}."
-                    )
-                : null;
-            var page = await Jobs(http)
-                .ListAsync(
-                    status,
-                    Number(http, "after", 0),
-                    (int)Math.Min(Number(http, "limit", 100), int.MaxValue),
-                    http.RequestAborted
-                );
-            await http.Response.SendAsync(json =>
-            {
-                json.WriteList("jobs", page.Jobs, job =>
-                {
-                    json.WriteStartObject();
-                    Write(json, job);
-                    json.WriteEndObject();
-                });
-                if (page.Next is { } next)
-                {
-                    json.WriteNumber("next", next);
-                }
-            });
-        });
-        app.MapGet("/v1/jobs/{id}/events", async http =>
-        {
-            using var end = CancellationTokenSource.CreateLinkedTokenSource(
-                http.RequestAborted,
-                app.Lifetime.ApplicationStopping
+            throw new BadHttpRequestException(
+                "This node has no job store. Start it with --data DIR, or with HOOSEGOW_POSTGRES in a cluster.",
+                StatusCodes.Status501NotImplemented
             );
-            await http.Response.StreamAsync(
-                Jobs(http)
-                    .WatchAsync(Id(http), Number(http, "after", 0), end.Token)
-                    .Select(stored =>
-                        EventJson.Object(json =>
-                        {
-                            EventJson.Write(json, stored.Event);
-                            json.WriteNumber("offset", stored.Offset);
-                            if (stored.Event is not CallStarted)
-                            {
-                                json.WriteNumber("attempt", stored.Attempt);
-                            }
-                        })
-                    )
-            );
-        });
+        }
+
+        return JobClient.For(http.Actors());
     }
 
     private static string Id(HttpContext http) => (string)http.Request.RouteValues["id"]!;
 
-    private static long Number(HttpContext http, string name, long fallback) =>
-        http.Request.Query[name].ToString() is not { Length: > 0 } text ? fallback
-        : long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
-        : throw new UsageException($"'{name}' must be a whole number, not '{text}'.");
-
-    private static Task SendAsync(HttpContext http, JobInfo job, int status) =>
-        http.Response.SendAsync(json => Write(json, job), status);
-
-    private static void Write(Utf8JsonWriter json, JobInfo job)
+    private static JobStatus? QueryStatus(HttpContext http)
     {
-        json.WriteString("id", job.Id);
-        json.WriteString("method", job.Method);
-        json.WriteString("status", Spelling<JobStatus>.Of(job.Status));
-        json.WriteNumber("attempts", job.Attempts);
-        json.WriteString("submitted_at", job.SubmittedAt.UtcDateTime);
-        if (job.FinishedAt is { } finished)
+        var name = http.Request.Query["status"].ToString();
+        if (name.Length == 0)
         {
-            json.WriteString("finished_at", finished.UtcDateTime);
+            return null;
         }
 
-        if (job.Result is { } result)
+        if (Spelling<JobStatus>.Parse(name) is not { } status)
         {
-            json.WriteStartObject("result");
-            EventJson.WriteResult(json, result);
-            json.WriteEndObject();
+            throw new UsageException($"'{name}' is not a status. Known: {string.Join(", ", Spelling<JobStatus>.All)}.");
         }
+
+        return status;
+    }
+
+    private static long? QueryNumber(HttpContext http, string name)
+    {
+        var text = http.Request.Query[name].ToString();
+        if (text.Length == 0)
+        {
+            return null;
+        }
+
+        if (!long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        {
+            throw new UsageException($"'{name}' must be a whole number, not '{text}'.");
+        }
+
+        return number;
     }
 }

@@ -1,17 +1,19 @@
 using System.Net;
+using System.Net.Sockets;
 using Akka.Actor;
-using Akka.Cluster.Hosting;
+using Akka.Configuration;
 using Akka.Hosting;
-using Akka.Remote.Hosting;
-using Hoosegow.Actors;
-using Hoosegow.Actors.Cluster;
+using Akka.Remote;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Cli.Wire;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry.Metrics;
 
 namespace Hoosegow.Cli.Node;
@@ -19,151 +21,109 @@ namespace Hoosegow.Cli.Node;
 /// <summary>Puts a node together: the actor system, the web server, and their shutdown.</summary>
 internal static class NodeHost
 {
-    public const string SystemName = "hoosegow";
+    private const int MaxConnections = 4096;
 
-    private const string AkkaDefaults = """
-        akka {
-          log-dead-letters = off
-          log-dead-letters-during-shutdown = off
-          coordinated-shutdown.run-by-clr-shutdown-hook = off
-          cluster.split-brain-resolver.stable-after = 10s
-          remote.retry-gate-closed-for = 1s
-        }
-        """;
+    /// <summary>What a shutdown gets beyond the drain, to remove containers and leave the cluster.</summary>
+    private static readonly TimeSpan ShutdownMargin = TimeSpan.FromSeconds(30);
 
     public static async Task<int> RunAsync(NodeSettings settings, CancellationToken stop)
     {
         await using var app = Build(settings);
-        try
-        {
-            await app.StartAsync(CancellationToken.None);
-        }
-        catch (Exception e)
-            when (e
-                    is IOException
-                        or JobStoreException
-                        or System.Net.Sockets.SocketException
-                        or Akka.Remote.RemoteTransportException
-                        or AggregateException
-                        or Akka.Configuration.ConfigurationException
-            )
-        {
-            await app.StopAsync(CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            throw new UsageException(
-                $"The node cannot start: {(e is IOException or JobStoreException ? e : e.GetBaseException()).Message}"
-            );
-        }
+        await StartAsync(app);
 
         // The drain runs while the web server waits for its open requests, so that each still gets its result.
         var shutdown = CoordinatedShutdown.Get(app.Services.GetRequiredService<ActorSystem>());
         app.Lifetime.ApplicationStopping.Register(() => shutdown.Run(CoordinatedShutdown.ClrExitReason.Instance));
+
         Console.WriteLine($"Listening on {app.Urls.First()}");
         await app.WaitForShutdownAsync(stop);
-        return shutdown.ShutdownReason is CoordinatedShutdown.ClusterDowningReason
-            ? throw new FailureException("The cluster downed this node. Start it again to rejoin.")
-            : ExitCode.Success;
+        if (shutdown.ShutdownReason is CoordinatedShutdown.ClusterDowningReason)
+        {
+            throw new FailureException("The cluster downed this node. Start it again to rejoin.");
+        }
+
+        return ExitCode.Success;
     }
 
     private static WebApplication Build(NodeSettings settings)
     {
         // Empty, so that no appsettings.json or ASPNETCORE_URLS can open an address that was not checked.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        var (host, port) = NodeSettings.Split(settings.Http.Listen)!.Value;
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-            {
-                kestrel.Listen(host == "localhost" ? IPAddress.Loopback : IPAddress.Parse(host), port);
-                (kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections, kestrel.AddServerHeader) =
-                    (settings.Http.MaxBody.Bytes, 4096, false);
-            });
-        builder
-            .Logging.AddSimpleConsole(console =>
-                (console.SingleLine, console.TimestampFormat, console.UseUtcTimestamp) = (
-                    true,
-                    "yyyy-MM-ddTHH:mm:ssZ ",
-                    true
-                )
-            )
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => ConfigureServer(kestrel, settings.Http));
+        ConfigureLogging(builder.Logging);
+
+        var services = builder.Services;
+        var shutdownTimeout = settings.Sandbox.Pool.DrainTimeout + ShutdownMargin;
+        services.Configure<HostOptions>(host => host.ShutdownTimeout = shutdownTimeout);
+        services.AddRoutingCore();
+        services.AddAkka(NodeActors.SystemName, akka => NodeActors.Configure(akka, settings));
+        services.AddOpenTelemetry().WithMetrics(ConfigureMetrics);
+
+        var app = builder.Build();
+        app.Use(Errors.AnswerAsync);
+        app.Use(new Guard(NodeToken.Read()).InvokeAsync);
+        app.UseOpenTelemetryPrometheusScrapingEndpoint();
+        CallRoutes.Map(app);
+        new StatusRoutes(settings).Map(app);
+        new JobRoutes(settings, app.Lifetime.ApplicationStopping).Map(app);
+        return app;
+    }
+
+    private static void ConfigureServer(KestrelServerOptions kestrel, HttpOptions http)
+    {
+        var (host, port) = HostAndPort.Parse(http.Listen);
+        var address = host == "localhost" ? IPAddress.Loopback : IPAddress.Parse(host);
+        kestrel.Listen(address, port);
+        kestrel.Limits.MaxRequestBodySize = http.MaxBody.Bytes;
+        kestrel.Limits.MaxConcurrentConnections = MaxConnections;
+        kestrel.AddServerHeader = false;
+    }
+
+    private static void ConfigureLogging(ILoggingBuilder logging)
+    {
+        logging.AddSimpleConsole(console =>
+        {
+            console.SingleLine = true;
+            console.TimestampFormat = "yyyy-MM-ddTHH:mm:ssZ ";
+            console.UseUtcTimestamp = true;
+        });
+        logging.Services.Configure<ConsoleLoggerOptions>(console =>
+            console.LogToStandardErrorThreshold = LogLevel.Trace
+        );
+        logging
             .SetMinimumLevel(LogLevel.Debug)
             .AddFilter("Microsoft", LogLevel.Warning)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter("OpenTelemetry", LogLevel.Warning);
-        builder
-            .Services.Configure<Microsoft.Extensions.Logging.Console.ConsoleLoggerOptions>(console =>
-                console.LogToStandardErrorThreshold = LogLevel.Trace
-            )
-            .Configure<HostOptions>(options =>
-                options.ShutdownTimeout = settings.Sandbox.Pool.DrainTimeout + TimeSpan.FromSeconds(30)
-            )
-            .AddRoutingCore()
-            .AddAkka(SystemName, akka => ConfigureAkka(akka, settings))
-            .AddOpenTelemetry()
-            .WithMetrics(metrics =>
-                metrics
-                    .AddMeter(Telemetry.SourceName)
-                    .AddPrometheusExporter(prometheus => prometheus.ScrapeResponseCacheDurationMilliseconds = 0)
-            );
-
-        var app = builder.Build();
-        app.Use(new Guard(NodeSettings.Token).InvokeAsync);
-        app.UseOpenTelemetryPrometheusScrapingEndpoint();
-        CallRoutes.Map(app, settings);
-        JobRoutes.Map(app, settings);
-        return app;
     }
 
-    private static void ConfigureAkka(AkkaConfigurationBuilder akka, NodeSettings settings)
+    private static void ConfigureMetrics(MeterProviderBuilder metrics)
     {
-        akka.ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory())
-            .AddHocon(AkkaDefaults, HoconAddMode.Prepend)
-            .AddHocon(settings.Akka, HoconAddMode.Prepend);
-        if (settings.Cluster is { Address: { } address } cluster)
-        {
-            var (host, port) = NodeSettings.Split(address)!.Value;
-            akka.WithRemoting(
-                    new RemoteOptions
-                    {
-                        HostName = cluster.Bind ?? host,
-                        PublicHostName = host,
-                        Port = port,
-                    }
-                )
-                .WithClustering(
-                    new ClusterOptions
-                    {
-                        Roles = cluster.Worker ? [NodeSettings.WorkerRole] : [],
-                        SeedNodes =
-                        [
-                            .. cluster
-                                .Seeds.DefaultIfEmpty(address)
-                                .Select(seed =>
-                                    $"akka{(cluster.CertPath is null ? "" : ".ssl")}.tcp://{SystemName}@{seed}"
-                                ),
-                        ],
-                    }
-                );
-            var pool = settings.Sandbox.Pool;
-            var calls = new ClusterSandboxOptions
-            {
-                Role = NodeSettings.WorkerRole,
-                MaxQueuedCalls = pool.MaxQueuedCalls,
-                QueueTimeout = pool.QueueTimeout,
-                DrainTimeout = pool.DrainTimeout,
-            };
-            _ = cluster.Worker
-                ? akka.WithHoosegowWorker(settings.ConfigureSandbox, calls)
-                : akka.WithHoosegowProxy(calls);
-            _ = cluster.CertPath is null ? akka : akka.WithHoosegowTls(cluster.CertPath);
-        }
-        else
-        {
-            akka.AddHocon("akka.actor.provider = local", HoconAddMode.Prepend).WithHoosegow(settings.ConfigureSandbox);
-        }
+        metrics.AddMeter(Telemetry.SourceName);
+        metrics.AddPrometheusExporter(prometheus => prometheus.ScrapeResponseCacheDurationMilliseconds = 0);
+    }
 
-        if (settings.HasJobs)
+    private static async Task StartAsync(WebApplication app)
+    {
+        try
         {
-            akka.WithHoosegowJobs(settings.Jobs, settings.ConfigureSandbox);
+            await app.StartAsync(CancellationToken.None);
+        }
+        catch (Exception e) when (WhyItCannotStart(e) is { } reason)
+        {
+            await app.StopAsync(CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw new UsageException($"The node cannot start: {reason}");
         }
     }
+
+    /// <summary>Null for an error that no setting explains.</summary>
+    private static string? WhyItCannotStart(Exception error) =>
+        error switch
+        {
+            IOException or JobStoreException => error.Message,
+            SocketException or RemoteTransportException or AggregateException or ConfigurationException => error
+                .GetBaseException()
+                .Message,
+            _ => null,
+        };
 }

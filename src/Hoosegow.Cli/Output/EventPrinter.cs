@@ -1,7 +1,9 @@
 using System.Text;
+using System.Text.Json;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Cli.Wire;
 
 namespace Hoosegow.Cli.Output;
 
@@ -9,12 +11,13 @@ namespace Hoosegow.Cli.Output;
 internal sealed class EventPrinter(bool asJson, bool showsValue = true)
 {
     private const int BacktraceLines = 20;
+    private const int LongestNote = 5000;
 
-    private readonly Stream _stdout = Terminal.Open(1);
+    private readonly Stream _stdout = Terminal.OpenStdout();
     private readonly Stream _stderr = Console.OpenStandardError();
     private bool _isInsideLine;
 
-    /// <summary>Returns the exit code.</summary>
+    /// <summary>Prints every event, and returns the exit code.</summary>
     public async Task<int> PrintAsync(IAsyncEnumerable<CallEvent> events)
     {
         await foreach (var happened in events)
@@ -30,41 +33,38 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
     }
 
     /// <summary>Prints a node's line. Returns the exit code if it is the result.</summary>
-    public int? Print(System.Text.Json.JsonElement line)
+    public int? Print(JsonElement line)
     {
         var happened = EventJson.Read(line);
         if (asJson)
         {
+            // As it came, so that keys and kinds from a newer node are kept.
             Write(Encoding.UTF8.GetBytes(line.GetRawText() + "\n"));
         }
         else if (happened is not null)
         {
-            Print(happened);
+            PrintForPerson(happened);
         }
 
         return happened is CallResult result ? ExitCode.For(result) : null;
     }
 
-    private void Write(ReadOnlySpan<byte> bytes)
+    public void Print(CallEvent happened)
     {
-        try
+        if (asJson)
         {
-            _stdout.Write(bytes);
-            _isInsideLine = bytes.IsEmpty ? _isInsideLine : bytes[^1] != '\n';
+            Write(EventJson.Line(happened).Span);
         }
-        catch (IOException e)
+        else
         {
-            throw new FailureException($"Cannot write to stdout: {e.Message}");
+            PrintForPerson(happened);
         }
     }
 
-    public void Print(CallEvent happened)
+    private void PrintForPerson(CallEvent happened)
     {
         switch (happened)
         {
-            case not null when asJson:
-                Write(EventJson.Line(happened).Span);
-                break;
             case Stdout stdout:
                 Write(stdout.Data.Span);
                 break;
@@ -72,15 +72,13 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
                 _stderr.Write(stderr.Data.Span);
                 break;
             case Yielded yielded:
-                WriteLine(string.Join(' ', yielded.Values));
+                WriteOwnLine(string.Join(' ', yielded.Values));
                 break;
             case CallStarted { Attempt: > 1 } started:
                 Console.Error.WriteLine($"hoosegow: attempt {started.Attempt} begins");
                 break;
             case AttemptFailed failed:
-                Console.Error.WriteLine(
-                    $"hoosegow: the attempt ended as {Spelling<CallStatus>.Of(failed.Result.Status)}: {SafeText.Line(failed.Result.Message)}"
-                );
+                PrintFailedAttempt(failed.Result);
                 break;
             case OutputTruncated:
                 Console.Error.WriteLine("hoosegow: the rest of the job's output was not stored");
@@ -91,29 +89,70 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
         }
     }
 
+    private static void PrintFailedAttempt(CallResult result)
+    {
+        var status = Spelling<CallStatus>.Of(result.Status);
+        Console.Error.WriteLine($"hoosegow: the attempt ended as {status}: {SafeText.Line(result.Message)}");
+    }
+
     private void PrintResult(CallResult result)
     {
-        if (showsValue && result.Value?.ToString() is { } value and not "null")
+        var value = showsValue ? result.Value?.ToString() : null;
+        if (value is not (null or "null"))
         {
-            WriteLine(value);
+            WriteOwnLine(value);
         }
 
-        var notes = result
-            .Files.Select(file =>
-                $"hoosegow: output file {file.Key} has {file.Value.Length} bytes; --json includes them"
-            )
-            .Concat(result.RefusedFiles.Select(file => $"hoosegow: output file {file.Key} was refused: {file.Value}"))
-            .Concat(
-                result.Status == CallStatus.Returned
-                    ? []
-                    : [$"hoosegow: {Spelling<CallStatus>.Of(result.Status)}: {result.Message}"]
-            )
-            .Concat(result.Error?.Backtrace.Take(BacktraceLines).Select(frame => "  " + frame) ?? []);
-        foreach (var note in notes)
+        foreach (var note in NotesOn(result))
         {
-            Console.Error.WriteLine(SafeText.Line(note, 5000));
+            Console.Error.WriteLine(SafeText.Line(note, LongestNote));
         }
     }
 
-    private void WriteLine(string text) => Write(Encoding.UTF8.GetBytes($"{(_isInsideLine ? "\n" : "")}{text}\n"));
+    private static IEnumerable<string> NotesOn(CallResult result)
+    {
+        foreach (var (name, data) in result.Files)
+        {
+            yield return $"hoosegow: output file {name} has {data.Length} bytes; --json includes them";
+        }
+
+        foreach (var (name, reason) in result.RefusedFiles)
+        {
+            yield return $"hoosegow: output file {name} was refused: {reason}";
+        }
+
+        if (result.Status != CallStatus.Returned)
+        {
+            yield return $"hoosegow: {Spelling<CallStatus>.Of(result.Status)}: {result.Message}";
+        }
+
+        foreach (var frame in result.Error?.Backtrace.Take(BacktraceLines) ?? [])
+        {
+            yield return $"  {frame}";
+        }
+    }
+
+    /// <summary>Starts a new line first if the inmate's output has left one open.</summary>
+    private void WriteOwnLine(string text)
+    {
+        var lineBreak = _isInsideLine ? "\n" : "";
+        Write(Encoding.UTF8.GetBytes($"{lineBreak}{text}\n"));
+    }
+
+    private void Write(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            _stdout.Write(bytes);
+        }
+        catch (IOException e)
+        {
+            throw new FailureException($"Cannot write to stdout: {e.Message}");
+        }
+
+        if (!bytes.IsEmpty)
+        {
+            _isInsideLine = bytes[^1] != '\n';
+        }
+    }
 }

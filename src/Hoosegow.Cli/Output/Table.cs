@@ -1,42 +1,49 @@
-using System.CommandLine;
 using System.Text.Json;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Cli.Commands;
+using Hoosegow.Cli.Wire;
 
 namespace Hoosegow.Cli.Output;
 
 /// <summary>Rows in aligned columns, with every cell made safe for a terminal.</summary>
 internal static class Table
 {
-    public static IEnumerable<string?[]> Of(JsonElement objects, params string[] fields) =>
-        objects
-            .EnumerateArray()
-            .Select(item => Array.ConvertAll(fields, field => item.Text(field)))
-            .Prepend(Array.ConvertAll(fields, string? (field) => field.ToUpperInvariant().Replace('_', ' ')));
+    private const string MissingCell = "-";
+    private const string Gap = "  ";
 
-    public static int PrintOrJson(ParseResult parsed, JsonElement answer, Func<IEnumerable<string?[]>> rows)
+    /// <summary>A heading, and then a row for each object in a JSON list.</summary>
+    public static IEnumerable<string?[]> Of(JsonElement objects, params string[] fields)
     {
-        if (parsed.GetValue(Flags.Json))
+        yield return [.. fields.Select(field => field.ToUpperInvariant().Replace('_', ' '))];
+        foreach (var item in objects.EnumerateArray())
         {
-            Console.WriteLine(answer.GetRawText());
+            yield return [.. fields.Select(field => item.Text(field))];
         }
-        else
-        {
-            Print(rows());
-        }
-
-        return ExitCode.Success;
     }
 
     public static void Print(IEnumerable<string?[]> rows)
     {
-        var cells = rows.Select(row => Array.ConvertAll(row, cell => SafeText.Line(cell ?? "-"))).ToList();
-        var widths = Enumerable
-            .Range(0, cells.Max(row => row.Length))
-            .Select(column => cells.Max(row => row.ElementAtOrDefault(column)?.Length ?? 0))
-            .ToList();
-        cells.ForEach(row =>
-            Console.WriteLine(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())
-        );
+        var safeRows = rows.Select(MakeSafe).ToList();
+        var widths = ColumnWidths(safeRows);
+        foreach (var row in safeRows)
+        {
+            var padded = row.Select((cell, column) => cell.PadRight(widths[column]));
+            Console.WriteLine(string.Join(Gap, padded).TrimEnd());
+        }
+    }
+
+    /// <summary>A table of one cell.</summary>
+    public static void PrintLine(string? cell) => Console.WriteLine(SafeText.Line(cell ?? MissingCell).TrimEnd());
+
+    private static string[] MakeSafe(string?[] row) => [.. row.Select(cell => SafeText.Line(cell ?? MissingCell))];
+
+    private static int[] ColumnWidths(List<string[]> rows)
+    {
+        var widths = new int[rows.Max(row => row.Length)];
+        foreach (var (column, cell) in rows.SelectMany(row => row.Index()))
+        {
+            widths[column] = Math.Max(widths[column], cell.Length);
+        }
+
+        return widths;
     }
 }
