@@ -19,7 +19,8 @@ public sealed class Jobs
     public static string Reverse(string text)
     {
         var characters = new List<string>();
-        for (var each = StringInfo.GetTextElementEnumerator(text); each.MoveNext(); )
+        var each = StringInfo.GetTextElementEnumerator(text);
+        while (each.MoveNext())
         {
             characters.Add(each.GetTextElement());
         }
@@ -48,9 +49,8 @@ public sealed class Jobs
             using var content = new MemoryStream();
             packed.CopyTo(content);
             content.Position = 0;
-            entries.Add(
-                new ZipEntrySummary(entry.FullName, content.Length, Convert.ToHexStringLower(SHA256.HashData(content)))
-            );
+            var digest = Convert.ToHexStringLower(SHA256.HashData(content));
+            entries.Add(new ZipEntrySummary(entry.FullName, content.Length, digest));
         }
 
         return new ZipSummary(entries.Sum(entry => entry.Bytes), entries);
@@ -59,11 +59,12 @@ public sealed class Jobs
     /// <summary>Adds 1..n at ten steps a second. As a durable job, it resumes from its last checkpoint.</summary>
     public static async Task<long> SlowSum(int n, Action<int> yield, Checkpoint<PartialSum> checkpoint)
     {
-        var (step, total) = checkpoint.Last ?? new PartialSum(0, 0);
+        var (step, total) = checkpoint.Last ?? new PartialSum(Step: 0, Total: 0);
         while (step < n)
         {
             await Task.Delay(100);
-            total += ++step;
+            step++;
+            total += step;
             yield(step);
             checkpoint.Save(new PartialSum(step, total));
         }
@@ -79,9 +80,8 @@ public sealed class Jobs
     /// <summary>Tries a port that the host has open on its loopback address.</summary>
     public static async Task<string> Connect(int port)
     {
-        Console.WriteLine(
-            $"interfaces: {string.Join(", ", NetworkInterface.GetAllNetworkInterfaces().Select(i => i.Name))}"
-        );
+        var interfaces = NetworkInterface.GetAllNetworkInterfaces().Select(each => each.Name);
+        Console.WriteLine($"interfaces: {string.Join(", ", interfaces)}");
         using var client = new TcpClient(AddressFamily.InterNetwork);
         await client.ConnectAsync("127.0.0.1", port);
         return "connected";

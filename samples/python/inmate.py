@@ -3,12 +3,14 @@
 import ast
 import time
 from collections.abc import Generator, Iterator
-from typing import Any, cast
+from typing import Any, Optional, cast
 
 import hoosegow
 
 # Each call starts with this empty, except in a lease or in shared isolation, where calls share one process.
 _variables: dict[str, Any] = {"__name__": "__main__"}
+
+_PLAIN_DATA = (type(None), bool, int, float, str, bytes, list, tuple, dict)
 
 
 def reverse(text: str) -> str:
@@ -22,14 +24,22 @@ def count(n: int) -> Iterator[int]:
 def execute(source: str) -> object:
     """Runs Python source. As at a prompt, the value of a last expression is the result."""
     program = ast.parse(source, "<source>")
-    last = program.body.pop() if program.body and isinstance(program.body[-1], ast.Expr) else None
+    last = _take_last_expression(program)
     exec(compile(program, "<source>", "exec"), _variables)
-    value = (
-        eval(compile(ast.Expression(last.value), "<source>", "eval"), _variables)
-        if isinstance(last, ast.Expr)
-        else None
-    )
-    return value if isinstance(value, (type(None), bool, int, float, str, bytes, list, tuple, dict)) else repr(value)
+    if last is None:
+        return None
+
+    value = eval(compile(last, "<source>", "eval"), _variables)
+    return value if isinstance(value, _PLAIN_DATA) else repr(value)
+
+
+def _take_last_expression(program: ast.Module) -> Optional[ast.Expression]:
+    last = program.body[-1] if program.body else None
+    if not isinstance(last, ast.Expr):
+        return None
+
+    program.body.pop()
+    return ast.Expression(last.value)
 
 
 def slow_sum(n: int) -> Generator[int, None, int]:
