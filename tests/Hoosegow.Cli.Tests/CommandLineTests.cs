@@ -105,6 +105,7 @@ public sealed class CommandLineTests
     [InlineData("call --inmate /no/such/folder reverse", "does not exist")]
     [InlineData("call --node http://127.0.0.1:1 --isolation shared reverse", "cannot go with --node")]
     [InlineData("job list", "--node URL")]
+    [InlineData("serve --image x --set node", "--set needs KEY=VALUE, and got 'node'")]
     [InlineData("serve --image x --listen 0.0.0.0:0", "Set HOOSEGOW_TOKEN")]
     [InlineData("serve --image x --cluster 192.0.2.1:4053", "--tls DIR, or --allow-plaintext")]
     [InlineData("serve --image x --cluster 127.0.0.1:4053 --data /tmp/none", "cannot share a SQLite folder")]
