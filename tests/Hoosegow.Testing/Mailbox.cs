@@ -16,14 +16,30 @@ internal sealed class Mailbox
 
     public Task<object> NextAsync() => _messages.Reader.ReadAsync().AsTask().WaitAsync(Eventually.Patience);
 
-    public async Task<T> NextAsync<T>() => await NextAsync() is T wanted ? wanted : await NextAsync<T>();
+    /// <summary>Drops every message before the next one of this type.</summary>
+    public async Task<T> NextAsync<T>()
+    {
+        while (true)
+        {
+            if (await NextAsync() is T wanted)
+            {
+                return wanted;
+            }
+        }
+    }
 
-    public List<object> TakeAll() =>
-        [
-            .. Enumerable
-                .Range(0, _messages.Reader.Count)
-                .Select(_ => _messages.Reader.TryRead(out var message) ? message : null!),
-        ];
+    /// <summary>What has arrived so far. It ends even while more keeps coming.</summary>
+    public List<object> TakeAll()
+    {
+        var waiting = _messages.Reader.Count;
+        var taken = new List<object>();
+        while (taken.Count < waiting && _messages.Reader.TryRead(out var message))
+        {
+            taken.Add(message);
+        }
+
+        return taken;
+    }
 
     private sealed class Keeper(ChannelWriter<object> messages) : UntypedActor
     {

@@ -17,6 +17,7 @@ internal sealed class TestProcess : IAsyncDisposable
 
     public TestProcess(string[] command, Dictionary<string, string?>? environment = null, string? folder = null)
     {
+        RefuseInQuickRun(command[0]);
         var start = new ProcessStartInfo(command[0], command[1..])
         {
             RedirectStandardInput = true,
@@ -24,13 +25,7 @@ internal sealed class TestProcess : IAsyncDisposable
             RedirectStandardError = true,
             WorkingDirectory = folder ?? Repository.Root,
         };
-        foreach (
-            var name in start
-                .Environment.Keys.Where(name =>
-                    name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase) || name == "HOOSEGOW_TOKEN"
-                )
-                .ToList()
-        )
+        foreach (var name in start.Environment.Keys.Where(MustNotBeInherited).ToList())
         {
             start.Environment.Remove(name);
         }
@@ -82,7 +77,9 @@ internal sealed class TestProcess : IAsyncDisposable
             : throw new InvalidOperationException($"{string.Join(' ', command)} failed: {process}");
     }
 
-    /// <summary>A loopback port below the range from which the kernel picks outgoing ones, so it stays free until it is used.</summary>
+    /// <summary>
+    /// A loopback port below the range from which the kernel picks outgoing ones, so it stays free until it is used.
+    /// </summary>
     public static int FreePort()
     {
         while (true)
@@ -135,6 +132,19 @@ internal sealed class TestProcess : IAsyncDisposable
 
     public override string ToString() => $"{(HasExited ? $"exit code {ExitCode}" : "running")}\n{Stdout}\n{Stderr}";
 
+    private static void RefuseInQuickRun(string program)
+    {
+        if (Environment.GetEnvironmentVariable("HOOSEGOW_TEST_QUICK") is not null)
+        {
+            throw new InvalidOperationException(
+                $"""A quick test may not start {program}. Mark it with [Trait("Suite", "Full")]."""
+            );
+        }
+    }
+
+    private static bool MustNotBeInherited(string variable) =>
+        variable.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase) || variable == "HOOSEGOW_TOKEN";
+
     private static byte[] Snapshot(MemoryStream stream)
     {
         lock (stream)
@@ -146,21 +156,23 @@ internal sealed class TestProcess : IAsyncDisposable
     // On threads of their own: reading a pipe blocks, and would use up the pool's few.
     private static Task CollectAsync(Stream from, MemoryStream to) =>
         Task.Factory.StartNew(
-            () =>
-            {
-                var buffer = new byte[64 * 1024];
-                for (int count; (count = from.Read(buffer)) > 0; )
-                {
-                    lock (to)
-                    {
-                        to.Write(buffer, 0, count);
-                    }
-                }
-
-                from.Dispose();
-            },
+            () => Collect(from, to),
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
+
+    private static void Collect(Stream from, MemoryStream to)
+    {
+        var buffer = new byte[64 * 1024];
+        while (from.Read(buffer) is > 0 and var count)
+        {
+            lock (to)
+            {
+                to.Write(buffer, 0, count);
+            }
+        }
+
+        from.Dispose();
+    }
 }
