@@ -13,7 +13,12 @@ internal abstract record Reason(CallStatus Status)
     public CallResult ToResult(string callId, bool mayHaveRun = false)
     {
         var status = mayHaveRun && Status == CallStatus.Rejected ? CallStatus.Unavailable : Status;
-        return new CallResult(callId, status) { Message = Text, MayHaveRun = mayHaveRun };
+        return new CallResult(callId, status)
+        {
+            Message = Text,
+            MayHaveRun = mayHaveRun,
+            NeverFits = this is NeverFits,
+        };
     }
 
     /// <summary>Somebody sent <see cref="CancelCall"/>.</summary>
@@ -42,6 +47,12 @@ internal abstract record Reason(CallStatus Status)
     {
         public override string Text =>
             $"The queue is full: {Limit} calls are waiting. Try again later, or raise max-queued-calls.";
+    }
+
+    /// <summary>The call is over a limit, so trying again or elsewhere is no use.</summary>
+    public sealed record NeverFits(string Why) : Reason(CallStatus.Rejected)
+    {
+        public override string Text => Why;
     }
 
     public sealed record SessionFailed() : Reason(CallStatus.Unavailable)

@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Akka.Event;
-using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
 
@@ -19,67 +18,25 @@ internal sealed class ContainerActor(
     Telemetry telemetry
 ) : UntypedActor, IWithTimers
 {
-    // How long shared isolation waits for an image without our label to show that it can be reused.
-    private static readonly TimeSpan BenefitOfDoubt = TimeSpan.FromSeconds(2);
-    private const int MaxIdleBytes = 1 << 20;
-
-    private readonly StderrTail _stderr = new();
-    private Task<IContainer> _creation = null!;
-    private Task? _removal;
-    private Greeting _greeting = new(null);
-    private Task<Chunk>? _read;
-    private bool _hasServed;
-    private long _idleBytes;
+    private readonly ContainerLifetime _lifetime = new(engine, image, spec, telemetry);
+    private readonly GreetingRules _rules = new(image, spec, startTimeout);
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    private bool MustGreet =>
-        spec.Command is null && (image.PromisesReady || spec.IsLeased || spec.Isolation == Isolation.Process);
+    protected override void PreStart() =>
+        _lifetime.StartAsync().PipeTo(Self, success: container => new Started(container), failure: StartFailed.From);
 
-    private ContainerFault Fault => _hasServed ? ContainerFault.Spoiled : ContainerFault.Start;
+    protected override void OnReceive(object message) => Starting(message);
 
-    protected override void PreStart()
-    {
-        _creation = Task.Run(() => engine.CreateAsync(image, spec));
-        StartAsync(_creation, telemetry)
-            .PipeTo(
-                Self,
-                success: container => new Started(container),
-                failure: e => new StartFailed(
-                    e.GetBaseException() is ImageMissingException,
-                    EngineException.Describe(e)
-                )
-            );
-
-        static async Task<IContainer> StartAsync(Task<IContainer> creation, Telemetry telemetry)
-        {
-            var container = await creation;
-            telemetry.Publish(new ContainerCreated(telemetry.Sandbox, container.Id));
-            await container.StartAsync();
-            return container;
-        }
-    }
-
-    protected override void PostStop() => _ = RemoveAsync(_creation);
-
-    protected override void OnReceive(object message)
+    private void Starting(object message)
     {
         switch (message)
         {
-            case Started { Container: var container }:
-                telemetry.Publish(new ContainerStarted(telemetry.Sandbox, container.Id));
-                if (MustGreet || spec.Isolation == Isolation.Shared)
-                {
-                    AwaitGreeting(container);
-                }
-                else
-                {
-                    Offer(container);
-                }
-
+            case Started started:
+                OnStarted(started.Container);
                 break;
             case StartFailed failed:
-                Fail(failed.Problem, failed.ImageIsMissing ? ContainerFault.Image : ContainerFault.Start);
+                Fail(failed.Problem, failed.Fault);
                 break;
             case Retire:
                 Remove();
@@ -87,104 +44,43 @@ internal sealed class ContainerActor(
         }
     }
 
-    private void AwaitGreeting(IContainer container)
+    private void OnStarted(IContainer container)
     {
-        Timers.StartSingleTimer(nameof(TooSlow), new TooSlow(), MustGreet ? startTimeout : BenefitOfDoubt);
-        Become(message => AwaitingGreeting(container, message));
-        CheckGreeting(container);
-    }
-
-    private void AwaitingGreeting(IContainer container, object message)
-    {
-        switch (message)
+        telemetry.Publish(new ContainerStarted(telemetry.Sandbox, container.Id));
+        var listener = Listener.BeforeFirstCall(container, Self);
+        if (_rules.WaitsForGreeting)
         {
-            case ReadDone done when done.Read == _read:
-                if (Take(container))
-                {
-                    CheckGreeting(container);
-                }
-
-                break;
-            case TooSlow when MustGreet:
-                Fail(
-                    $"The inmate did not say that it was ready within {Durations.Format(startTimeout)}.{LevelHint()}{_stderr.Describe()}",
-                    Fault
-                );
-                break;
-            case TooSlow:
-                Offer(container);
-                break;
-            case Retire:
-                Remove();
-                break;
-        }
-    }
-
-    private void CheckGreeting(IContainer container)
-    {
-        var level =
-            spec.Isolation == Isolation.Process ? "process"
-            : spec.IsLeased ? "shared"
-            : null;
-        if (_greeting.Ready is { } ready && level is not null && !ready.Supports.Contains(level))
-        {
-            Fail($"The inmate's runner cannot do this.{LevelHint()}", ContainerFault.Start);
-        }
-        else if (_greeting is { SaidOther: true, Ready: null } && MustGreet)
-        {
-            Fail(
-                $"The inmate wrote something other than \"ready\" to stdout when it started.{LevelHint()}{_stderr.Describe()}",
-                Fault
-            );
-        }
-        else if (_greeting.Ready is not null || _greeting.SaidOther)
-        {
-            Offer(container);
+            AwaitGreeting(listener);
         }
         else
         {
-            Read(container);
+            Offer(listener);
         }
     }
 
-    private void Offer(IContainer container)
+    private void AwaitGreeting(Listener listener)
     {
-        Timers.CancelAll();
-        Context.Parent.Tell(
-            new ContainerReady(
-                CanBeReused: _greeting.Ready?.Supports.Contains(
-                    spec.Isolation == Isolation.Process ? "process" : "shared"
-                ) == true
-            )
-        );
-        Become(message => Idle(container, message));
+        Timers.StartSingleTimer(nameof(TooSlow), new TooSlow(), _rules.Patience);
+        Become(message => AwaitingGreeting(listener, message));
+        CheckGreeting(listener);
     }
 
-    private void Idle(IContainer container, object message)
+    private void AwaitingGreeting(Listener listener, object message)
     {
         switch (message)
         {
-            case Rest:
-                Watch(container);
-                break;
-            case ReadDone done when done.Read == _read:
-                if (Take(container))
+            case Listener.ReadDone done when listener.Awaits(done):
+                if (TakeOrFail(listener))
                 {
-                    Watch(container);
+                    CheckGreeting(listener);
                 }
 
                 break;
-            case Lend lend:
-                if (_read is { IsCompleted: true } && !(Take(container) && IsClean()))
-                {
-                    break;
-                }
-
-                lend.Session.Tell(
-                    new ContainerLent(lend.Round, container, _greeting.Ready is not null, _greeting.Unread, _read)
-                );
-                (_read, _hasServed, _idleBytes) = (null, true, 0);
-                Become(next => Lent(container, next));
+            case TooSlow when _rules.MustGreet:
+                Fail(_rules.TooSlow + listener.Stderr.Describe(), listener.Fault);
+                break;
+            case TooSlow:
+                Offer(listener);
                 break;
             case Retire:
                 Remove();
@@ -192,105 +88,159 @@ internal sealed class ContainerActor(
         }
     }
 
-    private void Watch(IContainer container)
+    private void CheckGreeting(Listener listener)
     {
-        if (IsClean() && _greeting.WantsMore)
+        switch (listener.Greeting)
         {
-            Read(container);
+            case { Ready: { } ready } when !_rules.IsSatisfiedBy(ready):
+                Fail(_rules.Unsupported, ContainerFault.Start);
+                break;
+            case { Ready: null, SaidOther: true } when _rules.MustGreet:
+                Fail(_rules.SaidOther + listener.Stderr.Describe(), listener.Fault);
+                break;
+            case { Ready: null, SaidOther: false }:
+                listener.Read();
+                break;
+            default:
+                Offer(listener);
+                break;
         }
     }
 
-    private bool IsClean()
+    private void Offer(Listener listener)
     {
-        if (_greeting.Ready is not null && !spec.IsLeased && (_greeting.SaidOther || _idleBytes > MaxIdleBytes))
+        Timers.CancelAll();
+        Context.Parent.Tell(new ContainerReady(CanBeReused: _rules.AllowsReuse(listener.Greeting.Ready)));
+        Become(message => Idle(listener, message));
+    }
+
+    private void Idle(Listener listener, object message)
+    {
+        switch (message)
         {
-            Fail("The inmate wrote output while it had no call.", Fault);
+            case Lend lend:
+                LendIfSound(listener, lend);
+                break;
+            case Rest:
+                Watch(listener);
+                break;
+            case Listener.ReadDone done when listener.Awaits(done):
+                if (TakeOrFail(listener))
+                {
+                    Watch(listener);
+                }
+
+                break;
+            case Retire:
+                Remove();
+                break;
+        }
+    }
+
+    private void LendIfSound(Listener listener, Lend lend)
+    {
+        // A read that has ended may still be in the mailbox, with news of a death.
+        var isSound = !listener.HasReadWaiting || (TakeOrFail(listener) && IsQuietOrFail(listener));
+        if (isSound)
+        {
+            lend.Session.Tell(listener.HandOver(lend.Round));
+            Become(message => Lent(listener, message));
+        }
+    }
+
+    private void Lent(Listener earlier, object message)
+    {
+        switch (message)
+        {
+            case Reclaim reclaim when _rules.GreetsAfterEachCall:
+                AwaitGreeting(earlier.AfterCall(new Greeting(), reclaim.Leftover));
+                break;
+            case Reclaim reclaim:
+                var listener = earlier.AfterCall(new Greeting(earlier.Greeting.Ready), reclaim.Leftover);
+                Become(next => Idle(listener, next));
+                Watch(listener);
+                break;
+            case Retire:
+                Remove();
+                break;
+        }
+    }
+
+    private void Watch(Listener listener)
+    {
+        if (IsQuietOrFail(listener) && listener.Greeting.WantsMore)
+        {
+            listener.Read();
+        }
+    }
+
+    private bool IsQuietOrFail(Listener listener)
+    {
+        // A lease's threads may go on writing between its calls.
+        if (listener.HeardOutputOutOfTurn && !spec.IsLeased)
+        {
+            Fail("The inmate wrote output while it had no call.", listener.Fault);
             return false;
         }
 
         return true;
     }
 
-    private void Lent(IContainer container, object message)
+    /// <summary>Takes the finished read. False at the end of the stream, which also ends the state.</summary>
+    private bool TakeOrFail(Listener listener)
+    {
+        if (listener.TryTake())
+        {
+            return true;
+        }
+
+        if (listener.Fault == ContainerFault.Spoiled)
+        {
+            Fail("The container ended between calls.", ContainerFault.Spoiled);
+        }
+        else
+        {
+            AskWhyItExited(listener);
+        }
+
+        return false;
+    }
+
+    private void AskWhyItExited(Listener listener)
+    {
+        Timers.CancelAll();
+        listener
+            .Container.WaitForExitAsync()
+            .WaitAsync(startTimeout)
+            .PipeTo(
+                Self,
+                success: exit => new Exited(DescribeEarlyExit(exit)),
+                failure: error => new Exited(EngineException.Describe(error))
+            );
+        Become(message => Exiting(listener.Stderr, message));
+    }
+
+    private string DescribeEarlyExit(ContainerExit exit) =>
+        exit switch
+        {
+            { WasRemoved: true } => "Someone removed a waiting container.",
+            { OutOfMemory: true } =>
+                $"The inmate ran out of memory at the limit of {spec.Memory} before it had a call.",
+            _ => $"The inmate exited with code {exit.Code} before it had a call.",
+        };
+
+    private void Exiting(StderrTail stderr, object message)
     {
         switch (message)
         {
-            case Reclaim reclaim:
-                _greeting = new Greeting(spec.Isolation == Isolation.Process ? null : _greeting.Ready);
-                _greeting.Add(new Chunk(reclaim.Leftover));
-                if (spec.Isolation == Isolation.Process)
-                {
-                    AwaitGreeting(container);
-                }
-                else
-                {
-                    Become(next => Idle(container, next));
-                    Watch(container);
-                }
-
+            case Exited exited:
+                Fail(exited.Problem + stderr.Describe(), ContainerFault.Start);
                 break;
             case Retire:
                 Remove();
                 break;
         }
     }
-
-    private void Read(IContainer container)
-    {
-        if (_read is null)
-        {
-            var read = _read = container.ReadAsync();
-            read.PipeTo(Self, success: _ => new ReadDone(read));
-        }
-    }
-
-    /// <summary>Takes the finished read. At the end of the stream it finds out why, and returns false.</summary>
-    private bool Take(IContainer container)
-    {
-        var chunk = _read!.Result;
-        _read = null;
-        if (!chunk.IsEnd)
-        {
-            _idleBytes += _greeting.Ready is null ? 0 : chunk.Data.Length;
-            _stderr.Add(chunk.IsStderr ? chunk.Data.Span : []);
-            _greeting.Add(chunk);
-            return true;
-        }
-
-        if (_hasServed)
-        {
-            Fail("The container ended between calls.", ContainerFault.Spoiled);
-            return false;
-        }
-
-        Timers.CancelAll();
-        container
-            .WaitForExitAsync()
-            .WaitAsync(startTimeout)
-            .PipeTo(
-                Self,
-                success: exit => new Ended(
-                    exit.WasRemoved
-                        ? "Someone removed a waiting container."
-                        : $"The inmate {(exit.OutOfMemory == true ? $"ran out of memory at the limit of {spec.Memory}" : $"exited with code {exit.Code}")} before it had a call."
-                ),
-                failure: e => new Ended(EngineException.Describe(e))
-            );
-        Become(message =>
-        {
-            if (message is Ended or Retire)
-            {
-                Fail((message as Ended)?.Problem + _stderr.Describe(), ContainerFault.Start);
-            }
-        });
-        return false;
-    }
-
-    private string LevelHint() =>
-        spec.Isolation == Isolation.Process
-            ? " Isolation 'process' needs the C# or Python runner as the container's first process, and a user other than root."
-        : spec.IsLeased ? " A lease needs the C# or Python runner."
-        : "";
 
     private void Fail(string problem, ContainerFault fault)
     {
@@ -301,28 +251,29 @@ internal sealed class ContainerActor(
     private void Remove()
     {
         Timers.CancelAll();
-        RemoveAsync(_creation).PipeTo(Self, success: () => PoisonPill.Instance);
-        Become(_ => { });
+        _lifetime.RemoveAsync().PipeTo(Self, success: () => PoisonPill.Instance);
+        Become(Removing);
     }
 
-    private Task RemoveAsync(Task<IContainer> creation) =>
-        _removal ??= Task.Run(async () =>
-        {
-            await ((Task)creation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (creation.IsCompletedSuccessfully)
-            {
-                await creation.Result.RemoveAsync();
-                telemetry.Publish(new ContainerStopped(telemetry.Sandbox, creation.Result.Id));
-            }
-        });
+    private static void Removing(object message)
+    {
+        // Nothing matters any more.
+    }
+
+    protected override void PostStop() => _ = _lifetime.RemoveAsync();
 
     private sealed record Started(IContainer Container) : IDeadLetterSuppression;
 
-    private sealed record StartFailed(bool ImageIsMissing, string Problem) : IDeadLetterSuppression;
+    private sealed record StartFailed(string Problem, ContainerFault Fault) : IDeadLetterSuppression
+    {
+        public static StartFailed From(Exception error)
+        {
+            var fault = error.GetBaseException() is ImageMissingException ? ContainerFault.Image : ContainerFault.Start;
+            return new StartFailed(EngineException.Describe(error), fault);
+        }
+    }
 
-    private sealed record ReadDone(Task<Chunk> Read) : IDeadLetterSuppression;
-
-    private sealed record Ended(string Problem) : IDeadLetterSuppression;
+    private sealed record Exited(string Problem) : IDeadLetterSuppression;
 
     private sealed record TooSlow;
 }

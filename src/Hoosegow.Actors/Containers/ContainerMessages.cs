@@ -17,7 +17,14 @@ internal sealed record Retire : IDeadLetterSuppression;
 
 // From a container to the session that borrows it.
 
-/// <param name="Round">How often the session had given up a container when this one was lent.</param>
+/// <summary>News of one of the containers that a session has had.</summary>
+internal interface IRoundMessage : IDeadLetterSuppression
+{
+    /// <summary>How many containers the session had given up before this one.</summary>
+    int Round { get; }
+}
+
+/// <param name="Round">See <see cref="IRoundMessage.Round"/>.</param>
 /// <param name="Container">The session reads and writes it until it ends.</param>
 /// <param name="IsGreeted">Whether the runner has said "ready".</param>
 /// <param name="Unread">What a classic inmate wrote before the call.</param>
@@ -28,7 +35,7 @@ internal sealed record ContainerLent(
     bool IsGreeted,
     IReadOnlyList<Chunk> Unread,
     Task<Chunk>? PendingRead
-) : IDeadLetterSuppression;
+) : IRoundMessage;
 
 // From a container to its parent.
 

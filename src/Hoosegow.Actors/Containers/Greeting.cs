@@ -3,11 +3,14 @@ using Hoosegow.Protocol;
 
 namespace Hoosegow.Actors.Containers;
 
-/// <summary>What a container writes while it has no call: "ready" from an extended runner, and anything from a classic one.</summary>
+/// <summary>
+/// What a container writes while it has no call: "ready" from an extended runner, and anything from a classic one.
+/// </summary>
 /// <param name="ready">The greeting, if it has already been seen.</param>
-internal sealed class Greeting(ReadyMessage? ready)
+internal sealed class Greeting(ReadyMessage? ready = null)
 {
     private const int MaxBytes = 64 * 1024;
+    private const int MaxNesting = 8;
 
     private readonly List<Chunk> _unread = [];
     private WireReader? _reader;
@@ -21,37 +24,84 @@ internal sealed class Greeting(ReadyMessage? ready)
     /// <summary>What the next call has to decode first. A runner's start-up noise is not part of it.</summary>
     public IReadOnlyList<Chunk> Unread => _unread;
 
-    /// <summary>A classic inmate that speaks first may have answered its call in advance, so the rest is left for that call.</summary>
+    /// <summary>
+    /// A classic inmate that speaks first may have answered its call in advance, so the rest is left for that call.
+    /// </summary>
     public bool WantsMore => _unreadBytes < MaxBytes && (Ready is not null || !SaidOther);
 
     public void Add(Chunk chunk)
     {
+        if (chunk.IsStderr)
+        {
+            AddStderr(chunk);
+        }
+        else if (Ready is null && !SaidOther)
+        {
+            AddFirstMessage(chunk);
+        }
+        else
+        {
+            AddOther(chunk);
+        }
+    }
+
+    private void AddStderr(Chunk chunk)
+    {
+        if (Ready is null && _unreadBytes < MaxBytes)
+        {
+            Keep(chunk);
+        }
+    }
+
+    private void AddFirstMessage(Chunk chunk)
+    {
         var rest = chunk.Data;
+        Ready = TryReadReady(ref rest);
+        if (Ready is null)
+        {
+            Keep(chunk);
+            return;
+        }
+
+        _unread.Clear();
+        _unreadBytes = 0;
+        AddOther(new Chunk(rest));
+    }
+
+    /// <summary>Null if the first message is not whole yet, or is something else.</summary>
+    private ReadyMessage? TryReadReady(ref ReadOnlyMemory<byte> input)
+    {
+        _reader ??= new WireReader(MaxBytes, MaxNesting);
         try
         {
-            if (
-                !chunk.IsStderr
-                && Ready is null
-                && !SaidOther
-                && (_reader ??= new WireReader(MaxBytes, 8)).TryRead(ref rest, out var first)
-            )
+            if (!_reader.TryRead(ref input, out var first))
             {
-                Ready = first is ReadyMessage { Protocol: >= ReadyMessage.CurrentProtocol } said ? said : null;
-                SaidOther = Ready is null;
-                if (Ready is not null)
-                {
-                    _unread.Clear();
-                    (_unreadBytes, chunk) = (0, new Chunk(rest));
-                }
+                return null;
+            }
+
+            if (first is ReadyMessage { Protocol: >= ReadyMessage.CurrentProtocol } said)
+            {
+                return said;
             }
         }
         catch (WireFormatException)
         {
-            SaidOther = true;
+            // Then it is not "ready" either.
         }
 
-        SaidOther |= !chunk.IsStderr && !rest.IsEmpty;
-        if (!chunk.IsEnd && (!chunk.IsStderr || (Ready is null && _unreadBytes < MaxBytes)))
+        SaidOther = true;
+        return null;
+    }
+
+    private void AddOther(Chunk chunk)
+    {
+        SaidOther |= !chunk.Data.IsEmpty;
+        Keep(chunk);
+    }
+
+    private void Keep(Chunk chunk)
+    {
+        if (!chunk.Data.IsEmpty)
         {
             _unreadBytes += chunk.Data.Length;
             _unread.Add(chunk with { Data = chunk.Data.ToArray() });

@@ -11,11 +11,15 @@ internal sealed class StderrTail
 
     public void Add(ReadOnlySpan<byte> data)
     {
-        data = data[Math.Max(0, data.Length - Size)..];
-        _bytes = [.. _bytes.AsSpan(Math.Max(0, _bytes.Length + data.Length - Size)), .. data];
+        var added = data[Math.Max(0, data.Length - Size)..];
+        var dropped = Math.Max(0, _bytes.Length + added.Length - Size);
+        _bytes = [.. _bytes.AsSpan(dropped), .. added];
     }
 
     /// <summary>A sentence to append to a message, or nothing.</summary>
-    public string Describe() =>
-        Encoding.UTF8.GetString(_bytes).Trim() is { Length: > 0 } text ? $" End of stderr: {SafeText.Line(text)}" : "";
+    public string Describe()
+    {
+        var text = Encoding.UTF8.GetString(_bytes).Trim();
+        return text.Length > 0 ? $" End of stderr: {SafeText.Line(text)}" : "";
+    }
 }

@@ -17,84 +17,48 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     private const int Window = 16;
 
     private readonly string _id = Guid.NewGuid().ToString("N");
+    private readonly LeaseState _state = new(Context.Self, holder);
+
+    // The first is the one that runs.
     private readonly LinkedList<Requester> _calls = [];
-    private readonly Queue<IActorRef> _owedAcknowledgements = new();
-    private string? _container;
-    private bool _stateLost;
-    private bool _hasEnded;
 
     public ITimerScheduler Timers { get; set; } = null!;
-
-    private Requester? Current => _calls.First?.Value;
 
     protected override void PreStart()
     {
         Context.Watch(sandbox);
-        _ = holder is null ? null : Context.Watch(holder);
+        if (holder is not null)
+        {
+            Context.Watch(holder);
+        }
+
         RunNext();
     }
 
-    protected override void PostStop()
-    {
-        sandbox.Tell(new EndLease(_id));
-        foreach (var requester in _calls)
-        {
-            requester.Fail(
-                requester == Current ? CallStatus.Unavailable : CallStatus.Rejected,
-                new Reason.SandboxIsGone().Text,
-                mayHaveRun: requester == Current
-            );
-        }
-    }
+    protected override void OnReceive(object message) => Idle(message);
 
-    protected override void OnReceive(object message)
+    private void Idle(object message)
     {
         switch (message)
         {
             case SandboxCall or StreamCall:
-                Admit(Requester.From(message, Sender, null)!);
-                break;
-            case CallResult result:
-                Finish(result);
-                break;
-            case CallEvent happened:
-                Notice(happened);
-                Current?.Deliver(happened, Self);
-                _owedAcknowledgements.Enqueue(Sender);
-                Acknowledge();
-                break;
-            case Actors.Acknowledge:
-                Current?.Acknowledged();
-                Acknowledge();
-                break;
-            case CancelCall cancel:
-                Cancel(r => r.IsNamedBy(cancel), CallStatus.Cancelled, new Reason.Cancelled().Text);
-                break;
-            case Terminated stopped when stopped.ActorRef.Equals(sandbox):
-                Context.Stop(Self);
-                break;
-            case Terminated stopped when stopped.ActorRef.Equals(holder):
-                End();
-                break;
-            case Terminated stopped:
-                Cancel(
-                    requester => requester.Target.Equals(stopped.ActorRef),
-                    CallStatus.Cancelled,
-                    new Reason.RequesterStopped().Text
-                );
-                break;
-            case Drain:
-                End();
+                if (TryAdmit(Requester.From(message, Sender)))
+                {
+                    RunNext();
+                }
+
                 break;
             case IdleTooLong:
-                holder?.Tell(
-                    new LeaseStateLost(
-                        Self,
-                        $"The lease ended after {Durations.Format(idleTimeout)} without a call.",
-                        HasEnded: true
-                    )
-                );
-                End();
+                var reason = $"The lease ended after {Durations.Format(idleTimeout)} without a call.";
+                holder?.Tell(new LeaseStateLost(Self, reason, HasEnded: true));
+                Context.Stop(Self);
+                break;
+            case Drain:
+            case Terminated stopped when stopped.ActorRef.Equals(sandbox) || stopped.ActorRef.Equals(holder):
+                Context.Stop(Self);
+                break;
+            case CallEvent or Acknowledge or CancelCall or Terminated:
+                // About a call that has ended.
                 break;
             default:
                 Unhandled(message);
@@ -102,121 +66,133 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         }
     }
 
-    private void Admit(Requester requester)
+    private bool TryAdmit(Requester requester)
     {
-        var objection =
-            _hasEnded ? new Reason.SandboxIsGone().Text
-            : requester.Call is not Call { MemoryLimit: null, Lease: null }
-                ? "A lease runs only method calls, and they cannot change its memory limit."
-            : _calls.Count > MaxQueued ? $"The lease's queue is full: {MaxQueued} calls are waiting."
-            : null;
-        if (objection is not null)
+        if (RefusalOf(requester.Call) is { } refusal)
         {
-            requester.Fail(CallStatus.Rejected, objection);
-            return;
+            requester.Fail(refusal);
+            return false;
         }
 
         requester.Watch(Context);
         _calls.AddLast(requester);
-        if (_calls.Count == 1)
+        return true;
+    }
+
+    private Reason.Rejected? RefusalOf(SandboxCall call)
+    {
+        if (call is not Call { MemoryLimit: null, Lease: null })
         {
-            RunNext();
+            return new Reason.Rejected("A lease runs only method calls, and they cannot change its memory limit.");
         }
+
+        var isFull = _calls.Count > MaxQueued;
+        return isFull ? new Reason.Rejected($"The lease's queue is full: {MaxQueued} calls are waiting.") : null;
     }
 
     private void RunNext()
     {
-        if (Current is { } next)
-        {
-            // A repeat would run without the state that the call was made for.
-            Timers.CancelAll();
-            sandbox.Tell(
-                new StreamCall((Call)next.Call with { Lease = _id, SafeToRepeat = false }) { Window = Window }
-            );
-        }
-        else if (_hasEnded)
-        {
-            Context.Stop(Self);
-        }
-        else
+        if (_calls.First?.Value is not { } next)
         {
             Timers.StartSingleTimer(nameof(IdleTooLong), new IdleTooLong(), idleTimeout);
-        }
-    }
-
-    private void Notice(CallEvent happened)
-    {
-        if (happened is CallStarted { ContainerId: var container })
-        {
-            if (_container is not null && _container != container)
-            {
-                Lose("The lease's container ended between calls.");
-            }
-
-            _container = container;
-        }
-    }
-
-    private void Finish(CallResult result)
-    {
-        if (Current is not { } requester)
-        {
+            Become(Idle);
             return;
         }
 
-        if (
-            _container is not null
-            && result is { MayHaveRun: true, Status: not (CallStatus.Returned or CallStatus.Raised) }
-            && !_hasEnded
-        )
-        {
-            Lose(result.Message);
-        }
+        // A repeat would run without the state that the call was made for.
+        var call = (Call)next.Call with { Lease = _id, SafeToRepeat = false };
+        var turn = new Turn(next, Self);
+        Timers.CancelAll();
+        sandbox.Tell(new StreamCall(call) { Window = Window });
+        Become(message => Running(turn, message));
+    }
 
+    private void Running(Turn turn, object message)
+    {
+        switch (message)
+        {
+            case SandboxCall or StreamCall:
+                TryAdmit(Requester.From(message, Sender));
+                break;
+            case CallResult result:
+                _state.OnEnded(result);
+                Finish(turn, result);
+                RunNext();
+                break;
+            case CallEvent happened:
+                _state.OnEvent(happened);
+                turn.PassOn(happened, Sender);
+                break;
+            case Acknowledge:
+                turn.Acknowledged();
+                break;
+            case CancelCall cancel:
+                Cancel(turn, requester => requester.IsNamedBy(cancel), new Reason.Cancelled());
+                break;
+            case Terminated stopped when stopped.ActorRef.Equals(sandbox):
+                Context.Stop(Self);
+                break;
+            case Drain:
+            case Terminated released when released.ActorRef.Equals(holder):
+                Cancel(turn, _ => true, new Reason.Rejected("The lease was released before the call's turn."));
+                Become(next => Ending(turn, next));
+                break;
+            case Terminated stopped:
+                Cancel(turn, requester => requester.Target.Equals(stopped.ActorRef), new Reason.RequesterStopped());
+                break;
+            default:
+                Unhandled(message);
+                break;
+        }
+    }
+
+    /// <summary>The lease is released, and its last call has yet to end.</summary>
+    private void Ending(Turn turn, object message)
+    {
+        switch (message)
+        {
+            case SandboxCall or StreamCall:
+                Requester.From(message, Sender).Fail(new Reason.SandboxIsGone());
+                break;
+            case CallResult result:
+                Finish(turn, result);
+                Context.Stop(Self);
+                break;
+            default:
+                Running(turn, message);
+                break;
+        }
+    }
+
+    private void Finish(Turn turn, CallResult result)
+    {
         _calls.RemoveFirst();
-        _owedAcknowledgements.Clear();
-        requester.Finish(result with { StateLost = _stateLost });
-        _stateLost = false;
-        RunNext();
+        turn.Requester.Finish(result with { StateLost = _state.TakeLoss() });
     }
 
-    private void Lose(string reason)
-    {
-        (_container, _stateLost) = (null, true);
-        holder?.Tell(new LeaseStateLost(Self, reason, HasEnded: false));
-    }
-
-    private void Acknowledge()
-    {
-        while (Current?.WantsMore == true && _owedAcknowledgements.TryDequeue(out var session))
-        {
-            session.Tell(Actors.Acknowledge.Instance);
-        }
-    }
-
-    private void Cancel(Func<Requester, bool> which, CallStatus status, string message)
+    /// <summary>The call that runs gets its result from the supervisor, and so not this reason.</summary>
+    private void Cancel(Turn turn, Func<Requester, bool> which, Reason reason)
     {
         foreach (var requester in _calls.Where(which).ToList())
         {
-            if (requester == Current)
+            if (requester == turn.Requester)
             {
                 sandbox.Tell(new CancelCall(requester.Call.Id) { Only = Self });
             }
             else
             {
                 _calls.Remove(requester);
-                requester.Fail(status, message);
+                requester.Fail(reason);
             }
         }
     }
 
-    private void End()
+    protected override void PostStop()
     {
-        _hasEnded = true;
-        Cancel(_ => true, CallStatus.Rejected, "The lease was released before the call's turn.");
-        if (Current is null)
+        sandbox.Tell(new EndLease(_id));
+        foreach (var requester in _calls)
         {
-            Context.Stop(Self);
+            requester.Fail(new Reason.SandboxIsGone(), mayHaveRun: requester == _calls.First?.Value);
         }
     }
 

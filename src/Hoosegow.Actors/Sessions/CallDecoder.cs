@@ -1,26 +1,9 @@
-using System.Buffers;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Protocol;
 
 namespace Hoosegow.Actors.Sessions;
-
-/// <summary>How the host talks to the container of one call.</summary>
-internal enum Exchange
-{
-    /// <summary>No protocol: stdout is output.</summary>
-    Command,
-
-    /// <summary>The gem's exchange, complete at the end of the stream.</summary>
-    Classic,
-
-    /// <summary>With a runner that has said "ready". Complete at the result.</summary>
-    Extended,
-
-    /// <summary>The call needs the extended exchange, and nothing has shown yet that the inmate speaks it.</summary>
-    Presumed,
-}
 
 /// <summary>
 /// Turns what a container writes during one call into events and an outcome, and enforces the limits on it.
@@ -34,16 +17,19 @@ internal sealed class CallDecoder(
     Action<CallEvent> emit
 )
 {
-    /// <summary>What a yielded value or an empty message counts as, at least: about what it costs the host to hold.</summary>
+    /// <summary>What a yielded value or an empty message counts as, at least: about what it costs to hold.</summary>
     public const int LeastCharge = 64;
 
-    private readonly WireReader _reader = new(
-        Math.Max(limits.Sandbox.Result.Bytes, limits.Sandbox.Files.Bytes) + (16 * CallLimits.Framing),
-        limits.Sandbox.Nesting
-    );
+    private const long MaxDrainBytes = 16 << 20;
+    private const long FreeRunnerNoise = 1 << 20;
+
+    // More than any output limit, and small enough not to overflow a sum.
+    private const long Boundless = long.MaxValue / 2;
+
+    private readonly WireReader _reader = new(limits.LargestMessage, limits.Sandbox.Nesting);
     private readonly OutputFiles _files = new(limits.Sandbox.Files);
-    private readonly List<byte[]> _stdout = [];
-    private readonly List<byte[]> _stderr = [];
+    private readonly PendingOutput _stdout = new();
+    private readonly PendingOutput _stderr = new();
     private long _runnerNoise;
     private long _allowance = limits.Output?.Bytes ?? long.MaxValue;
 
@@ -56,7 +42,7 @@ internal sealed class CallDecoder(
     /// <summary>A broken limit or protocol. It overrides the answer, and nothing after it is delivered.</summary>
     public CallResult? Breach { get; private set; }
 
-    public bool IsComplete => Answer is not null && exchange is Exchange.Extended or Exchange.Presumed;
+    public bool IsComplete => Answer is not null && IsExtended;
 
     /// <summary>Whether anything was seen that the next call in this container should be spared.</summary>
     public bool IsTainted { get; private set; }
@@ -68,20 +54,20 @@ internal sealed class CallDecoder(
 
     public bool EndedInsideMessage => _reader.IsInsideMessage;
 
+    private bool IsExtended => exchange is Exchange.Extended or Exchange.Presumed;
+
+    /// <summary>Bounds what is still taken from a container that is being stopped, if no output limit does.</summary>
+    public void LimitDrain() => _allowance = Math.Min(_allowance, MaxDrainBytes);
+
     public void Read(Chunk chunk)
     {
-        if (chunk.IsStderr && exchange is Exchange.Extended or Exchange.Presumed)
+        if (chunk.IsStderr && IsExtended)
         {
-            // An extended call's stderr comes as messages. This is the runner's own, such as late start-up noise.
-            StderrTail.Add(chunk.Data.Span);
-            if ((_runnerNoise += chunk.Data.Length) > (limits.Output?.Bytes ?? long.MaxValue / 2) + (1 << 20))
-            {
-                Charge(long.MaxValue / 2);
-            }
+            OnRunnerNoise(chunk.Data.Span);
         }
         else if (chunk.IsStderr)
         {
-            Output(_stderr, chunk.Data.ToArray());
+            OnStderr(chunk.Data.ToArray());
         }
         else if (exchange == Exchange.Command)
         {
@@ -95,8 +81,18 @@ internal sealed class CallDecoder(
         Flush();
     }
 
-    /// <summary>Bounds what is still taken from a container that is being stopped, where the output limit does not.</summary>
-    public void LimitDrain() => _allowance = Math.Min(_allowance, 16 << 20);
+    /// <summary>
+    /// An extended call's stderr comes as messages. This is the runner's own, such as start-up noise.
+    /// </summary>
+    private void OnRunnerNoise(ReadOnlySpan<byte> noise)
+    {
+        StderrTail.Add(noise);
+        _runnerNoise += noise.Length;
+        if (_runnerNoise > (limits.Output?.Bytes ?? Boundless) + FreeRunnerNoise)
+        {
+            Charge(Boundless);
+        }
+    }
 
     private void ReadMessages(ReadOnlyMemory<byte> input)
     {
@@ -104,7 +100,14 @@ internal sealed class CallDecoder(
         {
             while (Breach is null && !IsComplete && _reader.TryRead(ref input, out var message))
             {
-                Handle(message);
+                if (IsAccepted)
+                {
+                    Handle(message);
+                }
+                else
+                {
+                    HandleBeforeAccepted(message);
+                }
             }
 
             Leftover = IsComplete ? input.ToArray() : [];
@@ -115,7 +118,28 @@ internal sealed class CallDecoder(
         }
         catch (WireFormatException e)
         {
-            Break(CallStatus.ProtocolError, $"The inmate wrote something that is not the protocol: {e.Message}.");
+            NotTheProtocol(e.Message);
+        }
+    }
+
+    private void HandleBeforeAccepted(InmateMessage message)
+    {
+        switch (message)
+        {
+            case AcceptedMessage:
+                IsAccepted = true;
+                onAccepted();
+                break;
+            case ReturnMessage or RaiseMessage when exchange == Exchange.Presumed:
+                Break(
+                    CallStatus.ProtocolError,
+                    "The inmate speaks only the classic protocol, which cannot carry files or a checkpoint."
+                );
+                break;
+            default:
+                // Late output of an earlier call.
+                IsTainted = true;
+                break;
         }
     }
 
@@ -123,37 +147,17 @@ internal sealed class CallDecoder(
     {
         switch (message)
         {
-            case AcceptedMessage when !IsAccepted:
-                IsAccepted = true;
-                onAccepted();
-                break;
-            case ReturnMessage or RaiseMessage when !IsAccepted && exchange == Exchange.Presumed:
-                Break(
-                    CallStatus.ProtocolError,
-                    "The inmate speaks only the classic protocol, which cannot carry files or a checkpoint."
-                );
-                break;
-            case not null when !IsAccepted:
-                // Late output of an earlier call.
-                IsTainted = true;
-                break;
             case StdoutMessage stdout:
                 Output(_stdout, stdout.Data);
                 break;
             case StderrMessage stderr:
-                Output(_stderr, stderr.Data);
+                OnStderr(stderr.Data);
                 break;
-            case YieldMessage { Values: var values }:
-                Emit(
-                    Math.Max(LeastCharge, values.Sum(value => (long)Math.Max(value.Length, LeastCharge))),
-                    new Yielded(call.Id, Array.ConvertAll(values, value => new PackedValue(value)))
-                );
+            case YieldMessage yielded:
+                OnYield(yielded);
                 break;
             case CheckpointMessage { Value.Length: > CallOptions.MaxCheckpointBytes }:
-                Break(
-                    CallStatus.OutputLimit,
-                    $"A checkpoint is over the limit of {new ByteSize(CallOptions.MaxCheckpointBytes)}."
-                );
+                OverLimit($"A checkpoint is over the limit of {new ByteSize(CallOptions.MaxCheckpointBytes)}.");
                 break;
             case CheckpointMessage checkpoint when call is Call { KeepsCheckpoints: true }:
                 Emit(LeastCharge, new Checkpointed(call.Id, new PackedValue(checkpoint.Value)));
@@ -161,26 +165,19 @@ internal sealed class CallDecoder(
             case FileMessage file:
                 if (!_files.TryAdd(file))
                 {
-                    Break(
-                        CallStatus.OutputLimit,
-                        $"The inmate left more than the limit of {CallOptions.MaxFiles} output files."
-                    );
+                    OverLimit($"The inmate left more than the limit of {CallOptions.MaxFiles} output files.");
                 }
 
                 break;
             case ReturnMessage or RaiseMessage when Answer is not null:
-                Break(
-                    CallStatus.ProtocolError,
-                    "The inmate wrote something that is not the protocol: a second result."
-                );
+                NotTheProtocol("a second result");
                 break;
-            case ReturnMessage { Value.Length: var size } when size > limits.Sandbox.Result.Bytes + CallLimits.Framing:
-                TooLarge(size);
+            case ReturnMessage returned when returned.Value.Length > limits.Sandbox.Result.Bytes + CallLimits.Framing:
+                TooLarge(returned.Value.Length);
                 break;
             case ReturnMessage returned:
-                Answer = _files.AttachTo(
-                    new CallResult(call.Id, CallStatus.Returned) { Value = new PackedValue(returned.Value) }
-                );
+                var value = new PackedValue(returned.Value);
+                Answer = _files.AttachTo(new CallResult(call.Id, CallStatus.Returned) { Value = value });
                 break;
             case RaiseMessage raised:
                 IsTainted |= raised.OutOfMemory;
@@ -200,16 +197,25 @@ internal sealed class CallDecoder(
         }
     }
 
-    private void Output(List<byte[]> stream, byte[] data)
+    private void OnYield(YieldMessage yielded)
     {
-        if (stream == _stderr)
-        {
-            StderrTail.Add(data);
-        }
+        var cost = yielded.Values.Sum(value => (long)Math.Max(value.Length, LeastCharge));
+        var values = Array.ConvertAll(yielded.Values, value => new PackedValue(value));
+        Emit(Math.Max(LeastCharge, cost), new Yielded(call.Id, values));
+    }
 
+    private void OnStderr(byte[] data)
+    {
+        StderrTail.Add(data);
+        Output(_stderr, data);
+    }
+
+    private void Output(PendingOutput stream, byte[] data)
+    {
         if (IsAccepted && Breach is null)
         {
-            stream.Add(data.Length <= _allowance ? data : data[..(int)_allowance]);
+            var allowed = data.Length <= _allowance ? data : data[..(int)_allowance];
+            stream.Add(allowed);
             Charge(data.Length == 0 ? LeastCharge : data.Length);
         }
     }
@@ -223,50 +229,40 @@ internal sealed class CallDecoder(
         }
     }
 
+    private void Flush()
+    {
+        if (_stdout.Take() is { IsEmpty: false } stdout)
+        {
+            emit(new Stdout(call.Id, stdout));
+        }
+
+        if (_stderr.Take() is { IsEmpty: false } stderr)
+        {
+            emit(new Stderr(call.Id, stderr));
+        }
+    }
+
+    /// <summary>Counts against the output limit. False once the call is in breach.</summary>
     private bool Charge(long cost)
     {
         _allowance -= cost;
         if (_allowance < 0)
         {
-            Break(CallStatus.OutputLimit, $"The call's output and yields passed the output limit of {limits.Output}.");
+            OverLimit($"The call's output and yields passed the output limit of {limits.Output}.");
         }
 
         return Breach is null;
     }
 
     private void TooLarge(long size) =>
-        Break(
-            CallStatus.OutputLimit,
+        OverLimit(
             $"The inmate sent a value of at least {size} bytes, and the limit for a result is {limits.Sandbox.Result}."
         );
 
+    private void OverLimit(string message) => Break(CallStatus.OutputLimit, message);
+
+    private void NotTheProtocol(string what) =>
+        Break(CallStatus.ProtocolError, $"The inmate wrote something that is not the protocol: {what}.");
+
     private void Break(CallStatus status, string message) => Breach ??= CallResult.Failed(call, status, message);
-
-    /// <summary>One event for a run of writes, so that tiny writes cannot flood a mailbox.</summary>
-    private void Flush()
-    {
-        if (Take(_stdout) is { Length: > 0 } stdout)
-        {
-            emit(new Stdout(call.Id, stdout));
-        }
-
-        if (Take(_stderr) is { Length: > 0 } stderr)
-        {
-            emit(new Stderr(call.Id, stderr));
-        }
-    }
-
-    private static ReadOnlyMemory<byte> Take(List<byte[]> pieces)
-    {
-        ReadOnlyMemory<byte> all = pieces is [var only] ? only : default;
-        if (pieces.Count > 1)
-        {
-            var joined = new ArrayBufferWriter<byte>(1 + pieces.Sum(piece => piece.Length));
-            pieces.ForEach(piece => joined.Write(piece));
-            all = joined.WrittenMemory;
-        }
-
-        pieces.Clear();
-        return all;
-    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Engines;
@@ -5,10 +6,13 @@ using Hoosegow.Protocol;
 
 namespace Hoosegow.Actors.Sessions;
 
-/// <summary>Writes a call to a container's stdin. It runs beside the reading of output, or large input would deadlock.</summary>
+/// <summary>
+/// Writes a call to a container's stdin. It runs beside the reading of output, or large input would deadlock.
+/// </summary>
 internal static class CallInput
 {
     private const byte EndOfTransmission = 4;
+    private const int BufferSize = 64 * 1024;
 
     public static Exchange Choose(SandboxCall call, bool isGreeted) =>
         call switch
@@ -19,72 +23,92 @@ internal static class CallInput
             _ => Exchange.Classic,
         };
 
-    /// <summary>On the thread pool, since some streams, the console's among them, block their caller even in ReadAsync.</summary>
-    public static Task<ReadOnlyMemory<byte>> ReadAsync(Stream input, byte[] buffer, CancellationToken cancellation) =>
-        Task.Run(
-            async () => (ReadOnlyMemory<byte>)buffer.AsMemory(0, await input.ReadAsync(buffer, cancellation)),
-            cancellation
-        );
-
-    public static CancelSession Failed(Exception error) =>
-        new(new InputFailed(SafeText.Line(error.GetBaseException().Message)));
-
     /// <summary>Fails only if the caller's own input stream does.</summary>
-    public static async Task SendAsync(
+    public static Task SendAsync(
         IContainer container,
         SandboxCall request,
         Exchange exchange,
         CallLimits limits,
         CancellationToken cancellation
-    )
+    ) =>
+        request is Call call
+            ? SendCallAsync(container, call, exchange, limits)
+            : SendInputAsync(container, (CommandCall)request, cancellation);
+
+    private static async Task SendCallAsync(IContainer container, Call call, Exchange exchange, CallLimits limits)
     {
-        if (request is Call call)
-        {
-            var options =
-                exchange == Exchange.Classic
-                    ? null
-                    : new CallOptions(call.Files, limits.Sandbox.Files.Bytes, call.Checkpoint?.Bytes ?? default);
-            await container.WriteAsync(
-                new CallMessage(call.Method, [.. call.Arguments.Select(argument => argument.Bytes)], options).Encode()
-            );
-            if (exchange == Exchange.Classic)
-            {
-                container.CloseInput();
-            }
-
-            return;
-        }
-
-        var command = (CommandCall)request;
-        var piece = command.Input;
-        var last = (byte)'\n';
-        var buffer = command.InputStream is null ? [] : new byte[64 * 1024];
-        do
-        {
-            if (!piece.IsEmpty)
-            {
-                last = piece.Span[^1];
-                if (!await container.WriteAsync(piece))
-                {
-                    return;
-                }
-            }
-
-            piece = command.InputStream is { } stream ? await ReadAsync(stream, buffer, cancellation) : default;
-        } while (!piece.IsEmpty);
-
-        if (command.Tty)
-        {
-            // Closing a terminal's input would end its output too. Ctrl-D first ends an open line, then the input.
-            await container.WriteAsync(
-                last == '\n' ? new[] { EndOfTransmission } : [EndOfTransmission, EndOfTransmission]
-            );
-        }
-        else
+        var options =
+            exchange == Exchange.Classic
+                ? null
+                : new CallOptions(call.Files, limits.Sandbox.Files.Bytes, call.Checkpoint?.Bytes ?? default);
+        var message = new CallMessage(call.Method, [.. call.Arguments.Select(argument => argument.Bytes)], options);
+        await container.WriteAsync(message.Encode());
+        if (exchange == Exchange.Classic)
         {
             container.CloseInput();
         }
     }
+
+    private static async Task SendInputAsync(IContainer container, CommandCall command, CancellationToken cancellation)
+    {
+        var isInsideLine = false;
+        await foreach (var piece in PiecesOf(command, cancellation))
+        {
+            isInsideLine = piece.Span[^1] != '\n';
+            if (!await container.WriteAsync(piece))
+            {
+                return;
+            }
+        }
+
+        if (!command.Tty)
+        {
+            container.CloseInput();
+            return;
+        }
+
+        // Closing a terminal's input would end its output too. Ctrl-D first ends an open line, then the input.
+        byte[] ending = isInsideLine ? [EndOfTransmission, EndOfTransmission] : [EndOfTransmission];
+        await container.WriteAsync(ending);
+    }
+
+    /// <summary>None is empty, and each is valid until the next is taken.</summary>
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesOf(
+        CommandCall command,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
+    {
+        if (!command.Input.IsEmpty)
+        {
+            yield return command.Input;
+        }
+
+        if (command.InputStream is not { } stream)
+        {
+            yield break;
+        }
+
+        var buffer = new byte[BufferSize];
+        while (await ReadAsync(stream, buffer, cancellation) is { IsEmpty: false } piece)
+        {
+            yield return piece;
+        }
+    }
+
+    /// <summary>On the thread pool, since some streams, such as the console's, block even in ReadAsync.</summary>
+    public static Task<ReadOnlyMemory<byte>> ReadAsync(Stream input, byte[] buffer, CancellationToken cancellation)
+    {
+        return Task.Run(ReadOnceAsync, cancellation);
+
+        async Task<ReadOnlyMemory<byte>> ReadOnceAsync()
+        {
+            var length = await input.ReadAsync(buffer, cancellation);
+            return buffer.AsMemory(0, length);
+        }
+    }
+
+    public static CancelSession Failed(Exception error) =>
+        new(new InputFailed(SafeText.Line(error.GetBaseException().Message)));
 
     private sealed record InputFailed(string Problem) : Reason(CallStatus.Cancelled)
     {

@@ -10,23 +10,25 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
     /// <summary>Room for headers, so that a byte array of exactly a limit's size passes.</summary>
     public const int Framing = 1024;
 
-    public static CallLimits For(SandboxCall call, LimitOptions limits) =>
-        new(
-            call.Timeout < (limits.Timeout ?? Durations.Longest) ? call.Timeout : limits.Timeout,
-            call.MemoryLimit?.Bytes < limits.Memory.Bytes ? call.MemoryLimit.Value : limits.Memory,
-            call.OutputLimit?.Bytes < (limits.Output?.Bytes ?? long.MaxValue) ? call.OutputLimit : limits.Output,
-            limits
+    /// <summary>The most that an inmate may send in one message: a result or a file, with room for its name.</summary>
+    public long LargestMessage => Math.Max(Sandbox.Result.Bytes, Sandbox.Files.Bytes) + (16 * Framing);
+
+    public static CallLimits For(SandboxCall call, LimitOptions limits)
+    {
+        var wantsLessTime = call.Timeout < (limits.Timeout ?? Durations.Longest);
+        var wantsLessOutput = call.OutputLimit?.Bytes < (limits.Output?.Bytes ?? long.MaxValue);
+        return new CallLimits(
+            Timeout: wantsLessTime ? call.Timeout : limits.Timeout,
+            Memory: Math.Min(call.MemoryLimit?.Bytes ?? long.MaxValue, limits.Memory.Bytes),
+            Output: wantsLessOutput ? call.OutputLimit : limits.Output,
+            Sandbox: limits
         );
+    }
 
     /// <summary>Why the call cannot be admitted, if it cannot.</summary>
     public static string? Objection(SandboxCall request, LimitOptions limits)
     {
-        var size = request switch
-        {
-            Call method => method.Arguments.Sum(argument => (long)argument.Bytes.Length),
-            CommandCall command => command.Input.Length + command.Command.Sum(word => (long)word.Length),
-            _ => 0,
-        };
+        var size = SizeOfArguments(request);
         if (size > limits.Arguments.Bytes + Framing)
         {
             return $"The arguments have {size} bytes, and the limit for arguments is {limits.Arguments}.";
@@ -42,28 +44,47 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
             return $"An argument is nested more deeply than the nesting limit of {limits.Nesting}.";
         }
 
-        if (
-            call.Files.Count > CallOptions.MaxFiles
-            || call.Files.Sum(file => (long)file.Value.Length) > limits.Files.Bytes
-        )
+        return ObjectionToFiles(call, limits.Files);
+    }
+
+    private static long SizeOfArguments(SandboxCall request) =>
+        request switch
         {
-            return $"The input files are over the limit for files: {CallOptions.MaxFiles} files and {limits.Files}.";
+            Call method => method.Arguments.Sum(argument => (long)argument.Bytes.Length),
+            CommandCall command => command.Input.Length + command.Command.Sum(word => (long)word.Length),
+            _ => 0,
+        };
+
+    private static string? ObjectionToFiles(Call call, ByteSize limit)
+    {
+        var size = call.Files.Sum(file => (long)file.Value.Length);
+        if (call.Files.Count > CallOptions.MaxFiles || size > limit.Bytes)
+        {
+            return $"The input files are over the limit for files: {CallOptions.MaxFiles} files and {limit}.";
         }
 
-        return call
-            .Files.Keys.Select(name =>
-                FileNames.ProblemWith(name) is { } problem
-                    ? $"The input file '{SafeText.Line(name)}' is refused: {problem}."
-                    : null
-            )
-            .FirstOrDefault(problem => problem is not null);
+        foreach (var name in call.Files.Keys)
+        {
+            if (FileNames.ProblemWith(name) is { } problem)
+            {
+                return $"The input file '{SafeText.Line(name)}' is refused: {problem}.";
+            }
+        }
+
+        return null;
     }
 
     private static bool IsShallow(PackedValue value, int nesting)
     {
+        // Each level takes at least a byte.
+        if (value.Bytes.Length <= nesting)
+        {
+            return true;
+        }
+
         try
         {
-            return value.Bytes.Length <= nesting || new ValueScanner(long.MaxValue, nesting).Scan(value.Bytes.Span) > 0;
+            return new ValueScanner(long.MaxValue, nesting).Scan(value.Bytes.Span) > 0;
         }
         catch (WireFormatException)
         {

@@ -4,7 +4,7 @@ using Hoosegow.Protocol;
 
 namespace Hoosegow.Actors.Sessions;
 
-/// <summary>Decides what an inmate's error or a container's exit means for a call.</summary>
+/// <summary>Decides what an inmate's error, a deadline or a container's exit means for a call.</summary>
 internal static class Outcomes
 {
     private const int KilledExitCode = 137;
@@ -14,13 +14,24 @@ internal static class Outcomes
         var result = raised.OutOfMemory
             ? OutOfMemory(call, limits)
             : CallResult.Failed(call, CallStatus.Raised, SafeText.Line($"{raised.Class}: {raised.Message}"));
-        return raised is { OutOfMemory: true, Class: "" }
-            ? result
-            : result with
-            {
-                Error = new InmateError(raised.Class, raised.Message, raised.Backtrace),
-            };
+        var wasKilledWithoutException = raised is { OutOfMemory: true, Class: "" };
+        if (wasKilledWithoutException)
+        {
+            return result;
+        }
+
+        return result with
+        {
+            Error = new InmateError(raised.Class, raised.Message, raised.Backtrace),
+        };
     }
+
+    public static CallResult TimedOut(SandboxCall call, TimeSpan limit) =>
+        CallResult.Failed(
+            call,
+            CallStatus.TimedOut,
+            $"The call was stopped at the time limit of {Durations.Format(limit)}."
+        );
 
     /// <summary>For a container that ended by itself, without a result.</summary>
     public static CallResult Exited(SandboxCall call, CallLimits limits, ContainerExit exit, CallDecoder decoder)
@@ -36,18 +47,25 @@ internal static class Outcomes
             return OutOfMemory(call, limits) with { ExitCode = exit.Code };
         }
 
-        var what =
-            call is CommandCall
-                ? $"The command exited with code {exit.Code}."
-                : $"The inmate exited with code {exit.Code} {(decoder.EndedInsideMessage ? "half-way through a message" : "without a result")}.";
-        var doubt = exit is { Code: KilledExitCode, OutOfMemory: null }
+        var message = HowItExited(call, exit, decoder) + DoubtAboutMemory(limits, exit) + decoder.StderrTail.Describe();
+        return CallResult.Failed(call, CallStatus.Crashed, message) with { ExitCode = exit.Code };
+    }
+
+    private static string HowItExited(SandboxCall call, ContainerExit exit, CallDecoder decoder)
+    {
+        if (call is CommandCall)
+        {
+            return $"The command exited with code {exit.Code}.";
+        }
+
+        var when = decoder.EndedInsideMessage ? "half-way through a message" : "without a result";
+        return $"The inmate exited with code {exit.Code} {when}.";
+    }
+
+    private static string DoubtAboutMemory(CallLimits limits, ContainerExit exit) =>
+        exit is { Code: KilledExitCode, OutOfMemory: null }
             ? $" It may have been killed at the memory limit of {limits.Memory}: this engine does not say."
             : "";
-        return CallResult.Failed(call, CallStatus.Crashed, what + doubt + decoder.StderrTail.Describe()) with
-        {
-            ExitCode = exit.Code,
-        };
-    }
 
     private static CallResult OutOfMemory(SandboxCall call, CallLimits limits) =>
         CallResult.Failed(

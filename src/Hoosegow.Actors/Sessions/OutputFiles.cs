@@ -4,7 +4,9 @@ using Hoosegow.Protocol;
 
 namespace Hoosegow.Actors.Sessions;
 
-/// <summary>The files that one call sends out. They stay in memory: the host opens no path that an inmate names.</summary>
+/// <summary>
+/// The files that one call sends out. They stay in memory: the host opens no path that an inmate names.
+/// </summary>
 internal sealed class OutputFiles(ByteSize limit)
 {
     private readonly Dictionary<string, ReadOnlyMemory<byte>> _files = [];
@@ -15,33 +17,50 @@ internal sealed class OutputFiles(ByteSize limit)
     /// <summary>Takes or refuses a file. False means that there are too many even to name.</summary>
     public bool TryAdd(FileMessage file)
     {
-        var problem = FileNames.ProblemWith(file.Name)
-            ?? (file.Refused is { } reason ? SafeText.Line(reason, 200) : null)
-            ?? (
-                _bytes + file.Data.Length > limit.Bytes
-                    ? $"its {file.Data.Length} bytes are over the limit for files"
-                    : null
-            )
-            ?? (_files.ContainsKey(file.Name) ? "it was sent twice" : null);
-        if (problem is null)
+        if (ProblemWith(file) is { } problem)
         {
-            _bytes += file.Data.Length;
-            _files[file.Name] = file.Data;
+            _refused[SafeText.Line(file.Name)] = problem;
         }
         else
         {
-            _refused[SafeText.Line(file.Name)] = problem;
+            _bytes += file.Data.Length;
+            _files[file.Name] = file.Data;
         }
 
         return ++_count <= CallOptions.MaxFiles;
     }
 
-    public CallResult AttachTo(CallResult result) =>
-        _count == 0
-            ? result
-            : result with
-            {
-                Files = _files.ToDictionary().AsReadOnly(),
-                RefusedFiles = _refused.ToDictionary().AsReadOnly(),
-            };
+    private string? ProblemWith(FileMessage file)
+    {
+        if (FileNames.ProblemWith(file.Name) is { } problem)
+        {
+            return problem;
+        }
+
+        if (file.Refused is { } runnersReason)
+        {
+            return SafeText.Line(runnersReason, maxLength: 200);
+        }
+
+        if (_bytes + file.Data.Length > limit.Bytes)
+        {
+            return $"its {file.Data.Length} bytes are over the limit for files";
+        }
+
+        return _files.ContainsKey(file.Name) ? "it was sent twice" : null;
+    }
+
+    public CallResult AttachTo(CallResult result)
+    {
+        if (_count == 0)
+        {
+            return result;
+        }
+
+        return result with
+        {
+            Files = _files.ToDictionary().AsReadOnly(),
+            RefusedFiles = _refused.ToDictionary().AsReadOnly(),
+        };
+    }
 }

@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Diagnostics;
 using Akka.Actor;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Diagnostics;
@@ -17,48 +15,49 @@ internal sealed class Requester
 
     public const int MaxAttempts = 3;
 
-    private readonly int? _window;
     private readonly CallTrace? _trace;
-    private Captured? _captured;
-    private byte[] _unfinishedStdout = [];
-    private byte[] _unfinishedStderr = [];
-    private int _unacknowledged;
-    private int _finished;
+    private readonly Delivery _delivery;
+    private bool _isFinished;
 
-    private Requester(SandboxCall call, IActorRef target, StreamCall? stream, Telemetry? telemetry)
+    private Requester(SandboxCall call, IActorRef target, Delivery delivery, Telemetry? telemetry)
     {
         _trace = telemetry?.CallAdmitted(call);
-        call = _trace?.Activity is Activity { Id: var id } ? call with { TraceParent = id } : call;
-        Call =
-            stream is not null || call.OutputLimit?.Bytes <= MaxCapturedBytes
-                ? call
-                : call with
-                {
-                    OutputLimit = MaxCapturedBytes,
-                };
+        _delivery = delivery;
         Target = target;
-        _window = stream?.Window;
-        _captured = stream is null ? new Captured() : null;
+
+        var traced = _trace?.Activity is { } activity ? call with { TraceParent = activity.Id } : call;
+        var outputFits = IsStreaming || call.OutputLimit?.Bytes <= MaxCapturedBytes;
+        Call = outputFits ? traced : traced with { OutputLimit = MaxCapturedBytes };
     }
 
     /// <summary>The call, with an output limit that a captured result can hold.</summary>
     public SandboxCall Call { get; }
 
+    public string? Lease => (Call as Call)?.Lease;
+
     public IActorRef Target { get; }
 
-    public bool IsStreaming => _captured is null;
+    public bool IsStreaming => _delivery is Delivery.Streamed;
 
-    public bool IsFinished => Volatile.Read(ref _finished) != 0;
+    public bool IsFinished => Volatile.Read(ref _isFinished);
 
-    public bool WantsMore => !(_unacknowledged >= _window);
+    /// <summary>False while a subscriber's window is full.</summary>
+    public bool WantsMore => _delivery is not Delivery.Streamed { IsWindowFull: true };
 
-    /// <summary>Null unless <paramref name="message"/> asks for a call.</summary>
-    public static Requester? From(object? message, IActorRef sender, Telemetry? telemetry) =>
-        message switch
+    /// <param name="request">A <see cref="SandboxCall"/> or a <see cref="StreamCall"/>.</param>
+    /// <param name="sender">Who sent it.</param>
+    /// <param name="telemetry">Left out where another actor counts and traces the call.</param>
+    public static Requester From(object request, IActorRef sender, Telemetry? telemetry = null) =>
+        request switch
         {
-            SandboxCall call => new Requester(call, sender, null, telemetry),
-            StreamCall stream => new Requester(stream.Call, sender, stream, telemetry),
-            _ => null,
+            SandboxCall call => new Requester(call, sender, new Delivery.Captured(), telemetry),
+            StreamCall stream => new Requester(
+                stream.Call,
+                sender,
+                new Delivery.Streamed(sender, stream.Window),
+                telemetry
+            ),
+            _ => throw new ArgumentException($"A {request.GetType().Name} is not a call.", nameof(request)),
         };
 
     /// <summary>Makes the current actor get Terminated when the requester stops, or when its Ask gives up.</summary>
@@ -73,33 +72,9 @@ internal sealed class Requester
     public bool IsNamedBy(CancelCall cancel) =>
         Call.Id == cancel.CallId && (cancel.Only is null || cancel.Only.Equals(Target));
 
-    public void Acknowledged() => _unacknowledged = Math.Max(0, _unacknowledged - 1);
+    public void Deliver(CallEvent happened, IActorRef from) => _delivery.Deliver(happened, from);
 
-    public void Deliver(CallEvent happened, IActorRef from)
-    {
-        if (_captured is not null)
-        {
-            _captured = happened is CallStarted { Attempt: > 1 } ? new Captured() : _captured;
-            _captured.Add(happened);
-            return;
-        }
-
-        switch (happened)
-        {
-            case CallStarted:
-                (_unfinishedStdout, _unfinishedStderr) = ([], []);
-                break;
-            case Stdout stdout:
-                happened = Join(stdout, ref _unfinishedStdout);
-                break;
-            case Stderr stderr:
-                happened = Join(stderr, ref _unfinishedStderr);
-                break;
-        }
-
-        _unacknowledged++;
-        Target.Tell(happened, from);
-    }
+    public void Acknowledged() => (_delivery as Delivery.Streamed)?.Acknowledged();
 
     public void Fail(CallStatus status, string message, bool mayHaveRun = false) =>
         Finish(CallResult.Failed(Call, status, message) with { MayHaveRun = mayHaveRun });
@@ -109,55 +84,14 @@ internal sealed class Requester
     /// <summary>Sends the result, unless one has been sent.</summary>
     public void Finish(CallResult result)
     {
-        if (Interlocked.Exchange(ref _finished, 1) != 0)
+        var wasFinished = Interlocked.Exchange(ref _isFinished, true);
+        if (wasFinished)
         {
             return;
         }
 
         _trace?.End(result);
-        Target.Tell(
-            _captured is not { } all
-                ? result
-                : result with
-                {
-                    Stdout = all.Stdout.WrittenMemory,
-                    Stderr = all.Stderr.WrittenMemory,
-                    Yields = all.Yields,
-                },
-            ActorCell.GetCurrentSelfOrNoSender()
-        );
-    }
-
-    private static OutputEvent Join(OutputEvent output, ref byte[] unfinished)
-    {
-        output =
-            unfinished.Length == 0 && output.Unfinished.Length == 0 ? output : output with { Unfinished = unfinished };
-        unfinished = output.LeavesUnfinished();
-        return output;
-    }
-
-    private sealed class Captured
-    {
-        public ArrayBufferWriter<byte> Stdout { get; } = new();
-
-        public ArrayBufferWriter<byte> Stderr { get; } = new();
-
-        public List<Yielded> Yields { get; } = [];
-
-        public void Add(CallEvent happened)
-        {
-            switch (happened)
-            {
-                case Stdout stdout:
-                    Stdout.Write(stdout.Data.Span);
-                    break;
-                case Stderr stderr:
-                    Stderr.Write(stderr.Data.Span);
-                    break;
-                case Yielded yielded:
-                    Yields.Add(yielded);
-                    break;
-            }
-        }
+        var whole = _delivery is Delivery.Captured captured ? captured.AttachTo(result) : result;
+        Target.Tell(whole, ActorCell.GetCurrentSelfOrNoSender());
     }
 }

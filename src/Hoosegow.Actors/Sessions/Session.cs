@@ -1,50 +1,34 @@
 using Akka.Actor;
 using Akka.Event;
-using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
-using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Sessions;
 
 /// <summary>
-/// One call, from admission to its result. It borrows a container through the supervisor, sends the call, decodes
-/// what comes back, holds off reading while the subscriber is behind, and stops the container at the deadline or at a
-/// breach. It ends by telling the supervisor, then the requester. If it fails itself, the requester still gets a result.
+/// One call, from admission to its result. It borrows a container through the supervisor, sends the call, decodes what
+/// comes back, holds off reading while the subscriber is behind, and stops the container at the deadline or a breach.
+/// It ends by telling the supervisor, then the requester. If it fails itself, the requester still gets a result.
 /// </summary>
 internal sealed class Session(Requester requester, CallLimits limits, TimeSpan engineTimeout)
     : UntypedActor,
         IWithTimers
 {
-    // Each move follows a dead container. More than this means that the inmate cannot stay alive.
-    private const int MaxMoves = 8;
-
     // A runner whose stdin closes delivers what its worker has written and exits. This is its time to do so.
     private static readonly TimeSpan Grace = TimeSpan.FromMilliseconds(100);
 
     private readonly SandboxCall _call = requester.Call;
-    private readonly TimeSpan _admittedAt = Now;
-    private TimeSpan? _startedAt;
-    private int _attempts;
-    private int _round;
-    private bool _isCancelled;
+    private readonly CallHistory _history = new(Context.System.Scheduler);
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    private static TimeSpan Now => Context.System.Scheduler.HighResMonotonicClock;
-
     protected override void PreStart() => requester.Watch(Context);
 
-    protected override void PostStop()
+    /// <summary>No state hears of a container that the session has given up.</summary>
+    protected override bool AroundReceive(Receive receive, object message)
     {
-        if (!requester.IsFinished)
-        {
-            requester.Fail(
-                CallStatus.Unavailable,
-                "The call's session failed or was stopped.",
-                mayHaveRun: _startedAt is not null
-            );
-        }
+        var isStale = message is IRoundMessage news && news.Round != _history.Round;
+        return isStale || base.AroundReceive(receive, message);
     }
 
     protected override void OnReceive(object message) => Waiting(message);
@@ -53,264 +37,214 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         switch (message)
         {
-            case ContainerLent { Round: var round } when round != _round:
-                break;
             case ContainerLent lent when _call.MeasureUsage:
-                var measured = new Run(lent);
-                measured.Container.MeasureAsync().PipeTo(Self, success: usage => new Measured(measured, usage));
-                Become(next => Preparing(measured, next));
+                Attempt.Measure(lent, Self);
+                Become(next => MeasuringBefore(lent, next));
                 break;
             case ContainerLent lent:
-                Begin(new Run(lent));
-                break;
-            case ContainerLost lost when lost.Round == _round:
-                Move(lost.Problem);
-                break;
-            default:
-                Otherwise(message, Finish);
-                break;
-        }
-    }
-
-    private void Preparing(Run run, object message)
-    {
-        switch (message)
-        {
-            case Measured measured when measured.Run == run:
-                run.UsageBefore = measured.Usage;
-                Begin(run);
+                Begin(lent, usageBefore: null);
                 break;
             case ContainerLost lost:
                 Move(lost.Problem);
                 break;
-            default:
-                Otherwise(message, Finish);
+            case CancelSession cancel:
+                Finish(cancel.Reason);
                 break;
-        }
-    }
-
-    private void Begin(Run run)
-    {
-        var self = Self;
-        _startedAt ??= Now;
-        run.Exchange = CallInput.Choose(_call, run.Lent.IsGreeted);
-        run.Decoder = new CallDecoder(_call, limits, run.Exchange, Announce, happened =>
-            requester.Deliver(happened, self)
-        );
-        Become(message => Running(run, message));
-        if (limits.Timeout is { } timeout)
-        {
-            Timers.StartSingleTimer(nameof(Deadline), new Deadline(), timeout);
-        }
-
-        var sending = CallInput.SendAsync(run.Container, _call, run.Exchange, limits, run.Container.Removed);
-        if (!sending.IsCompletedSuccessfully)
-        {
-            sending.ContinueWith(
-                failed => self.Tell(CallInput.Failed(failed.Exception!)),
-                CancellationToken.None,
-                TaskContinuationOptions.OnlyOnFaulted,
-                TaskScheduler.Default
-            );
-        }
-
-        if (run.Decoder.IsAccepted)
-        {
-            Announce();
-        }
-
-        foreach (var chunk in run.Lent.Unread)
-        {
-            run.Decoder.Read(chunk);
-        }
-
-        Await(run, run.Lent.PendingRead);
-        Proceed(run);
-
-        void Announce() => requester.Deliver(new CallStarted(_call.Id, run.Container.Id, ++_attempts), self);
-    }
-
-    private void Running(Run run, object message)
-    {
-        switch (message)
-        {
-            case Received received when received.Run == run:
-                if (Take(run, received.Chunk))
-                {
-                    Proceed(run);
-                }
-                else if (run.Decoder.Answer is { } answer)
-                {
-                    Finish(answer);
-                }
-                else
-                {
-                    run.Container.WaitForExitAsync()
-                        .PipeTo(
-                            Self,
-                            success: exit => new Exited(run, exit),
-                            failure: e => new EngineFailed(run, EngineException.Describe(e))
-                        );
-                }
-
+            case Terminated:
+                Finish(new Reason.RequesterStopped());
                 break;
             case Acknowledge:
                 requester.Acknowledged();
-                Proceed(run);
-                break;
-            case Exited exited when exited.Run != run:
-                break;
-            case Exited exited when !run.Decoder.IsAccepted && run.Exchange == Exchange.Extended:
-                _startedAt = _attempts == 0 ? null : _startedAt;
-                Move(Outcomes.Exited(_call, limits, exited.Exit, run.Decoder).Message);
-                break;
-            case Exited { Exit.WasRemoved: true }:
-                Lose("Someone removed the call's container.");
-                break;
-            case Exited exited:
-                Finish(Outcomes.Exited(_call, limits, exited.Exit, run.Decoder));
-                break;
-            case EngineFailed failed when failed.Run == run:
-                Lose(failed.Problem);
-                break;
-            case ContainerLost lost:
-                Lose(lost.Problem);
-                break;
-            case Deadline:
-                Stop(
-                    run,
-                    CallResult.Failed(
-                        _call,
-                        CallStatus.TimedOut,
-                        $"The call was stopped at the time limit of {Durations.Format(limits.Timeout!.Value)}."
-                    )
-                );
-                break;
-            default:
-                Otherwise(message, verdict => Stop(run, verdict));
                 break;
         }
     }
 
-    private void Proceed(Run run)
+    private void MeasuringBefore(ContainerLent lent, object message)
     {
-        if (run.Decoder.Breach is { } breach)
+        if (message is Attempt.Measured measured)
         {
-            Stop(run, breach);
+            Begin(lent, measured.Usage);
         }
-        else if (run.Decoder.IsComplete)
+        else
         {
-            Measure(run, run.Decoder.Answer!, answer =>
-                Finish(answer, run.IsReading ? null : new Reuse(run.Decoder.Leftover, run.Decoder.IsTainted))
-            );
+            Waiting(message);
+        }
+    }
+
+    private void Begin(ContainerLent lent, ResourceUsage? usageBefore)
+    {
+        var attempt = new Attempt(lent, requester, limits, _history, Self) { UsageBefore = usageBefore };
+        Become(message => Running(attempt, message));
+        if (limits.Timeout is { } timeout)
+        {
+            Timers.StartSingleTimer(nameof(TimeIsUp), new TimeIsUp(timeout), timeout);
+        }
+
+        attempt.Begin();
+        Proceed(attempt);
+    }
+
+    private void Running(Attempt attempt, object message)
+    {
+        switch (message)
+        {
+            case Attempt.Received { Chunk.IsEnd: false } received:
+                attempt.Take(received.Chunk);
+                Proceed(attempt);
+                break;
+            case Attempt.Received end:
+                attempt.Take(end.Chunk);
+                OnEndOfOutput(attempt);
+                break;
+            case Acknowledge:
+                requester.Acknowledged();
+                Proceed(attempt);
+                break;
+            case Attempt.Exited exited:
+                OnExit(attempt, exited);
+                break;
+            case Attempt.NoExitCode unknown:
+                RepeatOrFail(unknown.Problem);
+                break;
+            case ContainerLost lost:
+                RepeatOrFail(lost.Problem);
+                break;
+            case TimeIsUp time:
+                Stop(attempt, Outcomes.TimedOut(_call, time.Limit));
+                break;
+            case CancelSession cancel:
+                Stop(attempt, cancel.Reason.ToResult(_call.Id));
+                break;
+            case Terminated:
+                Finish(new Reason.RequesterStopped());
+                break;
+        }
+    }
+
+    private void Proceed(Attempt attempt)
+    {
+        if (attempt.Decoder.Breach is { } breach)
+        {
+            Stop(attempt, breach);
+        }
+        else if (attempt.Decoder is { IsComplete: true, Answer: { } answer })
+        {
+            AddUsage(attempt, answer, then: measured => Finish(measured, attempt.Reuse()));
         }
         else if (requester.WantsMore)
         {
-            Read(run);
+            attempt.Read();
         }
     }
 
-    private void Stop(Run run, CallResult verdict) =>
-        Measure(run, verdict with { RunTime = Now - _startedAt!.Value }, measured =>
-        {
-            if (run.HasEnded)
-            {
-                Finish(measured);
-                return;
-            }
-
-            // From here on the subscriber's window is ignored: an engine cannot end a container that nobody reads.
-            run.Decoder.LimitDrain();
-            Read(run);
-            Timers.StartSingleTimer(nameof(Deadline), new Deadline(), engineTimeout);
-            Become(message => Stopping(run, measured, message));
-            if (run.Exchange == Exchange.Extended && run.Decoder.Breach is null)
-            {
-                run.Container.CloseInput();
-                Timers.StartSingleTimer(nameof(GraceOver), new GraceOver(), Grace);
-            }
-            else
-            {
-                Self.Tell(new GraceOver());
-            }
-        });
-
-    private void Stopping(Run run, CallResult verdict, object message)
+    private void OnEndOfOutput(Attempt attempt)
     {
-        switch (message)
+        if (attempt.Decoder.Answer is { } answer)
         {
-            case Received received when received.Run == run:
-                if (Take(run, received.Chunk))
-                {
-                    Read(run);
-                }
-                else
-                {
-                    Finish(verdict);
-                }
-
-                break;
-            case GraceOver:
-                _ = run.Container.KillAsync();
-                break;
-
-            // A silent engine, not the inmate, may be why the time ran out.
-            case Deadline when verdict.Status == CallStatus.TimedOut:
-                Lose("The engine stopped answering during the call.");
-                break;
-            case ContainerLost lost when verdict.Status == CallStatus.TimedOut:
-                Lose(lost.Problem);
-                break;
-            case Deadline or ContainerLost or Terminated:
-                Finish(verdict);
-                break;
-            case CancelSession:
-                _isCancelled = true;
-                break;
-            case Acknowledge:
-                requester.Acknowledged();
-                break;
+            Finish(answer);
+        }
+        else
+        {
+            attempt.AwaitExit();
         }
     }
 
-    private void Measure(Run run, CallResult result, Action<CallResult> then)
+    private void OnExit(Attempt attempt, Attempt.Exited exited)
     {
-        if (run.UsageBefore is not { } before)
+        var outcome = Outcomes.Exited(_call, limits, exited.Exit, attempt.Decoder);
+        if (attempt.NeverReachedInmate)
+        {
+            _history.OnNeverArrived();
+            Move(outcome.Message);
+        }
+        else if (exited.Exit.WasRemoved)
+        {
+            RepeatOrFail("Someone removed the call's container.");
+        }
+        else
+        {
+            Finish(outcome);
+        }
+    }
+
+    /// <summary>Goes on at once, unless the call asked for its usage.</summary>
+    private void AddUsage(Attempt attempt, CallResult result, Action<CallResult> then)
+    {
+        if (attempt.UsageBefore is null)
         {
             then(result);
             return;
         }
 
         Timers.CancelAll();
-        run.Container.MeasureAsync().PipeTo(Self, success: usage => new Measured(run, usage));
-        Become(message =>
-        {
-            if (message is Received received && received.Run == run)
-            {
-                Take(run, received.Chunk);
-            }
-            else if (message is Measured { Usage: var after })
-            {
-                then(
-                    result with
-                    {
-                        Usage = after is null ? null : after with { CpuTime = after.CpuTime - before.CpuTime },
-                    }
-                );
-            }
-        });
+        attempt.Measure();
+        Become(message => MeasuringAfter(attempt, result, then, message));
     }
 
-    /// <summary>What any live state does with the messages that can arrive at any time.</summary>
-    private void Otherwise(object message, Action<CallResult> stop)
+    private static void MeasuringAfter(Attempt attempt, CallResult result, Action<CallResult> then, object message)
     {
         switch (message)
         {
-            case CancelSession cancel:
-                stop(cancel.Reason.ToResult(_call.Id));
+            case Attempt.Received received:
+                attempt.Take(received.Chunk);
                 break;
-            case Terminated:
-                Finish(new Reason.RequesterStopped().ToResult(_call.Id));
+            case Attempt.Measured measured:
+                then(result with { Usage = attempt.UsageUpTo(measured.Usage) });
+                break;
+        }
+    }
+
+    private void Stop(Attempt attempt, CallResult verdict) =>
+        AddUsage(attempt, verdict with { RunTime = _history.RunTime }, then: measured => StopNow(attempt, measured));
+
+    private void StopNow(Attempt attempt, CallResult verdict)
+    {
+        if (attempt.HasOutputEnded)
+        {
+            Finish(verdict);
+            return;
+        }
+
+        // From here on the subscriber's window is ignored: an engine cannot end a container that nobody reads.
+        attempt.Decoder.LimitDrain();
+        attempt.Read();
+        Timers.CancelAll();
+        Timers.StartSingleTimer(nameof(EngineIsSilent), new EngineIsSilent(), engineTimeout);
+        Become(message => Stopping(attempt, verdict, onLoss: RepeatOrFail, message));
+        if (attempt.TryAskToExit())
+        {
+            Timers.StartSingleTimer(nameof(GraceOver), new GraceOver(), Grace);
+        }
+        else
+        {
+            Self.Tell(new GraceOver());
+        }
+    }
+
+    private void Stopping(Attempt attempt, CallResult verdict, Action<string> onLoss, object message)
+    {
+        // A silent engine, not the inmate, may be why the time ran out.
+        var isInDoubt = verdict.Status == CallStatus.TimedOut;
+        switch (message)
+        {
+            case Attempt.Received { Chunk.IsEnd: false } received:
+                attempt.Take(received.Chunk);
+                attempt.Read();
+                break;
+            case GraceOver:
+                attempt.Kill();
+                break;
+            case EngineIsSilent when isInDoubt:
+                onLoss("The engine stopped answering during the call.");
+                break;
+            case ContainerLost lost when isInDoubt:
+                onLoss(lost.Problem);
+                break;
+            case Attempt.Received or EngineIsSilent or ContainerLost or Terminated:
+                Finish(verdict);
+                break;
+            case CancelSession:
+                Become(next => Stopping(attempt, verdict, onLoss: Fail, next));
                 break;
             case Acknowledge:
                 requester.Acknowledged();
@@ -318,38 +252,25 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
     }
 
-    private static bool Take(Run run, Chunk chunk)
+    /// <summary>The container is gone, and the inmate may have begun the call.</summary>
+    private void RepeatOrFail(string problem)
     {
-        run.IsReading = false;
-        run.HasEnded = chunk.IsEnd;
-        if (!chunk.IsEnd)
+        if (_history.MayRepeat(_call))
         {
-            run.Decoder.Read(chunk);
+            Move(problem);
         }
-
-        return !chunk.IsEnd;
-    }
-
-    private void Read(Run run) => Await(run, run.IsReading || run.HasEnded ? null : run.Container.ReadAsync());
-
-    private void Await(Run run, Task<Chunk>? read)
-    {
-        run.IsReading |= read is not null;
-        read?.PipeTo(Self, success: chunk => new Received(run, chunk));
+        else
+        {
+            Fail(problem);
+        }
     }
 
     /// <summary>Goes back to the queue for another container.</summary>
     private void Move(string problem)
     {
-        if (++_round > MaxMoves)
+        if (!_history.TryNextRound())
         {
-            Finish(
-                CallResult.Failed(
-                    _call,
-                    CallStatus.Unavailable,
-                    $"{_round} containers in a row failed to take the call. {problem}"
-                )
-            );
+            Fail($"{_history.Round} containers in a row failed to take the call. {problem}");
             return;
         }
 
@@ -358,67 +279,29 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         Become(Waiting);
     }
 
-    /// <summary>The container is gone, and the inmate may have begun the call.</summary>
-    private void Lose(string problem)
-    {
-        if (_call.CanRepeat && _attempts < Requester.MaxAttempts && !_isCancelled)
-        {
-            Move(problem);
-        }
-        else
-        {
-            Finish(CallResult.Failed(_call, CallStatus.Unavailable, problem));
-        }
-    }
+    private void Fail(string problem) => Finish(new Reason.Unavailable(problem));
 
-    private void Finish(CallResult result) => Finish(result, null);
+    private void Finish(Reason reason) => Finish(reason.ToResult(_call.Id));
 
-    private void Finish(CallResult result, Reuse? reuse)
+    private void Finish(CallResult result, Reuse? reuse = null)
     {
         // The supervisor hears first, so that the requester's next call finds this container free.
-        Context.Parent.Tell(new SessionEnded(reuse, WasServed: _attempts > 0));
-        requester.Finish(
-            result with
-            {
-                MayHaveRun = _startedAt is not null,
-                Status =
-                    result.Status == CallStatus.Rejected && _startedAt is not null
-                        ? CallStatus.Unavailable
-                        : result.Status,
-                QueueTime = (_startedAt ?? Now) - _admittedAt,
-                RunTime = result.RunTime > TimeSpan.Zero ? result.RunTime : Now - _startedAt ?? TimeSpan.Zero,
-            }
-        );
+        Context.Parent.Tell(new SessionEnded(reuse, _history.WasServed));
+        requester.Finish(_history.Complete(result));
         Context.Stop(Self);
     }
 
-    /// <summary>The call's use of one container.</summary>
-    private sealed class Run(ContainerLent lent)
+    protected override void PostStop()
     {
-        public ContainerLent Lent { get; } = lent;
-
-        public IContainer Container => Lent.Container;
-
-        public Exchange Exchange { get; set; }
-
-        public CallDecoder Decoder { get; set; } = null!;
-
-        public ResourceUsage? UsageBefore { get; set; }
-
-        public bool IsReading { get; set; }
-
-        public bool HasEnded { get; set; }
+        if (!requester.IsFinished)
+        {
+            requester.Fail(new Reason.SessionFailed(), _history.MayHaveRun);
+        }
     }
 
-    private sealed record Received(Run Run, Chunk Chunk) : IDeadLetterSuppression;
-
-    private sealed record Exited(Run Run, ContainerExit Exit) : IDeadLetterSuppression;
-
-    private sealed record EngineFailed(Run Run, string Problem) : IDeadLetterSuppression;
-
-    private sealed record Measured(Run Run, ResourceUsage? Usage) : IDeadLetterSuppression;
-
-    private sealed record Deadline : IDeadLetterSuppression;
+    private sealed record TimeIsUp(TimeSpan Limit) : IDeadLetterSuppression;
 
     private sealed record GraceOver : IDeadLetterSuppression;
+
+    private sealed record EngineIsSilent : IDeadLetterSuppression;
 }

@@ -1,5 +1,6 @@
 using Akka.Event;
 using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Containers;
 
 namespace Hoosegow.Actors.Sessions;
 
@@ -8,7 +9,7 @@ namespace Hoosegow.Actors.Sessions;
 internal sealed record CancelSession(Reason Reason) : IDeadLetterSuppression;
 
 /// <summary>The container that the session has, or was about to get, is gone.</summary>
-internal sealed record ContainerLost(int Round, string Problem) : IDeadLetterSuppression;
+internal sealed record ContainerLost(int Round, string Problem) : IRoundMessage;
 
 // From a session to its parent.
 

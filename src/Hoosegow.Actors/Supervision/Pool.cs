@@ -1,138 +1,57 @@
 using Akka.Actor;
-using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Supervision;
 
-internal enum SlotState
+/// <summary>A supervisor's containers, from their start until their actors have stopped.</summary>
+/// <param name="startActor">Starts the actor of a new container.</param>
+internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActor)
 {
-    Starting,
-    Idle,
-    Busy,
-    Resetting,
-    Removing,
-}
-
-/// <summary>The supervisor's record of one container.</summary>
-internal sealed class Slot(IActorRef actor, bool isPooled, string? lease)
-{
-    public IActorRef Actor { get; } = actor;
-
-    /// <summary>False for a container that was started for one call or lease.</summary>
-    public bool IsPooled { get; } = isPooled;
-
-    public string? Lease { get; } = lease;
-
-    public SlotState State { get; set; }
-
-    public Ticket? Ticket { get; set; }
-
-    public bool CanBeReused { get; set; }
-
-    public int Calls { get; set; }
-
-    public TimeSpan IdleSince { get; set; }
-
-    /// <summary>Orders idle containers by when they became free, where the clock is too coarse to.</summary>
-    public long Turn { get; set; }
-}
-
-/// <summary>The supervisor's record of one call.</summary>
-/// <param name="session">The call's actor.</param>
-/// <param name="requester">Who made it.</param>
-/// <param name="ownContainer">Set if no pooled container will do.</param>
-internal sealed class Ticket(IActorRef session, Requester requester, ContainerSpec? ownContainer)
-{
-    public IActorRef Session { get; } = session;
-
-    public Requester Requester { get; } = requester;
-
-    public string? Lease { get; } = (requester.Call as Call)?.Lease;
-
-    public ContainerSpec? OwnContainer { get; } = ownContainer;
-
-    public int Round { get; set; }
-
-    public TimeSpan WaitingSince { get; set; }
-
-    public LinkedListNode<Ticket>? Place { get; set; }
-
-    public Slot? Slot { get; set; }
-}
-
-/// <summary>The supervisor's books: its containers, its calls, and the queue between them.</summary>
-internal sealed class Pool
-{
-    private readonly LinkedList<Ticket> _queue = [];
-    private int _waitingForPooled;
+    private readonly Dictionary<IActorRef, Slot> _slots = [];
     private long _turn;
 
-    public Dictionary<IActorRef, Slot> Slots { get; } = [];
+    public bool IsEmpty => _slots.Count == 0;
 
-    public Dictionary<IActorRef, Ticket> Tickets { get; } = [];
+    /// <summary>Whether a pooled container has started and is still in use.</summary>
+    public bool HasWorkingContainer =>
+        _slots.Values.Any(slot => slot is { IsPooled: true, State: not (SlotState.Starting or SlotState.Removing) });
 
-    public Ticket? Next => _queue.First?.Value;
-
-    public int Queued => _queue.Count;
-
-    public IEnumerable<Ticket> Queue => _queue;
-
-    public void Enqueue(Ticket ticket, TimeSpan now, bool atFront)
+    public void StartPooled(int count, InmateImage image, ContainerSpec spec)
     {
-        ticket.WaitingSince = atFront && Next is { } first ? first.WaitingSince : now;
-        ticket.Place = atFront ? _queue.AddFirst(ticket) : _queue.AddLast(ticket);
-        _waitingForPooled += ticket.OwnContainer is null ? 1 : 0;
-    }
-
-    public void Dequeue(Ticket ticket)
-    {
-        if (ticket.Place is { } place)
+        for (var i = 0; i < count; i++)
         {
-            _queue.Remove(place);
-            ticket.Place = null;
-            _waitingForPooled -= ticket.OwnContainer is null ? 1 : 0;
+            var actor = startActor(image, spec);
+            _slots[actor] = new Slot(actor) { IsPooled = true };
         }
     }
 
-    public void Assign(Ticket ticket, Slot slot)
+    /// <summary>Starts a container that only this call, or its lease, will use.</summary>
+    public void StartFor(Ticket ticket, InmateImage image, ContainerSpec spec)
     {
-        Dequeue(ticket);
-        (ticket.Slot, slot.Ticket) = (slot, ticket);
+        var actor = startActor(image, spec);
+        var slot = new Slot(actor) { Lease = ticket.Lease };
+        _slots[actor] = slot;
+        slot.ReserveFor(ticket);
     }
 
-    public static void Lend(Slot slot)
-    {
-        slot.State = SlotState.Busy;
-        slot.Calls++;
-        slot.Actor.Tell(new Lend(slot.Ticket!.Session, slot.Ticket.Round));
-    }
+    public Slot? Find(IActorRef actor) => _slots.GetValueOrDefault(actor);
 
-    public void MarkIdle(Slot slot, TimeSpan now) =>
-        (slot.State, slot.IdleSince, slot.Turn) = (SlotState.Idle, now, ++_turn);
-
-    /// <summary>Parts a container from its call, and returns the call.</summary>
-    public static Ticket? Detach(Slot slot)
+    public Slot? HeldBy(string? lease)
     {
-        var ticket = slot.Ticket;
-        slot.Ticket = null;
-        ticket?.Slot = null;
-        return ticket;
-    }
-
-    public static void Retire(Slot slot)
-    {
-        if (slot.State != SlotState.Removing)
+        if (lease is null)
         {
-            slot.State = SlotState.Removing;
-            slot.Actor.Tell(new Retire());
+            return null;
         }
+
+        return _slots.Values.FirstOrDefault(slot => slot.Lease == lease && slot.State != SlotState.Removing);
     }
 
-    public Slot? HeldBy(string? lease) =>
-        lease is null
-            ? null
-            : Slots.Values.FirstOrDefault(slot => slot.Lease == lease && slot.State != SlotState.Removing);
+    public void MarkIdle(Slot slot, TimeSpan now)
+    {
+        slot.State = SlotState.Idle;
+        slot.IdleSince = now;
+        slot.Turn = ++_turn;
+    }
 
     /// <summary>
     /// The container that served last, so that the others can go idle and be removed. Among unused ones the oldest,
@@ -141,9 +60,9 @@ internal sealed class Pool
     public Slot? BestIdle()
     {
         Slot? best = null;
-        foreach (var slot in Slots.Values)
+        foreach (var slot in _slots.Values)
         {
-            if (slot is { IsPooled: true, State: SlotState.Idle } && (best is null || Rank(slot) > Rank(best)))
+            if (slot.IsFree && (best is null || Rank(slot) > Rank(best)))
             {
                 best = slot;
             }
@@ -154,22 +73,59 @@ internal sealed class Pool
         static long Rank(Slot slot) => slot.Calls > 0 ? slot.Turn : -slot.Turn;
     }
 
-    public PoolCounts Count()
+    public List<Slot> IdleLongestFirst() => [.. _slots.Values.Where(slot => slot.IsFree).OrderBy(slot => slot.Turn)];
+
+    public int Count(SlotState state) => _slots.Values.Count(slot => slot.State == state);
+
+    /// <summary>In one pass, since this runs several times for each call.</summary>
+    public PoolCounts Count(CallQueue queue)
     {
-        var (running, busy, spare, starting) = (0, 0, 0, 0);
-        foreach (var slot in Slots.Values)
+        var own = 0;
+        var busy = 0;
+        var spare = 0;
+        var starting = 0;
+        foreach (var slot in _slots.Values)
         {
-            starting += slot.State == SlotState.Starting ? 1 : 0;
-            if (slot.State != SlotState.Removing)
+            switch (slot)
             {
-                running += slot.State == SlotState.Busy || !slot.IsPooled ? 1 : 0;
-                busy += slot is { IsPooled: true, State: SlotState.Busy } ? 1 : 0;
-                spare += slot is { IsPooled: true, State: not SlotState.Busy } ? 1 : 0;
+                case { State: SlotState.Removing }:
+                    break;
+                case { IsPooled: false }:
+                    own++;
+                    break;
+                case { State: SlotState.Busy }:
+                    busy++;
+                    break;
+                default:
+                    spare++;
+                    break;
+            }
+
+            if (slot.State == SlotState.Starting)
+            {
+                starting++;
             }
         }
 
-        return new PoolCounts(_waitingForPooled, running, busy, spare, starting, Slots.Count);
+        return new PoolCounts(queue.WaitingForPooled, Running: own + busy, busy, spare, starting, Total: _slots.Count);
     }
 
-    public int Count(SlotState state) => Slots.Values.Count(slot => slot.State == state);
+    public void RetireUnused()
+    {
+        foreach (var slot in _slots.Values.Where(slot => slot.Ticket is null))
+        {
+            slot.Retire();
+        }
+    }
+
+    public void LoseAll(string problem)
+    {
+        foreach (var slot in _slots.Values)
+        {
+            slot.Lose(problem);
+        }
+    }
+
+    /// <summary>Forgets a container whose actor has stopped.</summary>
+    public Slot? Remove(IActorRef actor) => _slots.Remove(actor, out var slot) ? slot : null;
 }

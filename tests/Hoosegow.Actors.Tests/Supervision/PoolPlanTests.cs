@@ -1,3 +1,5 @@
+using Akka.Actor;
+using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Tests;
@@ -29,11 +31,44 @@ public sealed class PoolPlanTests
         );
 
     [Theory]
-    [InlineData(0, false, 0)]
-    [InlineData(1, false, 100)]
-    [InlineData(4, false, 800)]
-    [InlineData(5000, false, 10_000)]
-    [InlineData(5000, true, 1000)]
-    public void Backoff_doubles_up_to_a_cap(int failures, bool callsAreWaiting, int milliseconds) =>
-        Assert.Equal(TimeSpan.FromMilliseconds(milliseconds), PoolPlan.Backoff(failures, callsAreWaiting));
+    [InlineData(Isolation.Container, false, 0, false)]
+    [InlineData(Isolation.Shared, false, 0, true)]
+    [InlineData(Isolation.Shared, true, 0, false)]
+    [InlineData(Isolation.Shared, false, 1, false)]
+    [InlineData(Isolation.Process, true, 1, true)]
+    public void A_pooled_container_is_kept_only_where_nothing_of_the_call_can_reach_the_next(
+        Isolation isolation,
+        bool isTainted,
+        int leftover,
+        bool isKept
+    )
+    {
+        var slot = new Slot(ActorRefs.Nobody) { IsPooled = true, CanBeReused = true };
+        var options = new HoosegowOptions { Isolation = isolation };
+
+        Assert.Equal(isKept, PoolPlan.Keeps(slot, new Reuse(new byte[leftover], isTainted), options));
+    }
+
+    [Fact]
+    public void Only_a_lease_keeps_a_container_beyond_its_number_of_calls()
+    {
+        var options = new HoosegowOptions { Isolation = Isolation.Shared };
+        var calls = options.Pool.MaxCallsPerContainer;
+        var clean = new Reuse([], IsTainted: false);
+        var pooled = new Slot(ActorRefs.Nobody)
+        {
+            IsPooled = true,
+            CanBeReused = true,
+            Calls = calls,
+        };
+        var leased = new Slot(ActorRefs.Nobody)
+        {
+            Lease = "mine",
+            CanBeReused = true,
+            Calls = calls,
+        };
+
+        Assert.False(PoolPlan.Keeps(pooled, clean, options));
+        Assert.True(PoolPlan.Keeps(leased, clean with { IsTainted = true }, options));
+    }
 }

@@ -1,0 +1,170 @@
+using Akka.Actor;
+using Hoosegow.Actors.Containers;
+using Hoosegow.Actors.Engines;
+
+namespace Hoosegow.Actors.Sessions;
+
+/// <summary>
+/// A session's use of one container. It does the I/O, whose results come back to the session as messages, and delivers
+/// what it decodes to the requester. The session decides what happens next.
+/// </summary>
+internal sealed class Attempt
+{
+    private readonly ContainerLent _lent;
+    private readonly Requester _requester;
+    private readonly CallLimits _limits;
+    private readonly CallHistory _history;
+    private readonly IActorRef _session;
+    private readonly Exchange _exchange;
+    private Output _output = Output.Paused;
+
+    public Attempt(ContainerLent lent, Requester requester, CallLimits limits, CallHistory history, IActorRef session)
+    {
+        _lent = lent;
+        _requester = requester;
+        _limits = limits;
+        _history = history;
+        _session = session;
+        _exchange = CallInput.Choose(requester.Call, lent.IsGreeted);
+        Decoder = new CallDecoder(requester.Call, limits, _exchange, onAccepted: Announce, emit: Deliver);
+    }
+
+    private enum Output
+    {
+        Paused,
+        Reading,
+        Ended,
+    }
+
+    public CallDecoder Decoder { get; }
+
+    /// <summary>Null unless the call asked for its usage, and the engine told.</summary>
+    public ResourceUsage? UsageBefore { get; init; }
+
+    public bool HasOutputEnded => _output == Output.Ended;
+
+    /// <summary>Only an extended runner's silence proves it.</summary>
+    public bool NeverReachedInmate => _exchange == Exchange.Extended && !Decoder.IsAccepted;
+
+    private IContainer Container => _lent.Container;
+
+    /// <summary>Sends the call, and takes over the reading from the container's actor.</summary>
+    public void Begin()
+    {
+        _history.OnSent();
+        Send();
+        if (Decoder.IsAccepted)
+        {
+            Announce();
+        }
+
+        foreach (var chunk in _lent.Unread)
+        {
+            Decoder.Read(chunk);
+        }
+
+        if (_lent.PendingRead is { } read)
+        {
+            Await(read);
+        }
+    }
+
+    private void Send()
+    {
+        var sending = CallInput.SendAsync(Container, _requester.Call, _exchange, _limits, Container.Removed);
+        if (!sending.IsCompletedSuccessfully)
+        {
+            sending.ContinueWith(
+                failed => _session.Tell(CallInput.Failed(failed.Exception!)),
+                CancellationToken.None,
+                TaskContinuationOptions.OnlyOnFaulted,
+                TaskScheduler.Default
+            );
+        }
+    }
+
+    private void Announce() => Deliver(new CallStarted(_requester.Call.Id, Container.Id, _history.CountAttempt()));
+
+    private void Deliver(CallEvent happened) => _requester.Deliver(happened, _session);
+
+    /// <summary>Asks for <see cref="Received"/>, unless one is on its way or the output has ended.</summary>
+    public void Read()
+    {
+        if (_output == Output.Paused)
+        {
+            Await(Container.ReadAsync());
+        }
+    }
+
+    private void Await(Task<Chunk> read)
+    {
+        _output = Output.Reading;
+        read.PipeTo(_session, success: chunk => new Received(_lent.Round, chunk));
+    }
+
+    public void Take(Chunk chunk)
+    {
+        if (chunk.IsEnd)
+        {
+            _output = Output.Ended;
+            return;
+        }
+
+        _output = Output.Paused;
+        Decoder.Read(chunk);
+    }
+
+    /// <summary>Null if a read is still under way, which would take the next call's output.</summary>
+    public Reuse? Reuse() => _output == Output.Reading ? null : new Reuse(Decoder.Leftover, Decoder.IsTainted);
+
+    /// <summary>Asks for <see cref="Exited"/>, or <see cref="NoExitCode"/> if the engine fails.</summary>
+    public void AwaitExit() =>
+        Container
+            .WaitForExitAsync()
+            .PipeTo(
+                _session,
+                success: exit => new Exited(_lent.Round, exit),
+                failure: error => new NoExitCode(_lent.Round, EngineException.Describe(error))
+            );
+
+    /// <summary>Asks for <see cref="Measured"/>.</summary>
+    public static void Measure(ContainerLent lent, IActorRef session) =>
+        lent.Container.MeasureAsync().PipeTo(session, success: usage => new Measured(lent.Round, usage));
+
+    public void Measure() => Measure(_lent, _session);
+
+    public ResourceUsage? UsageUpTo(ResourceUsage? after)
+    {
+        if (after is null || UsageBefore is null)
+        {
+            return null;
+        }
+
+        return after with
+        {
+            CpuTime = after.CpuTime - UsageBefore.CpuTime,
+        };
+    }
+
+    /// <summary>Only an extended runner that has kept to the protocol can be asked.</summary>
+    public bool TryAskToExit()
+    {
+        if (_exchange != Exchange.Extended || Decoder.Breach is not null)
+        {
+            return false;
+        }
+
+        Container.CloseInput();
+        return true;
+    }
+
+    public void Kill() => _ = Container.KillAsync();
+
+    public sealed record Received(int Round, Chunk Chunk) : IRoundMessage;
+
+    public sealed record Exited(int Round, ContainerExit Exit) : IRoundMessage;
+
+    public sealed record NoExitCode(int Round, string Problem) : IRoundMessage;
+
+    public sealed record Measured(int Round, ResourceUsage? Usage) : IRoundMessage;
+}

@@ -1,0 +1,24 @@
+using Akka.Actor;
+
+namespace Hoosegow.Actors.Supervision;
+
+/// <summary>An actor's time, and one timer that sends it <see cref="Rang"/> at the earliest time asked for.</summary>
+internal sealed class AlarmClock(ITimeProvider time, ITimerScheduler timers)
+{
+    private TimeSpan _setFor = TimeSpan.MaxValue;
+
+    public TimeSpan Now => time.MonotonicClock;
+
+    public void RingAt(TimeSpan moment)
+    {
+        if (moment < _setFor)
+        {
+            _setFor = moment;
+            timers.StartSingleTimer(nameof(Rang), new Rang(), moment - Now);
+        }
+    }
+
+    public void OnRang() => _setFor = TimeSpan.MaxValue;
+
+    public sealed record Rang;
+}

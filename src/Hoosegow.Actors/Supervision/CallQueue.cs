@@ -1,0 +1,77 @@
+using Akka.Actor;
+using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Sessions;
+
+namespace Hoosegow.Actors.Supervision;
+
+internal enum QueueEnd
+{
+    Front,
+    Back,
+}
+
+/// <summary>The calls that wait for a container, the longest wait first.</summary>
+internal sealed class CallQueue
+{
+    private readonly LinkedList<Ticket> _tickets = [];
+
+    public IEnumerable<Ticket> Waiting => _tickets;
+
+    public Ticket? First => _tickets.First?.Value;
+
+    public int Count => _tickets.Count;
+
+    /// <summary>How many of them any pooled container can serve.</summary>
+    public int WaitingForPooled { get; private set; }
+
+    public void Add(Ticket ticket, QueueEnd end, TimeSpan now)
+    {
+        if (end == QueueEnd.Front)
+        {
+            // Only the first call's deadline is watched, so it must be the earliest.
+            ticket.WaitingSince = First?.WaitingSince ?? now;
+            ticket.Place = _tickets.AddFirst(ticket);
+        }
+        else
+        {
+            ticket.WaitingSince = now;
+            ticket.Place = _tickets.AddLast(ticket);
+        }
+
+        if (ticket.OwnContainer is null)
+        {
+            WaitingForPooled++;
+        }
+    }
+
+    /// <summary>Does nothing if the call is not in the queue.</summary>
+    public void Remove(Ticket ticket)
+    {
+        if (ticket.Place is not { } place)
+        {
+            return;
+        }
+
+        _tickets.Remove(place);
+        ticket.Place = null;
+        if (ticket.OwnContainer is null)
+        {
+            WaitingForPooled--;
+        }
+    }
+
+    /// <summary>Tells a call's session to end it. If it waits, it gets no container meanwhile.</summary>
+    public void Cancel(Ticket ticket, Reason reason)
+    {
+        Remove(ticket);
+        ticket.Session.Tell(new CancelSession(reason));
+    }
+
+    public void Cancel(IEnumerable<Ticket> tickets, Reason reason)
+    {
+        foreach (var ticket in tickets.ToList())
+        {
+            Cancel(ticket, reason);
+        }
+    }
+}

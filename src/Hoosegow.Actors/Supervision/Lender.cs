@@ -1,0 +1,170 @@
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Containers;
+using Hoosegow.Actors.Sessions;
+
+namespace Hoosegow.Actors.Supervision;
+
+/// <summary>
+/// The part of a supervisor that takes admitted calls through the queue, lends each a container, and takes it back.
+/// </summary>
+internal sealed class Lender(
+    HoosegowOptions options,
+    CallQueue queue,
+    Pool pool,
+    EngineHealth health,
+    Draining draining,
+    AlarmClock clock
+)
+{
+    /// <summary>When a call last took a pooled container.</summary>
+    public TimeSpan LastLentAt { get; private set; }
+
+    public void Enqueue(Ticket ticket, QueueEnd end)
+    {
+        if (draining.HasBegun)
+        {
+            queue.Cancel(ticket, new Reason.ShuttingDown());
+        }
+        else if (pool.HeldBy(ticket.Lease) is { State: SlotState.Idle } held)
+        {
+            held.LendTo(ticket);
+        }
+        else
+        {
+            queue.Add(ticket, end, clock.Now);
+        }
+    }
+
+    /// <summary>Serves the queue in order, until its first call has to wait.</summary>
+    public void Dispatch()
+    {
+        while (health.State is EngineState.Up engine && queue.First is { } ticket && TryServe(ticket, engine))
+        {
+            queue.Remove(ticket);
+        }
+    }
+
+    private bool TryServe(Ticket ticket, EngineState.Up engine)
+    {
+        var counts = pool.Count(queue);
+        if (counts.Running >= options.Pool.MaxConcurrentCalls)
+        {
+            return false;
+        }
+
+        if (ticket.OwnContainer is { } spec && PoolPlan.Room(counts, options.Pool) > 0)
+        {
+            pool.StartFor(ticket, engine.Image, spec);
+            return true;
+        }
+
+        if (ticket.OwnContainer is null && pool.BestIdle() is { } idle)
+        {
+            LastLentAt = clock.Now;
+            idle.LendTo(ticket);
+            return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>A container has started, or has cleaned up after a call.</summary>
+    public void OnReady(Slot slot, ContainerReady ready)
+    {
+        if (slot.State == SlotState.Removing)
+        {
+            return;
+        }
+
+        slot.CanBeReused = ready.CanBeReused;
+        pool.MarkIdle(slot, clock.Now);
+        if (slot.Ticket is { } startedFor)
+        {
+            slot.LendTo(startedFor);
+            return;
+        }
+
+        Dispatch();
+        slot.RestIfIdle();
+    }
+
+    public void OnEnded(Ticket ticket, SessionEnded ended)
+    {
+        if (ended.WasServed && ticket.OwnContainer is null)
+        {
+            health.OnProofOfWork();
+        }
+
+        if (ticket.Slot is { } slot && ended.Reuse is { } reuse && MayKeep(slot, reuse))
+        {
+            TakeBack(slot, reuse);
+        }
+        else
+        {
+            Withdraw(ticket);
+        }
+    }
+
+    private bool MayKeep(Slot slot, Reuse reuse) => !draining.HasBegun && PoolPlan.Keeps(slot, reuse, options);
+
+    private void TakeBack(Slot slot, Reuse reuse)
+    {
+        slot.Reclaim(reuse.Leftover);
+        pool.MarkIdle(slot, clock.Now);
+        if (slot.IsPooled && options.Isolation == Isolation.Process)
+        {
+            slot.State = SlotState.Resetting;
+        }
+    }
+
+    /// <summary>
+    /// Takes away whatever the call holds: its place in the queue, or its container, which is removed.
+    /// </summary>
+    public void Withdraw(Ticket ticket)
+    {
+        queue.Remove(ticket);
+        if (ticket.Slot is { } slot)
+        {
+            slot.Detach();
+            slot.Retire();
+        }
+    }
+
+    /// <summary>The call has given up its container, and is first in line for another.</summary>
+    public void Replace(Ticket ticket)
+    {
+        ticket.Round++;
+        Withdraw(ticket);
+        Enqueue(ticket, QueueEnd.Front);
+    }
+
+    public void ExpireQueue()
+    {
+        // The time that an image takes to build is not held against the calls that wait for it.
+        while (health.State is not EngineState.Preparing && queue.First is { } first)
+        {
+            var deadline = Durations.Max(first.WaitingSince, health.PreparedAt) + options.Pool.QueueTimeout;
+            if (deadline > clock.Now)
+            {
+                clock.RingAt(deadline);
+                return;
+            }
+
+            queue.Cancel(first, WhyStillWaiting());
+        }
+    }
+
+    private Reason WhyStillWaiting()
+    {
+        if (health.Problem(clock.Now, pool.HasWorkingContainer) is { } problem)
+        {
+            return new Reason.Unavailable(problem);
+        }
+
+        return new Reason.Rejected(
+            $"The call waited {Durations.Format(options.Pool.QueueTimeout)} for a container. "
+                + "Try again later, or raise pool.max-concurrent-calls."
+        );
+    }
+}

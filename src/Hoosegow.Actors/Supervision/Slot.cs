@@ -1,0 +1,95 @@
+using Akka.Actor;
+using Hoosegow.Actors.Containers;
+
+namespace Hoosegow.Actors.Supervision;
+
+internal enum SlotState
+{
+    Starting,
+    Idle,
+    Busy,
+
+    /// <summary>In process isolation: the runner is cleaning up after a call.</summary>
+    Resetting,
+    Removing,
+}
+
+/// <summary>The supervisor's record of one container, and the orders that it gives to the container's actor.</summary>
+internal sealed class Slot(IActorRef actor)
+{
+    /// <summary>False for a container that was started for one call or lease.</summary>
+    public bool IsPooled { get; init; }
+
+    public string? Lease { get; init; }
+
+    public SlotState State { get; set; }
+
+    /// <summary>Whether any call can have it now.</summary>
+    public bool IsFree => IsPooled && State == SlotState.Idle;
+
+    /// <summary>The call that has it, or that it is starting for.</summary>
+    public Ticket? Ticket { get; private set; }
+
+    /// <summary>Whether its runner can take a second call.</summary>
+    public bool CanBeReused { get; set; }
+
+    public int Calls { get; set; }
+
+    public TimeSpan IdleSince { get; set; }
+
+    /// <summary>Orders idle containers by when they became free, where the clock is too coarse to.</summary>
+    public long Turn { get; set; }
+
+    public void ReserveFor(Ticket ticket)
+    {
+        Ticket = ticket;
+        ticket.Slot = this;
+    }
+
+    public void LendTo(Ticket ticket)
+    {
+        ReserveFor(ticket);
+        State = SlotState.Busy;
+        Calls++;
+        actor.Tell(new Lend(ticket.Session, ticket.Round));
+    }
+
+    public void RestIfIdle()
+    {
+        if (State == SlotState.Idle)
+        {
+            actor.Tell(new Rest());
+        }
+    }
+
+    public void Reclaim(byte[] leftover)
+    {
+        Detach();
+        actor.Tell(new Reclaim(leftover));
+    }
+
+    /// <summary>Parts the container from its call, and returns the call.</summary>
+    public Ticket? Detach()
+    {
+        var ticket = Ticket;
+        Ticket = null;
+        ticket?.Slot = null;
+        return ticket;
+    }
+
+    /// <summary>Removes the container from under its call, if it has one.</summary>
+    public void Lose(string problem)
+    {
+        Detach()?.TellLost(problem);
+        Retire();
+    }
+
+    public void Retire()
+    {
+        if (State != SlotState.Removing)
+        {
+            State = SlotState.Removing;
+            actor.Tell(new Retire());
+        }
+    }
+}
