@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Hoosegow.Actors.Basics;
 
 /// <summary>The names of enum values in JSON, in metrics and in storage: <c>timed_out</c>.</summary>
@@ -5,10 +7,7 @@ internal static class Spelling<T>
     where T : struct, Enum
 {
     private static readonly Dictionary<T, string> Names = Enum.GetValues<T>()
-        .ToDictionary(
-            value => value,
-            value => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString())
-        );
+        .ToDictionary(value => value, value => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString()));
 
     public static IEnumerable<string> All => Names.Values;
 

@@ -6,21 +6,23 @@ namespace Hoosegow.Actors;
 /// <summary>A call of one of the inmate's methods.</summary>
 public sealed record Call : SandboxCall
 {
+    private const int MaxMethodLength = 256;
+
     /// <summary>Encodes the arguments now, so that changing them afterwards does not change the call.</summary>
-    /// <param name="method">The method's name. The C# and Python runners ignore case, underscores and a trailing Async.</param>
+    /// <param name="method">
+    /// The method's name. The C# and Python runners ignore case, underscores and a trailing Async.
+    /// </param>
     /// <param name="arguments">Plain values, records, collections, byte arrays or <see cref="PackedValue"/>s.</param>
     /// <exception cref="ArgumentException">An argument cannot be encoded.</exception>
     public Call(string method, params object?[]? arguments)
     {
         ArgumentException.ThrowIfNullOrEmpty(method);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(method.Length, 256, nameof(method));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(method.Length, MaxMethodLength, nameof(method));
         Method = method;
 
         // C# passes a lone null or string[] as the whole params array, but the caller meant one argument.
-        Arguments =
-            arguments?.GetType() == typeof(object[])
-                ? Array.ConvertAll(arguments, PackedValue.From)
-                : [PackedValue.From(arguments)];
+        var isList = arguments?.GetType() == typeof(object[]);
+        Arguments = isList ? Array.ConvertAll(arguments!, PackedValue.From) : [PackedValue.From(arguments)];
     }
 
     /// <summary>The method's name.</summary>

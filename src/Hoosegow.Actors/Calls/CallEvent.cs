@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Text;
 using System.Text.Unicode;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
@@ -8,18 +10,27 @@ namespace Hoosegow.Actors;
 /// <param name="CallId">The call's <see cref="SandboxCall.Id"/>.</param>
 public abstract record CallEvent(string CallId) : IDeadLetterSuppression
 {
-    /// <summary>The event's kind and call. What the inmate sent is left out, because this text ends up in logs.</summary>
-    public sealed override string ToString() =>
-        $"{GetType().Name}({SafeText.Line(CallId)}{(this is CallResult result ? $", {result.Status}" : "")})";
+    /// <summary>
+    /// The event's kind and call. What the inmate sent is left out, because this text ends up in logs.
+    /// </summary>
+    public sealed override string ToString()
+    {
+        var status = this is CallResult result ? $", {result.Status}" : "";
+        return $"{GetType().Name}({SafeText.Line(CallId)}{status})";
+    }
 }
 
-/// <summary>The call reached an inmate. A second one means that a new attempt began, and its output starts afresh.</summary>
+/// <summary>
+/// The call reached an inmate. A second one means that a new attempt began, and its output starts afresh.
+/// </summary>
 /// <param name="CallId">The call's id.</param>
 /// <param name="ContainerId">The engine's id of the container.</param>
 /// <param name="Attempt">1 for the first attempt.</param>
 public sealed record CallStarted(string CallId, string ContainerId, int Attempt) : CallEvent(CallId);
 
-/// <summary>A piece of <see cref="Stdout"/> or <see cref="Stderr"/>. Pieces end anywhere, even inside a character.</summary>
+/// <summary>
+/// A piece of <see cref="Stdout"/> or <see cref="Stderr"/>. Pieces end anywhere, even inside a character.
+/// </summary>
 /// <param name="CallId">The call's id.</param>
 /// <param name="Data">The bytes, exactly as written.</param>
 public abstract record OutputEvent(string CallId, ReadOnlyMemory<byte> Data) : CallEvent(CallId)
@@ -45,12 +56,10 @@ public abstract record OutputEvent(string CallId, ReadOnlyMemory<byte> Data) : C
     /// <summary>What this piece leaves unfinished for the next.</summary>
     internal byte[] LeavesUnfinished()
     {
+        // UTF-8 takes up to four bytes for a character, so at most three can be waiting for the rest.
         ReadOnlySpan<byte> end = Data.Length >= 3 ? Data.Span[^3..] : [.. Unfinished, .. Data.Span];
-        return
-            System.Text.Rune.DecodeLastFromUtf8(end, out _, out var length)
-            == System.Buffers.OperationStatus.NeedMoreData
-            ? end[^length..].ToArray()
-            : [];
+        var last = Rune.DecodeLastFromUtf8(end, out _, out var length);
+        return last == OperationStatus.NeedMoreData ? end[^length..].ToArray() : [];
     }
 }
 

@@ -8,7 +8,9 @@ namespace Hoosegow.Actors;
 /// <param name="Status">The outcome.</param>
 public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(CallId)
 {
-    /// <summary>What the method returned, or a command's exit code. Null unless <see cref="CallStatus.Returned"/>.</summary>
+    /// <summary>
+    /// What the method returned, or a command's exit code. Null unless <see cref="CallStatus.Returned"/>.
+    /// </summary>
     public PackedValue? Value { get; init; }
 
     /// <summary>Why the call did not return, in one line that is safe to log or print. Empty if it did.</summary>
@@ -20,7 +22,9 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     /// <summary>The exit code of a command, or of an inmate that ended by itself without a result.</summary>
     public int? ExitCode { get; init; }
 
-    /// <summary>False only when it is certain that no inmate began the call, so that it is safe to send again.</summary>
+    /// <summary>
+    /// False only when it is certain that no inmate began the call, so that it is safe to send again.
+    /// </summary>
     public bool MayHaveRun { get; init; }
 
     /// <summary>The time from admission until a container took the call.</summary>
@@ -29,10 +33,14 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     /// <summary>The time from then until the end.</summary>
     public TimeSpan RunTime { get; init; }
 
-    /// <summary>What the engine measured, if <see cref="SandboxCall.MeasureUsage"/> was set and the container still ran.</summary>
+    /// <summary>
+    /// What the engine measured, if <see cref="SandboxCall.MeasureUsage"/> was set and the container still ran.
+    /// </summary>
     public ResourceUsage? Usage { get; init; }
 
-    /// <summary>In a <see cref="Lease"/>: the state of earlier calls was lost during this call, or just before it.</summary>
+    /// <summary>
+    /// In a <see cref="Lease"/>: the state of earlier calls was lost during this call, or just before it.
+    /// </summary>
     public bool StateLost { get; init; }
 
     /// <summary>All of stdout. Empty for a streamed call, which got it as events.</summary>
@@ -73,7 +81,9 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
         new(call.Id, status) { Message = message };
 }
 
-/// <summary>An exception inside the inmate. It is only text that the inmate chose: no .NET type is looked up by it.</summary>
+/// <summary>
+/// An exception inside the inmate. It is only text that the inmate chose: no .NET type is looked up by it.
+/// </summary>
 /// <param name="Class">The exception's class.</param>
 /// <param name="Message">Its message.</param>
 /// <param name="Backtrace">Its stack, innermost frame first.</param>
@@ -81,5 +91,7 @@ public sealed record InmateError(string Class, string Message, IReadOnlyList<str
 
 /// <summary>Figures from the container's control group, which the inmate cannot write to.</summary>
 /// <param name="CpuTime">The processor time of everything in the container during the call.</param>
-/// <param name="PeakMemory">The container's highest use since it started, earlier calls included. Null if the engine does not report it.</param>
+/// <param name="PeakMemory">
+/// The container's highest use since it started, earlier calls included. Null if the engine does not report it.
+/// </param>
 public sealed record ResourceUsage(TimeSpan CpuTime, ByteSize? PeakMemory);

@@ -27,7 +27,9 @@ public enum CallStatus
     /// <summary>The requester cancelled it, or stopped.</summary>
     Cancelled,
 
-    /// <summary>It never ran: the queue was full, it waited too long, it was too large, or the sandbox is shutting down.</summary>
+    /// <summary>
+    /// It never ran: the queue was full, it waited too long, it was too large, or the sandbox is shutting down.
+    /// </summary>
     Rejected,
 
     /// <summary>The engine, the image or the node failed. See <see cref="CallResult.MayHaveRun"/>.</summary>

@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Akka.Event;
 
 namespace Hoosegow.Actors;
@@ -19,11 +20,15 @@ public sealed record StreamCall(SandboxCall Call)
     public int? Window
     {
         get;
-        init =>
-            field =
-                value < 1
-                    ? throw new ArgumentOutOfRangeException(nameof(Window), value, "Window must be at least 1.")
-                    : value;
+        init
+        {
+            if (value < 1)
+            {
+                throw new ArgumentOutOfRangeException(nameof(Window), value, "Window must be at least 1.");
+            }
+
+            field = value;
+        }
     }
 }
 
@@ -36,10 +41,12 @@ public sealed class Acknowledge : IDeadLetterSuppression
     public static Acknowledge Instance { get; } = new();
 }
 
-/// <summary>Stops every waiting or running call with this id. Each still gets its result. An unknown id is ignored.</summary>
+/// <summary>
+/// Stops every waiting or running call with this id. Each still gets its result. An unknown id is ignored.
+/// </summary>
 /// <param name="CallId">The call's <see cref="SandboxCall.Id"/>.</param>
 public sealed record CancelCall(string CallId) : IDeadLetterSuppression
 {
     /// <summary>Spares other requesters' calls that have the same id.</summary>
-    internal Akka.Actor.IActorRef? Only { get; init; }
+    internal IActorRef? Only { get; init; }
 }

@@ -1,10 +1,16 @@
 using System.Buffers;
+using System.Text;
 
 namespace Hoosegow.Actors.Calls;
 
-/// <summary>Which names may cross the container's wall. One that passes stays inside any folder that it is joined to.</summary>
+/// <summary>
+/// Which names may cross the container's wall. One that passes stays inside any folder that it is joined to.
+/// </summary>
 internal static class FileNames
 {
+    private const int MaxLength = 1024;
+    private const int MaxPartBytes = 255;
+
     // A backslash or a colon would be a separator, a drive or a stream on a Windows host.
     private static readonly SearchValues<char> Forbidden = SearchValues.Create([
         '\\',
@@ -15,13 +21,27 @@ internal static class FileNames
     public static string? ProblemWith(string name)
     {
         var parts = name.Split('/');
-        return name.StartsWith('/') ? "its name is absolute"
-            : parts.Contains("..") ? "its name holds '..'"
-            : parts.Any(part => part.Trim(' ', '.').Length == 0)
-                ? "its name has an empty part, or one of only dots and spaces"
-            : name.AsSpan().ContainsAny(Forbidden) ? "its name holds a backslash, a colon or a control character"
-            : name.Length > 1024 || parts.Any(part => System.Text.Encoding.UTF8.GetByteCount(part) > 255)
-                ? "its name is too long"
-            : null;
+        if (name.StartsWith('/'))
+        {
+            return "its name is absolute";
+        }
+
+        if (parts.Contains(".."))
+        {
+            return "its name holds '..'";
+        }
+
+        if (parts.Any(part => part.Trim(' ', '.').Length == 0))
+        {
+            return "its name has an empty part, or one of only dots and spaces";
+        }
+
+        if (name.AsSpan().ContainsAny(Forbidden))
+        {
+            return "its name holds a backslash, a colon or a control character";
+        }
+
+        var isTooLong = name.Length > MaxLength || parts.Any(part => Encoding.UTF8.GetByteCount(part) > MaxPartBytes);
+        return isTooLong ? "its name is too long" : null;
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors;
@@ -11,7 +12,9 @@ public abstract record SandboxCall
 {
     private protected SandboxCall() { }
 
-    /// <summary>Names the call in its events and in <see cref="CancelCall"/>. A copy made by <c>with</c> keeps it.</summary>
+    /// <summary>
+    /// Names the call in its events and in <see cref="CancelCall"/>. A copy made by <c>with</c> keeps it.
+    /// </summary>
     public string Id
     {
         get;
@@ -22,21 +25,21 @@ public abstract record SandboxCall
     public TimeSpan? Timeout
     {
         get;
-        init => field = Check(value, value <= TimeSpan.Zero, "more than zero");
+        init => field = Check(value, isBad: value <= TimeSpan.Zero, rule: "more than zero");
     }
 
     /// <summary>A lower memory limit than the sandbox's. The call then waits for a container of its own.</summary>
     public ByteSize? MemoryLimit
     {
         get;
-        init => field = Check(value, value?.Bytes < LimitOptions.LeastMemory, "at least 6 MiB");
+        init => field = Check(value, isBad: value?.Bytes < LimitOptions.LeastMemory, rule: "at least 6 MiB");
     }
 
     /// <summary>A lower limit on stdout, stderr and yields together than the sandbox's.</summary>
     public ByteSize? OutputLimit
     {
         get;
-        init => field = Check(value, value?.Bytes < 0, "zero or more");
+        init => field = Check(value, isBad: value?.Bytes < 0, rule: "zero or more");
     }
 
     /// <summary>Allows up to two more attempts when the engine or the node fails in mid-call.</summary>
@@ -56,10 +59,6 @@ public abstract record SandboxCall
     /// <summary>The call's name and id. Arguments are left out, because this text ends up in logs.</summary>
     public sealed override string ToString() => $"{GetType().Name}({SafeText.Line(Name)}, {SafeText.Line(Id)})";
 
-    private static T Check<T>(
-        T value,
-        bool isBad,
-        string rule,
-        [System.Runtime.CompilerServices.CallerMemberName] string name = ""
-    ) => isBad ? throw new ArgumentOutOfRangeException(name, value, $"{name} must be {rule}.") : value;
+    private static T Check<T>(T value, bool isBad, string rule, [CallerMemberName] string name = "") =>
+        isBad ? throw new ArgumentOutOfRangeException(name, value, $"{name} must be {rule}.") : value;
 }

@@ -1,19 +1,17 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 
 namespace Hoosegow.Actors.Client;
 
 /// <summary>Turns calls of an interface's methods into calls of a sandbox.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage(
-    "Performance",
-    "CA1852",
-    Justification = "DispatchProxy derives from it at run time."
-)]
+[SuppressMessage("Performance", "CA1852", Justification = "DispatchProxy derives from it at run time.")]
 internal class InmateProxy : DispatchProxy
 {
     private static readonly ConcurrentDictionary<MethodInfo, ProxyMethod> Methods = new();
 
-    private Sandbox _sandbox = null!;
+    // DispatchProxy calls a constructor without parameters, so this is set right after it.
+    private Sandbox? _sandbox;
 
     public static T For<T>(Sandbox sandbox)
         where T : class
@@ -24,14 +22,13 @@ internal class InmateProxy : DispatchProxy
         }
 
         // Checked now, so that a wrong shape fails where the proxy is made and not at its first use.
-        foreach (
-            var method in typeof(T)
-                .GetInterfaces()
-                .Append(typeof(T))
-                .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Instance))
-        )
+        var methods = typeof(T)
+            .GetInterfaces()
+            .Append(typeof(T))
+            .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Instance));
+        foreach (var method in methods.Where(method => !method.IsGenericMethodDefinition))
         {
-            _ = method.IsGenericMethodDefinition ? null : Methods.GetOrAdd(method, ProxyMethod.For);
+            Methods.GetOrAdd(method, ProxyMethod.For);
         }
 
         var proxy = Create<T, InmateProxy>();
@@ -39,6 +36,10 @@ internal class InmateProxy : DispatchProxy
         return proxy;
     }
 
-    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) =>
-        Methods.GetOrAdd(targetMethod!, ProxyMethod.For).Invoke(_sandbox, args ?? []);
+    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args)
+    {
+        ArgumentNullException.ThrowIfNull(targetMethod);
+        var sandbox = _sandbox ?? throw new InvalidOperationException("The proxy has no sandbox.");
+        return Methods.GetOrAdd(targetMethod, ProxyMethod.For).Invoke(sandbox, args ?? []);
+    }
 }

@@ -12,6 +12,8 @@ using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Launch;
 using Hoosegow.Actors.Leases;
 using Hoosegow.Actors.Supervision;
+using Flows = Akka.Streams.Dsl.Flow;
+using Sources = Akka.Streams.Dsl.Source;
 
 namespace Hoosegow.Actors;
 
@@ -26,6 +28,8 @@ public class Sandbox
     // Enough to keep the container busy while the consumer handles an event.
     private const int StreamWindow = 32;
 
+    private static readonly TimeSpan DefaultLeaseTimeout = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan StatusTimeout = TimeSpan.FromSeconds(5);
     private static readonly ConditionalWeakTable<IActorRef, Sandbox> Registered = [];
 
     // An Ask to an actor that stops before it gets there would otherwise wait for ever.
@@ -33,11 +37,14 @@ public class Sandbox
 
     internal Sandbox(ActorSystem system, IActorRef supervisor)
     {
-        (System, Supervisor) = (system, supervisor);
+        System = system;
+        Supervisor = supervisor;
         Stopped = supervisor.WatchAsync().ContinueWith(_ => _gone.Cancel(), TaskScheduler.Default);
     }
 
-    /// <summary>The actor that takes <see cref="SandboxCall"/>, <see cref="StreamCall"/> and <see cref="CancelCall"/>.</summary>
+    /// <summary>
+    /// The actor that takes <see cref="SandboxCall"/>, <see cref="StreamCall"/> and <see cref="CancelCall"/>.
+    /// </summary>
     public IActorRef Supervisor { get; }
 
     internal ActorSystem System { get; }
@@ -46,13 +53,18 @@ public class Sandbox
 
     /// <summary>Starts a sandbox in a plain actor system. It drains when the system shuts down.</summary>
     /// <param name="system">The actor system.</param>
-    /// <param name="configure">Changes the options, after the system's own <c>hoosegow</c> section has been read.</param>
-    /// <param name="name">Needed for a second sandbox in the same system. A named one does not read that section.</param>
+    /// <param name="configure">
+    /// Changes the options, after the system's own <c>hoosegow</c> section has been read.
+    /// </param>
+    /// <param name="name">
+    /// Needed for a second sandbox in the same system. A named one does not read that section.
+    /// </param>
     /// <exception cref="HoosegowConfigurationException">The options are wrong.</exception>
     public static Sandbox Start(ActorSystem system, Action<HoosegowOptions>? configure = null, string? name = null)
     {
         ArgumentNullException.ThrowIfNull(system);
-        var options = CheckedOptions.Create(configure, name is null ? system.Settings.Config : null);
+        var section = name is null ? system.Settings.Config : null;
+        var options = CheckedOptions.Create(configure, section);
         return new Sandbox(system, Launcher.StartSupervisor(system, name ?? DefaultName, options));
     }
 
@@ -63,7 +75,9 @@ public class Sandbox
     public static Sandbox For<TKey>(ActorSystem system) =>
         Registered.GetOrAdd(ActorRegistry.For(system).Get<TKey>(), supervisor => new Sandbox(system, supervisor));
 
-    /// <summary>Runs a call to its end. The result carries the captured output, and a failure is a status, not an exception.</summary>
+    /// <summary>
+    /// Runs a call to its end. The result carries the captured output, and a failure is a status, not an exception.
+    /// </summary>
     /// <exception cref="OperationCanceledException">The token was cancelled, and the call with it.</exception>
     public async Task<CallResult> CallAsync(SandboxCall call, CancellationToken cancellation = default)
     {
@@ -120,34 +134,37 @@ public class Sandbox
         }
     }
 
-    /// <summary><see cref="StreamAsync"/> as a source. Each materialization runs the call, and stopping the stream cancels it.</summary>
-    public Source<CallEvent, NotUsed> Source(SandboxCall call) => Akka.Streams.Dsl.Source.From(() => StreamAsync(call));
+    /// <summary>
+    /// <see cref="StreamAsync"/> as a source. Each materialization runs the call, and stopping the stream cancels it.
+    /// </summary>
+    public Source<CallEvent, NotUsed> Source(SandboxCall call) => Sources.From(() => StreamAsync(call));
 
-    /// <summary>Runs a stream of calls and emits their results in order. Stopping the stream cancels those that run.</summary>
+    /// <summary>
+    /// Runs a stream of calls and emits their results in order. Stopping the stream cancels those that run.
+    /// </summary>
     /// <param name="parallelism">How many run at once.</param>
     public Flow<TCall, CallResult, NotUsed> Flow<TCall>(int parallelism)
         where TCall : SandboxCall
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(parallelism, 1);
-        return Akka
-            .Streams.Dsl.Flow.Setup(
-                (_, _) =>
-                {
-                    var stopped = new CancellationTokenSource();
-                    return Akka
-                        .Streams.Dsl.Flow.Create<TCall>()
-                        .SelectAsync(parallelism, call => CallAsync(call, stopped.Token))
-                        .WatchTermination(
-                            (_, ended) => ended.ContinueWith(_ => stopped.Cancel(), TaskScheduler.Default)
-                        );
-                }
-            )
-            .MapMaterializedValue(_ => NotUsed.Instance);
+        return Flows.Setup((_, _) => CancellableFlow<TCall>(parallelism)).MapMaterializedValue(_ => NotUsed.Instance);
+    }
+
+    /// <summary>For one materialization, whose end cancels its calls.</summary>
+    private Flow<TCall, CallResult, Task> CancellableFlow<TCall>(int parallelism)
+        where TCall : SandboxCall
+    {
+        var stopped = new CancellationTokenSource();
+        return Flows
+            .Create<TCall>()
+            .SelectAsync(parallelism, call => CallAsync(call, stopped.Token))
+            .WatchTermination((_, ended) => ended.ContinueWith(_ => stopped.Cancel(), TaskScheduler.Default));
     }
 
     /// <summary>
     /// An implementation of an interface whose methods call the inmate's. They return a task, a value task or an async
-    /// stream of yields, and throw <see cref="CallFailedException"/>. They may take a callback and a cancellation token.
+    /// stream of yields, and throw <see cref="CallFailedException"/>. They may take a callback and a cancellation
+    /// token.
     /// </summary>
     /// <exception cref="NotSupportedException">A method has another shape.</exception>
     public T Proxy<T>()
@@ -158,17 +175,21 @@ public class Sandbox
     /// <param name="holder">An actor to get <see cref="LeaseStateLost"/>. The lease ends when it stops.</param>
     public Lease Lease(TimeSpan? idleTimeout = null, IActorRef? holder = null)
     {
-        var idle = idleTimeout ?? TimeSpan.FromMinutes(5);
+        var idle = idleTimeout ?? DefaultLeaseTimeout;
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(idle, TimeSpan.Zero, nameof(idleTimeout));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(idle, Durations.Longest, nameof(idleTimeout));
-        return new Lease(System, System.ActorOf(ActorFactory.Props(() => new LeaseActor(Supervisor, idle, holder))));
+        var actor = System.ActorOf(ActorFactory.Props(() => new LeaseActor(Supervisor, idle, holder)));
+        return new Lease(System, actor);
     }
 
-    /// <summary>Rejects new calls, lets running ones finish for a bounded time, and removes every container. A lease cancels its call at once.</summary>
+    /// <summary>
+    /// Rejects new calls, lets running ones finish for a bounded time, and removes every container. A lease cancels its
+    /// call at once.
+    /// </summary>
     public Task StopAsync() => new Drain().AskAsync(Supervisor, Stopped);
 
     internal Task<SandboxStatus> GetStatusAsync(CancellationToken cancellation = default) =>
-        Supervisor.Ask<SandboxStatus>(new GetStatus(), TimeSpan.FromSeconds(5), cancellation);
+        Supervisor.Ask<SandboxStatus>(new GetStatus(), StatusTimeout, cancellation);
 
     private static SandboxCall InCurrentTrace(SandboxCall call) =>
         Activity.Current?.Id is { } id && id != call.TraceParent ? call with { TraceParent = id } : call;

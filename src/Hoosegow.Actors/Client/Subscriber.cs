@@ -11,33 +11,34 @@ namespace Hoosegow.Actors.Client;
 internal sealed class Subscriber(IActorRef supervisor, StreamCall request, ChannelWriter<(CallEvent, IActorRef)> events)
     : UntypedActor
 {
-    private bool _hasStarted;
+    private bool _mayHaveRun;
 
     protected override void PreStart() => Context.Watch(supervisor).Tell(request);
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case CallResult result:
+                events.TryWrite((result, Sender));
+                events.Complete();
+                Context.Stop(Self);
+                break;
+            case CallEvent happened:
+                _mayHaveRun = true;
+                events.TryWrite((happened, Sender));
+                break;
+            case Terminated:
+                Context.Stop(Self);
+                break;
+        }
+    }
 
     protected override void PostStop()
     {
         // After a real result the channel is complete, and this is dropped.
-        events.TryWrite((new Reason.SandboxIsGone().ToResult(request.Call.Id, mayHaveRun: _hasStarted), Self));
+        var result = new Reason.SandboxIsGone().ToResult(request.Call.Id, _mayHaveRun);
+        events.TryWrite((result, Self));
         events.TryComplete();
-    }
-
-    protected override void OnReceive(object message)
-    {
-        if (message is CallEvent happened)
-        {
-            _hasStarted = true;
-            events.TryWrite((happened, Sender));
-        }
-
-        if (message is CallResult)
-        {
-            events.Complete();
-        }
-
-        if (message is CallResult or Terminated)
-        {
-            Context.Stop(Self);
-        }
     }
 }

@@ -1,6 +1,4 @@
-using System.Collections.Concurrent;
 using System.Diagnostics;
-using System.Diagnostics.Metrics;
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors.Basics;
@@ -13,63 +11,15 @@ namespace Hoosegow.Actors.Diagnostics;
 /// </summary>
 /// <param name="system">Whose log and event stream to use.</param>
 /// <param name="sandbox">The name that everything is tagged with.</param>
-/// <param name="isRemote">True on the calling side of a cluster, so that a call is not counted twice under one name.</param>
+/// <param name="isRemote">True on a cluster's calling side, so that no call is counted twice under one name.</param>
 internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemote = false)
 {
-    public const string SourceName = "Hoosegow.Actors";
+    public const string SourceName = Instruments.SourceName;
 
-    private static readonly Meter Meter = new(SourceName);
-    private static readonly ActivitySource Activities = new(SourceName);
-    private static readonly InstrumentAdvice<double> Seconds = new()
-    {
-        HistogramBucketBoundaries = [0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 30, 300],
-    };
-    private static readonly Counter<long> Calls = Meter.CreateCounter<long>(
-        "hoosegow.calls",
-        "{call}",
-        "Calls that have ended, by status."
-    );
-    private static readonly Histogram<double> QueueTime = Meter.CreateHistogram(
-        "hoosegow.call.queue_time",
-        "s",
-        "Time spent waiting for a container.",
-        advice: Seconds
-    );
-    private static readonly Histogram<double> RunTime = Meter.CreateHistogram(
-        "hoosegow.call.run_time",
-        "s",
-        "Time spent running.",
-        advice: Seconds
-    );
-    private static readonly Counter<long> Restarts = Meter.CreateCounter<long>(
-        "hoosegow.container.restarts",
-        "{container}",
-        "Containers replaced after a fault or a failed call."
-    );
-    private static readonly Counter<long> Jobs = Meter.CreateCounter<long>(
-        "hoosegow.jobs",
-        "{job}",
-        "Jobs that have finished or gone back to the queue, by status."
-    );
-    private static readonly ConcurrentDictionary<Telemetry, SandboxStatus> Latest = new();
-
-    private static readonly ObservableGauge<int> QueueDepth = Meter.CreateObservableGauge(
-        "hoosegow.queue.depth",
-        () => Latest.Select(pair => new Measurement<int>(pair.Value.Queued, pair.Key._name, pair.Key._side)),
-        "{call}",
-        "Calls that wait for a container."
-    );
-
-    private static readonly ObservableGauge<int> Containers = Meter.CreateObservableGauge(
-        "hoosegow.containers",
-        () => Latest.SelectMany(pair => pair.Key.CountContainers(pair.Value)),
-        "{container}",
-        "Containers by state."
-    );
+    private const int MaxNameLength = 256;
 
     private readonly ILoggingAdapter _log = Logging.GetLogger(system, $"Hoosegow({sandbox})");
-    private readonly KeyValuePair<string, object?> _name = new("sandbox", sandbox);
-    private readonly KeyValuePair<string, object?> _side = new("side", isRemote ? "caller" : "worker");
+    private readonly Instruments.Tags _tags = new(sandbox, isRemote);
 
     public string Sandbox => sandbox;
 
@@ -77,58 +27,78 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
 
     public CallTrace CallAdmitted(SandboxCall call)
     {
-        // Actors share threads, so neither the thread's current activity nor the new one may leak across.
-        var ambient = Activity.Current;
-        Activity.Current = null;
-        _ = ActivityContext.TryParse(call.TraceParent, null, out var parent);
-        var activity = Activities.StartActivity(
-            "hoosegow.call",
-            isRemote ? ActivityKind.Client : ActivityKind.Internal,
-            parent
-        );
-        Activity.Current = ambient;
+        var activity = StartActivity(call.TraceParent);
         activity
             ?.SetTag("hoosegow.sandbox", sandbox)
-            .SetTag("hoosegow.method", SafeText.Line(call.Name, 256))
-            .SetTag("hoosegow.call_id", SafeText.Line(call.Id, 256));
+            .SetTag("hoosegow.method", SafeText.Line(call.Name, MaxNameLength))
+            .SetTag("hoosegow.call_id", SafeText.Line(call.Id, MaxNameLength));
         return new CallTrace(this, call, activity);
+    }
+
+    /// <summary>
+    /// Actors share threads, so neither the thread's current activity nor the new one may leak across.
+    /// </summary>
+    private Activity? StartActivity(string? traceParent)
+    {
+        var ambient = Activity.Current;
+        Activity.Current = null;
+        _ = ActivityContext.TryParse(traceParent, traceState: null, out var parent);
+        var kind = isRemote ? ActivityKind.Client : ActivityKind.Internal;
+        var activity = Instruments.Activities.StartActivity("hoosegow.call", kind, parent);
+        Activity.Current = ambient;
+        return activity;
     }
 
     public void CallEnded(SandboxCall call, CallResult result, Activity? activity)
     {
         var status = Spelling<CallStatus>.Of(result.Status);
-        Calls.Add(1, _name, _side, new("status", status));
-        QueueTime.Record(result.QueueTime.TotalSeconds, _name, _side);
-        if (result.MayHaveRun)
-        {
-            RunTime.Record(result.RunTime.TotalSeconds, _name, _side);
-            if (!isRemote && call is Call && result.Status is not (CallStatus.Returned or CallStatus.Raised))
-            {
-                Restarts.Add(1, _name);
-            }
-        }
-
+        CountCall(call, result, status);
         if (activity is not null)
         {
-            var ambient = Activity.Current;
-            activity
-                .SetTag("hoosegow.status", status)
-                .SetStatus(result.Status == CallStatus.Returned ? ActivityStatusCode.Ok : ActivityStatusCode.Error)
-                .Stop();
-            Activity.Current = ambient is { IsStopped: false } ? ambient : null;
+            StopActivity(activity, result, status);
         }
 
-        // Not the result's message: an exception's text or the end of stderr can repeat the arguments.
-        var level = result.Status is CallStatus.Returned or CallStatus.Raised or CallStatus.Cancelled
-            ? LogLevel.DebugLevel
-            : LogLevel.InfoLevel;
+        LogCall(call, result, status);
+    }
+
+    private void CountCall(SandboxCall call, CallResult result, string status)
+    {
+        Instruments.Calls.Add(1, _tags.Sandbox, _tags.Side, new("status", status));
+        Instruments.QueueTime.Record(result.QueueTime.TotalSeconds, _tags.Sandbox, _tags.Side);
+        if (!result.MayHaveRun)
+        {
+            return;
+        }
+
+        Instruments.RunTime.Record(result.RunTime.TotalSeconds, _tags.Sandbox, _tags.Side);
+        var endedItsContainer = call is Call && result.Status is not (CallStatus.Returned or CallStatus.Raised);
+        if (endedItsContainer && !isRemote)
+        {
+            Instruments.Restarts.Add(1, _tags.Sandbox);
+        }
+    }
+
+    private static void StopActivity(Activity activity, CallResult result, string status)
+    {
+        var ambient = Activity.Current;
+        activity.SetTag("hoosegow.status", status);
+        activity.SetStatus(result.Status == CallStatus.Returned ? ActivityStatusCode.Ok : ActivityStatusCode.Error);
+        activity.Stop();
+        Activity.Current = ambient is { IsStopped: false } ? ambient : null;
+    }
+
+    /// <summary>Not the result's message: an exception's text or the end of stderr can repeat the arguments.</summary>
+    private void LogCall(SandboxCall call, CallResult result, string status)
+    {
+        var isOrdinary = result.Status is CallStatus.Returned or CallStatus.Raised or CallStatus.Cancelled;
+        var level = isOrdinary ? LogLevel.DebugLevel : LogLevel.InfoLevel;
         if (_log.IsEnabled(level))
         {
             Log(
                 level,
                 "Call {CallId} of {Method} ended as {Status} after {QueueMs} ms in the queue and {RunMs} ms running",
-                SafeText.Line(call.Id, 256),
-                SafeText.Line(call.Name, 256),
+                SafeText.Line(call.Id, MaxNameLength),
+                SafeText.Line(call.Name, MaxNameLength),
                 status,
                 (long)result.QueueTime.TotalMilliseconds,
                 (long)result.RunTime.TotalMilliseconds
@@ -138,13 +108,13 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
 
     public void Observe(Func<SandboxStatus> read)
     {
-        if (QueueDepth.Enabled || Containers.Enabled)
+        if (Instruments.GaugesAreRead)
         {
-            Latest[this] = read();
+            Instruments.Latest[_tags] = read();
         }
     }
 
-    public void StopObserving() => Latest.TryRemove(this, out _);
+    public void StopObserving() => Instruments.Latest.TryRemove(_tags, out _);
 
     public void ImageProgressed(string text, bool isNotice)
     {
@@ -157,7 +127,7 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
 
     public void ContainerReplaced(string problem)
     {
-        Restarts.Add(1, _name);
+        Instruments.Restarts.Add(1, _tags.Sandbox);
         _log.Debug("Replacing a container: {Problem}", problem);
     }
 
@@ -166,27 +136,14 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
 
     public void JobMoved(string id, string status, int attempts)
     {
-        Jobs.Add(1, _name, new("status", status));
+        Instruments.Jobs.Add(1, _tags.Sandbox, new("status", status));
         _log.Info("Job {JobId} is {Status} after {Attempts} attempts", SafeText.Line(id), status, attempts);
     }
 
     public void JobStoreFailed(string problem) => _log.Warning("Jobs are held up: {Problem}", problem);
 
-    private IEnumerable<Measurement<int>> CountContainers(SandboxStatus status) =>
-        (
-            isRemote
-                ? []
-                : new (string State, int Count)[]
-                {
-                    ("starting", status.Starting),
-                    ("idle", status.Idle),
-                    ("busy", status.Running),
-                    ("removing", status.Removing),
-                }
-        ).Select(each => new Measurement<int>(each.Count, _name, new("state", each.State)));
-
     private void Log(LogLevel level, string template, params object[] values) =>
-        _log.Log(level, null, template, values);
+        _log.Log(level, cause: null, template, values);
 }
 
 internal sealed record CallTrace(Telemetry Telemetry, SandboxCall Call, Activity? Activity)

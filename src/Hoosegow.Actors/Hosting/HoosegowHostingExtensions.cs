@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Akka.Hosting;
 using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Launch;
@@ -8,15 +9,21 @@ namespace Hoosegow.Actors;
 /// <summary>Adds sandboxes to an actor system that Akka.Hosting builds.</summary>
 public static class HoosegowHostingExtensions
 {
-    /// <summary>Starts the default sandbox, registered under <see cref="Sandbox"/>. It drains when the application stops.</summary>
+    /// <summary>
+    /// Starts the default sandbox, registered under <see cref="Sandbox"/>. It drains when the application stops.
+    /// </summary>
     /// <param name="builder">The actor system's builder.</param>
-    /// <param name="configure">Changes the options, after the system's own <c>hoosegow</c> section has been read.</param>
+    /// <param name="configure">
+    /// Changes the options, after the system's own <c>hoosegow</c> section has been read.
+    /// </param>
     public static AkkaConfigurationBuilder WithHoosegow(
         this AkkaConfigurationBuilder builder,
         Action<HoosegowOptions>? configure = null
     ) => builder.WithHoosegow<Sandbox>(configure);
 
-    /// <summary>Starts another sandbox, with its own options and pool, registered under <typeparamref name="TKey"/>.</summary>
+    /// <summary>
+    /// Starts another sandbox, with its own options and pool, registered under <typeparamref name="TKey"/>.
+    /// </summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="configure">Changes the default options.</param>
     public static AkkaConfigurationBuilder WithHoosegow<TKey>(
@@ -25,16 +32,14 @@ public static class HoosegowHostingExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(builder);
-        return AkkaChanges
-            .ForSandbox(builder)
-            .WithActors(
-                (system, registry) =>
-                    registry.Register<TKey>(
-                        Startup
-                            .Start(system, Startup.NameOf<TKey>(), Startup.OptionsFor<TKey>(system, configure))
-                            .Supervisor
-                    )
-            );
+        return AkkaChanges.ForSandbox(builder).WithActors(Start);
+
+        void Start(ActorSystem system, IActorRegistry registry)
+        {
+            var options = Startup.OptionsFor<TKey>(system, configure);
+            var sandbox = Startup.Start(system, Startup.NameOf<TKey>(), options);
+            registry.Register<TKey>(sandbox.Supervisor);
+        }
     }
 
     /// <summary>Adds a health check that passes while the default sandbox can take calls.</summary>
@@ -42,7 +47,9 @@ public static class HoosegowHostingExtensions
     public static AkkaConfigurationBuilder WithHoosegowHealthCheck(this AkkaConfigurationBuilder builder) =>
         builder.WithHoosegowHealthCheck<Sandbox>();
 
-    /// <summary>Adds a health check that passes while the sandbox registered under <typeparamref name="TKey"/> can take calls.</summary>
+    /// <summary>
+    /// Adds a health check that passes while the sandbox registered under <typeparamref name="TKey"/> can take calls.
+    /// </summary>
     /// <param name="builder">The actor system's builder.</param>
     public static AkkaConfigurationBuilder WithHoosegowHealthCheck<TKey>(this AkkaConfigurationBuilder builder)
     {

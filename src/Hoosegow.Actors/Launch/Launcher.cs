@@ -44,7 +44,7 @@ internal static class Launcher
         var shutdown = CoordinatedShutdown.Get(system);
         var phase = DrainPhaseOf(system);
         var timeLeft = shutdown.Timeout(phase) - Cleanup;
-        var drain = new Drain(AtMost: timeLeft > TimeSpan.Zero ? timeLeft : TimeSpan.Zero);
+        var drain = new Drain(AtMost: Durations.Max(timeLeft, TimeSpan.Zero));
         var stopped = actor.WatchAsync();
         shutdown.AddTask(phase, $"drain-{actor.Path.Name}", async () =>
         {

@@ -9,11 +9,35 @@ namespace Hoosegow.Actors.Launch;
 /// <summary>Which values of <see cref="HoosegowOptions"/> make sense, however they were set.</summary>
 internal static class OptionsRules
 {
+    private const long Kibibyte = 1L << 10;
     private const long Gibibyte = 1L << 30;
+    private const long MostMemory = 65536 * Gibibyte;
+    private const long MostOutput = 1L << 60;
+
+    // Such a value is held in one array.
+    private const long LargestValue = Gibibyte / 2;
+
+    private const int MostContainers = 10_000;
 
     public static void Check(HoosegowOptions options)
     {
         var problems = options.Problems;
+        CheckInmate(options, problems);
+        CheckLimits(options.Limits, problems);
+        CheckPool(options.Pool, problems);
+        CheckContainer(options.Container, options.Isolation, problems);
+        CheckImages(options.Images, problems);
+        CheckEngine(options.Engine, problems);
+
+        // The working directory may change before the image is built.
+        if (Directory.Exists(options.Inmate))
+        {
+            options.Inmate = Path.GetFullPath(options.Inmate);
+        }
+    }
+
+    private static void CheckInmate(HoosegowOptions options, Problems problems)
+    {
         problems.Require(
             (options.Inmate is null) != (options.Image is null),
             "inmate",
@@ -40,57 +64,33 @@ internal static class OptionsRules
             "unsandboxed",
             "cannot give isolation 'process', which needs a container."
         );
-        options.Inmate = Directory.Exists(options.Inmate) ? Path.GetFullPath(options.Inmate) : options.Inmate;
+    }
 
-        var limits = options.Limits;
+    private static void CheckLimits(LimitOptions limits, Problems problems)
+    {
         problems.Duration("limits.timeout", limits.Timeout);
-        problems.Size("limits.memory", limits.Memory, LimitOptions.LeastMemory, 65536 * Gibibyte);
+        problems.Size("limits.memory", limits.Memory, LimitOptions.LeastMemory, MostMemory);
         problems.Range("limits.cpus", limits.Cpus, 0.01, 4096);
         problems.Range("limits.pids", limits.Pids, 1, 4_000_000);
-        problems.Size("limits.scratch", limits.Scratch, 4096, 65536 * Gibibyte);
-        problems.Size("limits.output", limits.Output, 0, 1L << 60);
-        problems.Size("limits.arguments", limits.Arguments, 1024, Gibibyte / 2);
-        problems.Size("limits.result", limits.Result, 1024, Gibibyte / 2);
-        problems.Size("limits.files", limits.Files, 0, Gibibyte / 2);
+        problems.Size("limits.scratch", limits.Scratch, 4 * Kibibyte, MostMemory);
+        problems.Size("limits.output", limits.Output, 0, MostOutput);
+        problems.Size("limits.arguments", limits.Arguments, Kibibyte, LargestValue);
+        problems.Size("limits.result", limits.Result, Kibibyte, LargestValue);
+        problems.Size("limits.files", limits.Files, 0, LargestValue);
         problems.Range("limits.nesting", limits.Nesting, 1, ValueScanner.DeepestValue);
+    }
 
-        var pool = options.Pool;
-        problems.Range("pool.warm", pool.Warm, 0, 10_000);
-        problems.Range("pool.max-concurrent-calls", pool.MaxConcurrentCalls, 1, 10_000);
-        problems.Range("pool.max-concurrent-starts", pool.MaxConcurrentStarts, 1, 10_000);
+    private static void CheckPool(PoolOptions pool, Problems problems)
+    {
+        problems.Range("pool.warm", pool.Warm, 0, MostContainers);
+        problems.Range("pool.max-concurrent-calls", pool.MaxConcurrentCalls, 1, MostContainers);
+        problems.Range("pool.max-concurrent-starts", pool.MaxConcurrentStarts, 1, MostContainers);
         problems.Range("pool.max-queued-calls", pool.MaxQueuedCalls, 0, 10_000_000);
         problems.Range("pool.max-calls-per-container", pool.MaxCallsPerContainer, 1, int.MaxValue);
         problems.Duration("pool.queue-timeout", pool.QueueTimeout);
         problems.Duration("pool.start-timeout", pool.StartTimeout);
         problems.Duration("pool.idle-timeout", pool.IdleTimeout);
         problems.Duration("pool.drain-timeout", pool.DrainTimeout, mayBeZero: true);
-
-        CheckContainer(options.Container, options.Isolation, problems);
-
-        var images = options.Images;
-        problems.Require(Enum.IsDefined(images.Pull), "images.pull", "must be if-missing, always or never.");
-        problems.Require(
-            images.BaseImage is null || ImageProvider.IsImageName(images.BaseImage),
-            "images.base-image",
-            $"'{images.BaseImage}' is not the name of an image."
-        );
-        problems.Duration("images.build-timeout", images.BuildTimeout);
-        problems.Require(
-            images.Registries.All(r => r is { Server.Length: > 0, Username.Length: > 0, Password.Length: > 0 }),
-            "images.registries",
-            "each needs a server, a username and a password."
-        );
-
-        problems.Duration("engine.timeout", options.Engine.Timeout);
-        problems.Require(
-            options.Engine.CertPath is null || Directory.Exists(options.Engine.CertPath),
-            "engine.cert-path",
-            $"the folder '{options.Engine.CertPath}' does not exist."
-        );
-        if (options.Engine.Host is { } host && DockerEndpoint.ProblemWith(host) is { } problem)
-        {
-            problems.Add("engine.host", problem);
-        }
     }
 
     private static void CheckContainer(ContainerOptions container, Isolation isolation, Problems problems)
@@ -108,10 +108,10 @@ internal static class OptionsRules
         );
         foreach (var (name, value) in container.Environment)
         {
+            var isName = name.Length > 0 && !name.AsSpan().ContainsAny('=', '\0');
+            var isValue = value is not null && !value.Contains('\0', StringComparison.Ordinal);
             problems.Require(
-                name.Length > 0
-                    && !name.AsSpan().ContainsAny('=', '\0')
-                    && value?.Contains('\0', StringComparison.Ordinal) == false,
+                isName && isValue,
                 "container.environment",
                 $"'{name}' needs a value, and a name without '='."
             );
@@ -136,15 +136,51 @@ internal static class OptionsRules
             problems.Add("container.create-options", problem + ".");
         }
 
+        if (container.SeccompProfile is { } profile)
+        {
+            CheckSeccompProfile(profile, problems);
+        }
+    }
+
+    private static void CheckSeccompProfile(string path, Problems problems)
+    {
         try
         {
-            _ = container.SeccompProfile is null
-                ? default
-                : JsonElement.Parse(File.ReadAllText(container.SeccompProfile));
+            JsonElement.Parse(File.ReadAllText(path));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or JsonException or ArgumentException)
         {
             problems.Add("container.seccomp-profile", e.Message);
+        }
+    }
+
+    private static void CheckImages(ImageOptions images, Problems problems)
+    {
+        problems.Require(Enum.IsDefined(images.Pull), "images.pull", "must be if-missing, always or never.");
+        problems.Require(
+            images.BaseImage is null || ImageProvider.IsImageName(images.BaseImage),
+            "images.base-image",
+            $"'{images.BaseImage}' is not the name of an image."
+        );
+        problems.Duration("images.build-timeout", images.BuildTimeout);
+        problems.Require(
+            images.Registries.All(r => r is { Server.Length: > 0, Username.Length: > 0, Password.Length: > 0 }),
+            "images.registries",
+            "each needs a server, a username and a password."
+        );
+    }
+
+    private static void CheckEngine(EngineOptions engine, Problems problems)
+    {
+        problems.Duration("engine.timeout", engine.Timeout);
+        problems.Require(
+            engine.CertPath is null || Directory.Exists(engine.CertPath),
+            "engine.cert-path",
+            $"the folder '{engine.CertPath}' does not exist."
+        );
+        if (engine.Host is { } host && DockerEndpoint.ProblemWith(host) is { } problem)
+        {
+            problems.Add("engine.host", problem);
         }
     }
 }

@@ -39,42 +39,24 @@ internal sealed partial record CallRecord
 
     public ReadOnlyMemory<byte> Checkpoint { get; set; }
 
-    /// <summary>Leaves out <see cref="SandboxCall.SafeToRepeat"/>: whoever holds the original does the repeating.</summary>
+    /// <summary>
+    /// Leaves out <see cref="SandboxCall.SafeToRepeat"/>: whoever holds the original does the repeating.
+    /// </summary>
     public static CallRecord From(SandboxCall request)
     {
-        var (call, command) = (request as Call, request as CommandCall);
-        return new CallRecord
-        {
-            Id = request.Id,
-            Method = call?.Method,
-            Arguments = call is null ? null : [.. call.Arguments.Select(argument => argument.Bytes)],
-            Files = call is { Files.Count: > 0 } ? new(call.Files.ToDictionary(), StringComparer.Ordinal) : null,
-            Command = command is null ? null : [.. command.Command],
-            Input = command is { Input.IsEmpty: false } ? command.Input : default,
-            HasInputStream = command?.InputStream is not null,
-            Tty = command?.Tty == true,
-            TimeoutTicks = request.Timeout?.Ticks,
-            MemoryLimit = request.MemoryLimit?.Bytes,
-            OutputLimit = request.OutputLimit?.Bytes,
-            MeasureUsage = request.MeasureUsage,
-            TraceParent = request.TraceParent,
-            Lease = call?.Lease,
-            KeepsCheckpoints = call?.KeepsCheckpoints == true,
-            Checkpoint = call?.Checkpoint?.Bytes ?? default,
-        };
+        var record = request is Call call ? FromMethod(call) : FromCommand((CommandCall)request);
+        record.Id = request.Id;
+        record.TimeoutTicks = request.Timeout?.Ticks;
+        record.MemoryLimit = request.MemoryLimit?.Bytes;
+        record.OutputLimit = request.OutputLimit?.Bytes;
+        record.MeasureUsage = request.MeasureUsage;
+        record.TraceParent = request.TraceParent;
+        return record;
     }
 
     public SandboxCall ToCall()
     {
-        SandboxCall call = Command is not null
-            ? new CommandCall(Command) { Input = Input, Tty = Tty }
-            : new Call(Method!, [.. (Arguments ?? []).Select(bytes => new PackedValue(bytes))])
-            {
-                Files = Files ?? [],
-                Lease = Lease,
-                KeepsCheckpoints = KeepsCheckpoints,
-                Checkpoint = Checkpoint.IsEmpty ? null : new PackedValue(Checkpoint),
-            };
+        SandboxCall call = Command is null ? ToMethod() : new CommandCall(Command) { Input = Input, Tty = Tty };
         return call with
         {
             Id = Id ?? "",
@@ -85,4 +67,33 @@ internal sealed partial record CallRecord
             TraceParent = TraceParent,
         };
     }
+
+    private static CallRecord FromMethod(Call call) =>
+        new()
+        {
+            Method = call.Method,
+            Arguments = [.. call.Arguments.Select(argument => argument.Bytes)],
+            Files = call.Files.Count > 0 ? new(call.Files.ToDictionary(), StringComparer.Ordinal) : null,
+            Lease = call.Lease,
+            KeepsCheckpoints = call.KeepsCheckpoints,
+            Checkpoint = call.Checkpoint?.Bytes ?? default,
+        };
+
+    private static CallRecord FromCommand(CommandCall command) =>
+        new()
+        {
+            Command = [.. command.Command],
+            Input = command.Input.IsEmpty ? default : command.Input,
+            HasInputStream = command.InputStream is not null,
+            Tty = command.Tty,
+        };
+
+    private Call ToMethod() =>
+        new(Method!, [.. (Arguments ?? []).Select(bytes => new PackedValue(bytes))])
+        {
+            Files = Files ?? [],
+            Lease = Lease,
+            KeepsCheckpoints = KeepsCheckpoints,
+            Checkpoint = Checkpoint.IsEmpty ? null : new PackedValue(Checkpoint),
+        };
 }

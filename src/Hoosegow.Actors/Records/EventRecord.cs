@@ -56,29 +56,33 @@ internal sealed partial record EventRecord
                 Attempt = started.Attempt,
                 Container = started.ContainerId,
             },
-            OutputEvent output => new() { Kind = output is Stdout ? "stdout" : "stderr", Data = output.Data },
+            Stdout stdout => new() { Kind = "stdout", Data = stdout.Data },
+            OutputEvent stderr => new() { Kind = "stderr", Data = stderr.Data },
             Yielded yielded => new() { Kind = "yield", Values = [.. yielded.Values.Select(value => value.Bytes)] },
             Checkpointed saved => new() { Kind = "checkpoint", Data = saved.Value.Bytes },
-            CallResult result => new()
-            {
-                Kind = "result",
-                Status = Spelling<CallStatus>.Of(result.Status),
-                Data = result.Value?.Bytes ?? default,
-                Message = result.Message.Length > 0 ? result.Message : null,
-                ErrorClass = result.Error?.Class,
-                ErrorMessage = result.Error?.Message,
-                Backtrace = result.Error?.Backtrace.ToArray(),
-                ExitCode = result.ExitCode,
-                MayHaveRun = result.MayHaveRun,
-                NeverFits = result.NeverFits,
-                QueueTicks = result.QueueTime.Ticks,
-                RunTicks = result.RunTime.Ticks,
-                CpuTicks = result.Usage?.CpuTime.Ticks,
-                PeakMemory = result.Usage?.PeakMemory?.Bytes,
-                Files = result.Files.Count > 0 ? result.Files.ToDictionary() : null,
-                RefusedFiles = result.RefusedFiles.Count > 0 ? result.RefusedFiles.ToDictionary() : null,
-            },
+            CallResult result => FromResult(result),
             _ => throw new ArgumentException($"{happened} has no record.", nameof(happened)),
+        };
+
+    private static EventRecord FromResult(CallResult result) =>
+        new()
+        {
+            Kind = "result",
+            Status = Spelling<CallStatus>.Of(result.Status),
+            Data = result.Value?.Bytes ?? default,
+            Message = result.Message.Length > 0 ? result.Message : null,
+            ErrorClass = result.Error?.Class,
+            ErrorMessage = result.Error?.Message,
+            Backtrace = result.Error?.Backtrace.ToArray(),
+            ExitCode = result.ExitCode,
+            MayHaveRun = result.MayHaveRun,
+            NeverFits = result.NeverFits,
+            QueueTicks = result.QueueTime.Ticks,
+            RunTicks = result.RunTime.Ticks,
+            CpuTicks = result.Usage?.CpuTime.Ticks,
+            PeakMemory = result.Usage?.PeakMemory?.Bytes,
+            Files = result.Files.Count > 0 ? result.Files.ToDictionary() : null,
+            RefusedFiles = result.RefusedFiles.Count > 0 ? result.RefusedFiles.ToDictionary() : null,
         };
 
     /// <summary>Null for a kind that this version does not know.</summary>
