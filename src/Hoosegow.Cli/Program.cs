@@ -5,6 +5,7 @@ using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Cli;
 using Hoosegow.Cli.Commands;
+using Hoosegow.Cli.Doctor;
 
 var description = Help.Describe(
     "Runs untrusted code in locked-down Docker containers.",
@@ -15,6 +16,7 @@ var root = new RootCommand(description)
     new CallCommand(),
     new RunCommand(),
     new BuildCommand(),
+    new PruneCommand(),
     new InitCommand(),
     new DoctorCommand(),
     new ServeCommand(),

@@ -46,7 +46,7 @@ internal static class Baselines
             Defaults,
             new InmateImage(image, image, true, []),
             new Actors.Engines.ContainerSpec(Isolation.Container, Defaults.Limits.Memory, command),
-            isPodman: false
+            FakeFacts.Docker()
         );
         var id = (await Containers.CreateContainerAsync(request)).ID;
         try

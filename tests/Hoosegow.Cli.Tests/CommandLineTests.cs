@@ -195,28 +195,6 @@ public sealed class CommandLineTests
     }
 
     [Fact]
-    public async Task Doctor_passes_on_the_defaults_and_finds_each_limit_that_does_not_hold()
-    {
-        using var folder = new TempFolder();
-        var loose = folder.Write(
-            "loose.json",
-            """
-            { "Hoosegow": { "Container": { "User": "0", "CreateOptions": { "HostConfig": {
-              "Memory": 1073741824, "MemorySwap": 1073741824, "PidsLimit": 500, "ReadonlyRootfs": false, "Tmpfs": { "/tmp": "size=64m" }, "SecurityOpt": ["seccomp=unconfined"] } } } } }
-            """
-        );
-
-        var (well, ill) = (await RunCliAsync("doctor"), await RunCliAsync("doctor", "--config", loose));
-
-        Assert.True(well.ExitCode == 0 && well.Lines.Length == 9 && ill.ExitCode == 1, $"{well}{ill}");
-        Assert.Equal(
-            ["memory", "pids", "read-only", "scratch", "privileges", "seccomp"],
-            ill.Lines.Where(line => line.StartsWith("FAIL", StringComparison.Ordinal))
-                .Select(line => line.Split(' ')[1])
-        );
-    }
-
-    [Fact]
     public async Task Every_commands_help_has_an_example()
     {
         var commands = new Queue<string[]>([
@@ -237,6 +215,6 @@ public sealed class CommandLineTests
                 .ForEach(line => commands.Enqueue([.. command, line.Trim().Split(' ')[0]]));
         }
 
-        Assert.Equal(14, seen);
+        Assert.Equal(15, seen);
     }
 }

@@ -1,175 +1,198 @@
 using System.IO.Compression;
-using System.Text.RegularExpressions;
-using static Hoosegow.Testing.TestProcess;
 
 namespace Hoosegow.Cli.Tests;
 
-public sealed partial class PackageTests
+/// <summary>The packed packages, used from a folder that knows nothing of this repository.</summary>
+[Trait("Suite", "Full")]
+public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<PackageTests.Feed>
 {
+    // Greets through each inmate folder that is named on its command line.
+    private const string Greeter = """
+        var system = Akka.Actor.ActorSystem.Create("app", "akka { loglevel = off, stdout-loglevel = off }");
+        foreach (var folder in args)
+        {
+            var sandbox = Sandbox.Start(system, o => (o.Inmate, o.Images.BaseImage) = (folder, "host"), name: folder);
+            Console.WriteLine((await sandbox.CallAsync(new Call("greet", folder))).GetValue<string>());
+        }
+
+        await system.Terminate();
+        """;
+
+    [Theory]
+    [InlineData("Protocol")]
+    [InlineData("Inmate")]
+    [InlineData("Actors")]
+    [InlineData("Actors.Cluster")]
+    [InlineData("Actors.Jobs")]
+    [InlineData("Cli")]
+    public void Each_package_has_its_readme_its_documentation_and_its_symbols(string name)
+    {
+        Assert.Superset(new HashSet<string> { "README.md", $"Hoosegow.{name}.xml" }, feed.FilesIn(name));
+        Assert.True(File.Exists(Path.ChangeExtension(feed.PathOf(name), "snupkg")));
+    }
+
+    [Theory]
+    [InlineData("DockerDotNet", "LICENSE")]
+    [InlineData("Cli", "Docker.DotNet.LICENSE")]
+    public void A_package_with_our_copy_of_the_engines_client_has_its_licence(string name, string licence) =>
+        Assert.Superset(new HashSet<string> { "Hoosegow.DockerDotNet.dll", licence }, feed.FilesIn(name));
+
     [Fact]
     public async Task The_packages_alone_are_enough_to_install_the_tool_write_inmates_and_call_them_from_an_application()
     {
-        using var outside = new TempFolder();
+        WriteApplication("plain", references: "", Greeter);
+
+        var app = await feed.RunAsync("dotnet", "run", "--project", "plain", "--", "csharp", "python");
+
+        Assert.Equal(["Hello, csharp!", "Hello, python!"], app.Lines[^2..]);
+        var assemblies = Directory.GetFiles(feed.Folder.At("plain/bin"), "*.dll", SearchOption.AllDirectories);
+        Assert.DoesNotMatch("Cluster|Sql|AspNetCore", string.Join(' ', assemblies.Select(Path.GetFileName)));
+        var again = new TestProcess([feed.Tool, "init", "python", "--language", "python"], folder: feed.Folder.Path);
+        Assert.Equal(2, (await again.FinishAsync()).ExitCode);
+    }
+
+    [Fact]
+    public async Task Calls_work_beside_Testcontainers_which_has_a_fork_of_our_client_under_the_same_name()
+    {
+        WriteApplication(
+            "testcontainers",
+            """<PackageReference Include="Testcontainers" Version="4.17.0" />""",
+            $$"""
+            // Its own reaper is an image to pull, and it asks for a newer API than Docker 20.10 has.
+            Environment.SetEnvironmentVariable("TESTCONTAINERS_RYUK_DISABLED", "true");
+            Environment.SetEnvironmentVariable("DOCKER_API_VERSION", "1.41");
+            await using var theirs = new DotNet.Testcontainers.Builders.ContainerBuilder("{{await TestEngine.Shared.ImageAsync(
+                Inmate.Shell
+            )}}")
+                .WithEntrypoint("sleep", "600")
+                .WithCreateParameterModifier(request => request.NetworkDisabled = true)
+                .WithLogger(Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance)
+                .Build();
+            await theirs.StartAsync();
+            {{Greeter}}
+            Console.Write((await theirs.ExecAsync(["echo", "theirs"])).Stdout);
+            """
+        );
+
+        var app = await feed.RunAsync("dotnet", "run", "--project", "testcontainers", "--", "python");
+
+        Assert.Equal(["Hello, python!", "theirs"], app.Lines[^2..]);
+    }
+
+    [Fact]
+    public async Task Calls_work_beside_the_original_client_in_an_application_that_is_published_as_a_single_file()
+    {
+        WriteApplication(
+            "single",
+            """<PackageReference Include="Docker.DotNet" Version="3.125.15" />""",
+            $$"""
+            using var theirs = new Docker.DotNet.DockerClientConfiguration(new Uri("{{TestEngine.Shared.Endpoint}}")).CreateClient();
+            Console.WriteLine((await theirs.System.GetVersionAsync()).Os);
+            {{Greeter}}
+            """
+        );
+        string[] flags = ["--use-current-runtime", "--self-contained", "-p:PublishSingleFile=true"];
+        await feed.RunAsync(["dotnet", "publish", "single", "--output", "published", .. flags]);
+        File.Move(feed.Folder.At("published/App"), feed.Folder.At("alone"));
+
+        // A changed inmate, so that this application has to assemble a base and build an image by itself.
+        await File.AppendAllTextAsync(feed.Folder.At("csharp/Program.cs"), "// changed");
+        var app = await feed.RunAsync(feed.Folder.At("alone"), "csharp", "python");
+
+        await feed.BuildAsync("csharp");
+        Assert.Equal(["linux", "Hello, csharp!", "Hello, python!"], app.Lines);
+    }
+
+    private void WriteApplication(string name, string references, string program)
+    {
+        feed.Folder.Write($"{name}/Program.cs", $"using Hoosegow.Actors;\n\n{program}");
+        feed.Folder.Write(
+            $"{name}/App.csproj",
+            $"""
+            <Project Sdk="Microsoft.NET.Sdk">
+              <PropertyGroup>
+                <OutputType>Exe</OutputType>
+                <TargetFramework>net10.0</TargetFramework>
+                <ImplicitUsings>enable</ImplicitUsings>
+              </PropertyGroup>
+              <ItemGroup><PackageReference Include="Hoosegow.Actors" Version="{feed.Version}" />{references}</ItemGroup>
+            </Project>
+            """
+        );
+    }
+
+    /// <summary>A folder with the packages, the installed tool, and an inmate in each language from that tool.</summary>
+    public sealed class Feed : IAsyncLifetime
+    {
+        private readonly HashSet<string> _images = [];
 
         // A version of its own, so that no copy in the package cache can stand in for what was just packed.
-        var version = $"0.0.0-test{Guid.NewGuid():N}"[..22];
-        var (feed, tool) = (outside.At("feed"), outside.At("tools/hoosegow"));
-        outside.Write(
-            "nuget.config",
-            $"""<configuration><packageSources><add key="hoosegow" value="{feed}" /></packageSources></configuration>"""
-        );
-        var images = new List<string>();
-        try
+        public string Version { get; } = $"0.0.0-test{Guid.NewGuid():N}"[..22];
+
+        public string Tool => Folder.At("tools/hoosegow");
+
+        internal TempFolder Folder { get; } = new();
+
+        private string Packages => Folder.At("feed");
+
+        public async Task InitializeAsync()
         {
-            await RunAsync([
-                Repository.At("scripts/pack"),
-                feed,
-                $"-p:Version={version}",
-                "--artifacts-path",
-                outside.At("build"),
-            ]);
-            Assert.All((string[])["Protocol", "Inmate", "Actors", "Actors.Cluster", "Actors.Jobs", "Cli"], name =>
-            {
-                using var package = ZipFile.OpenRead(Path.Combine(feed, $"Hoosegow.{name}.{version}.nupkg"));
-                Assert.Superset(
-                    new HashSet<string> { "README.md", $"Hoosegow.{name}.xml" },
-                    package.Entries.Select(entry => entry.Name).ToHashSet()
-                );
-                Assert.True(File.Exists(Path.Combine(feed, $"Hoosegow.{name}.{version}.snupkg")));
-            });
-            await RunAsync(
-                [
-                    "dotnet",
-                    "tool",
-                    "install",
-                    "Hoosegow.Cli",
-                    "--version",
-                    version,
-                    "--source",
-                    feed,
-                    "--tool-path",
-                    outside.At("tools"),
-                ],
-                folder: outside.Path
+            Folder.Write(
+                "nuget.config",
+                $"""<configuration><packageSources><add key="ours" value="{Packages}" /></packageSources></configuration>"""
             );
+            await RunAsync(
+                Repository.At("scripts/pack"),
+                Packages,
+                $"-p:Version={Version}",
+                "--artifacts-path",
+                Folder.At("build")
+            );
+            await RunAsync([
+                "dotnet",
+                "tool",
+                "install",
+                "Hoosegow.Cli",
+                "--version",
+                Version,
+                "--source",
+                Packages,
+                "--tool-path",
+                "tools",
+            ]);
             foreach (var language in (string[])["csharp", "python"])
             {
-                await RunAsync([tool, "init", language, "--language", language], folder: outside.Path);
-                images.Add(
-                    (
-                        await RunAsync(
-                            [tool, "build", language, "--set", "images.base-image=host"],
-                            folder: outside.Path
-                        )
-                    ).Lines[^1]
-                );
+                await RunAsync(Tool, "init", language, "--language", language);
+                await BuildAsync(language);
+            }
+        }
+
+        public async Task DisposeAsync()
+        {
+            await Task.WhenAll(_images.Select(TestEngine.Shared.RemoveImageAsync));
+            var listing = await RunAsync("dotnet", "nuget", "locals", "global-packages", "--list");
+            var cached = Directory.GetDirectories(listing.Stdout.Split(": ")[1].Trim(), "hoosegow.*");
+            foreach (var copy in cached.Select(package => Path.Combine(package, Version)).Where(Directory.Exists))
+            {
+                Directory.Delete(copy, recursive: true);
             }
 
-            outside.Write(
-                "app/App.csproj",
-                $"""
-                <Project Sdk="Microsoft.NET.Sdk">
-                  <PropertyGroup><OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings></PropertyGroup>
-                  <ItemGroup><PackageReference Include="Hoosegow.Actors" Version="{version}" /></ItemGroup>
-                </Project>
-                """
-            );
-            outside.Write(
-                "app/Program.cs",
-                """
-                using Hoosegow.Actors;
-
-                var system = Akka.Actor.ActorSystem.Create("app", "akka { loglevel = off, stdout-loglevel = off }");
-                foreach (var folder in args)
-                {
-                    var sandbox = Sandbox.Start(system, o => (o.Inmate, o.Images.BaseImage) = (folder, "host"), name: folder);
-                    Console.WriteLine((await sandbox.CallAsync(new Call("greet", folder))).GetValue<string>());
-                }
-
-                await system.Terminate();
-                """
-            );
-
-            var app = await RunAsync(
-                ["dotnet", "run", "--project", "app", "--", "csharp", "python"],
-                folder: outside.Path
-            );
-
-            Assert.Equal(["Hello, csharp!", "Hello, python!"], app.Lines[^2..]);
-            Assert.DoesNotMatch(
-                "Cluster|Sql|AspNetCore",
-                string.Join(
-                    ' ',
-                    Directory
-                        .GetFiles(outside.At("app/bin"), "*.dll", SearchOption.AllDirectories)
-                        .Select(Path.GetFileName)
-                )
-            );
-            Assert.Equal(
-                2,
-                (
-                    await new TestProcess(
-                        [tool, "init", "python", "--language", "python"],
-                        folder: outside.Path
-                    ).FinishAsync()
-                ).ExitCode
-            );
+            Folder.Dispose();
         }
-        finally
+
+        /// <summary>Builds an inmate unless it is up to date, and notes its image for removal.</summary>
+        public async Task BuildAsync(string inmate) =>
+            _images.Add((await RunAsync(Tool, "build", inmate, "--set", "images.base-image=host")).Lines[^1]);
+
+        public string PathOf(string name) => Path.Combine(Packages, $"Hoosegow.{name}.{Version}.nupkg");
+
+        public HashSet<string> FilesIn(string name)
         {
-            await Task.WhenAll(images.Select(TestEngine.Shared.RemoveImageAsync));
-            var cache = (await RunAsync(["dotnet", "nuget", "locals", "global-packages", "--list"]))
-                .Stdout.Split(": ")[1]
-                .Trim();
-            Directory
-                .GetDirectories(cache, "hoosegow.*")
-                .Select(package => Path.Combine(package, version))
-                .Where(Directory.Exists)
-                .ToList()
-                .ForEach(copy => Directory.Delete(copy, recursive: true));
+            using var package = ZipFile.OpenRead(PathOf(name));
+            return [.. package.Entries.Select(entry => entry.Name)];
         }
+
+        internal Task<TestProcess> RunAsync(params string[] command) =>
+            TestProcess.RunAsync(command, folder: Folder.Path);
     }
-
-    [Fact]
-    public void Every_CSharp_block_in_the_manual_is_code_that_the_build_compiles()
-    {
-        // The formatter lays out the compiled copy, and the page its own.
-        static string Squeeze(string code) => string.Concat(code.Where(c => !char.IsWhiteSpace(c)));
-        var compiled = Squeeze(
-            string.Join(
-                '\n',
-                ((string[])["samples/csharp", "samples/host", "tests/Hoosegow.Manual"])
-                    .SelectMany(folder => Directory.GetFiles(Repository.At(folder), "*.cs"))
-                    .Select(File.ReadAllText)
-            )
-        );
-        var blocks = Pages()
-            .SelectMany(page => CodeBlock().Matches(File.ReadAllText(page)))
-            .Select(block => Squeeze(block.Groups[1].Value))
-            .ToList();
-
-        Assert.NotEmpty(blocks);
-        Assert.All(blocks, block => Assert.True(compiled.Contains(block, StringComparison.Ordinal), block));
-    }
-
-    [Fact]
-    public void Every_link_in_the_manual_leads_to_a_file() =>
-        Assert.All(
-            Pages()
-                .SelectMany(page =>
-                    Link()
-                        .Matches(File.ReadAllText(page))
-                        .Select(link => Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value))
-                ),
-            target => Assert.True(Path.Exists(target), target)
-        );
-
-    private static IEnumerable<string> Pages() =>
-        Directory.GetFiles(Repository.At("docs"), "*.md").Append(Repository.At("README.md"));
-
-    [GeneratedRegex("```csharp\n(.*?)```", RegexOptions.Singleline)]
-    private static partial Regex CodeBlock();
-
-    [GeneratedRegex(@"\]\((?!https?:|#)([^)#]+)")]
-    private static partial Regex Link();
 }

@@ -1,57 +1,32 @@
 using System.Text.Json.Nodes;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
-using Newtonsoft.Json;
-using Newtonsoft.Json.Linq;
 using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Docker;
 
-/// <summary>The create request: the locked-down defaults, the sandbox's options, and last its raw create options.</summary>
+/// <summary>The create request: the locked-down defaults, the sandbox's options, and last its raw ones.</summary>
 internal static class ContainerSettings
 {
     public const string Scratch = "/tmp";
 
-    private static readonly JsonSerializer Strict = new()
-    {
-        MissingMemberHandling = MissingMemberHandling.Error,
-        ObjectCreationHandling = ObjectCreationHandling.Replace,
-        Converters = { new Newtonsoft.Json.Converters.StringEnumConverter() },
-    };
+    private const long MostSharedMemory = 16 << 20;
+    private const long BytesForEachFile = 4096;
 
-    // The stream, the lifetime and the ownership of a container depend on these.
-    private static readonly string[] Ours =
-    [
-        "Image",
-        "Name",
-        "Tty",
-        "OpenStdin",
-        "StdinOnce",
-        "AttachStdin",
-        "AttachStdout",
-        "AttachStderr",
-        "StopTimeout",
-        "HostConfig.AutoRemove",
-        "HostConfig.RestartPolicy",
-    ];
+    // On a read-only root, Podman mounts writable space of its own here, with no bound but the memory limit.
+    private static readonly string[] PodmansOwnMounts = ["/run", "/var/tmp"];
 
     public static CreateContainerParameters For(
         HoosegowOptions options,
         InmateImage image,
         ContainerSpec spec,
-        bool isPodman
+        EngineFacts engine
     )
     {
-        var (limits, container) = (options.Limits, options.Container);
-
-        // Each file costs kernel memory, however small it is.
-        var tmpfs =
-            $"rw,exec,nosuid,nodev,mode=1777,size={limits.Scratch.Bytes}{(isPodman ? "" : $",nr_inodes={Math.Max(1024, limits.Scratch.Bytes / 4096)}")}";
-        var request = new CreateContainerParameters
+        var container = options.Container;
+        var defaults = new CreateContainerParameters
         {
             Image = image.Id,
-            Entrypoint = spec.Command is null ? null : [spec.Command[0]],
-            Cmd = spec.Command is null ? null : [.. spec.Command.Skip(1)],
             User = container.User,
             Env = [.. spec.Variables(container, Scratch).Select(variable => $"{variable.Key}={variable.Value}")],
             Labels = new Dictionary<string, string>(),
@@ -66,88 +41,118 @@ internal static class ContainerSettings
 
             // With this as well as the mode, the engine skips its network set-up, which is half of a start.
             NetworkDisabled = container.Network == "none",
-            HostConfig = new HostConfig
-            {
-                NetworkMode = container.Network,
-                ReadonlyRootfs = true,
-                CapDrop = ["ALL"],
-                SecurityOpt = ["no-new-privileges", .. SeccompOption(container.SeccompProfile, isPodman)],
-                Runtime = container.Runtime,
-                LogConfig = new LogConfig { Type = "none" },
-                Memory = spec.Memory.Bytes,
-                MemorySwap = spec.Memory.Bytes,
-                NanoCPUs = (long)(limits.Cpus * 1e9),
-                PidsLimit = limits.Pids,
-                IpcMode = "private",
-                ShmSize = Math.Min(limits.Scratch.Bytes, 16 << 20),
-
-                // A volume that the image declares would be disk space without a limit.
-                Tmpfs = image
-                    .Volumes.Append(Scratch)
-                    .Select(path => path.TrimEnd('/'))
-                    .Except(container.Mounts.Select(mount => mount.Target.TrimEnd('/')))
-                    .ToDictionary(path => path, _ => tmpfs),
-                Mounts =
-                [
-                    .. container.Mounts.Select(mount => new Mount
-                    {
-                        Type = "bind",
-                        Source = mount.Source,
-                        Target = mount.Target,
-                        ReadOnly = !mount.Writable,
-                    }),
-                ],
-                Ulimits =
-                [
-                    Limit("core", 0),
-                    Limit("nofile", 1024),
-                    .. isPodman ? [Limit("nproc", 4096)] : Array.Empty<Ulimit>(),
-                ],
-            },
+            HostConfig = HostSettings(options, image, spec, engine),
         };
-        return container.CreateOptions.Count == 0 ? request : Merge(request, container.CreateOptions);
+        if (spec.Command is { } command)
+        {
+            defaults.Entrypoint = [command[0]];
+            defaults.Cmd = [.. command.Skip(1)];
+        }
+
+        var request = RawCreateOptions.Merge(defaults, container.CreateOptions);
+        AskForSeccomp(request.HostConfig, engine);
+        ClosePodmansOwnMounts(request.HostConfig, engine);
+        return request;
     }
 
     /// <summary>What is wrong with raw create options, if anything.</summary>
-    public static string? ProblemWith(JsonObject extra)
+    public static string? ProblemWith(JsonObject extra) => RawCreateOptions.ProblemWith(extra);
+
+    private static HostConfig HostSettings(
+        HoosegowOptions options,
+        InmateImage image,
+        ContainerSpec spec,
+        EngineFacts engine
+    )
     {
-        try
+        var container = options.Container;
+        var host = new HostConfig
         {
-            Merge(new CreateContainerParameters(), extra);
-            var given = JObject
-                .Parse(extra.ToJsonString())
-                .Descendants()
-                .OfType<JProperty>()
-                .Select(property => property.Path);
-            return given.Intersect(Ours, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } ours
-                ? $"{ours} is set by the sandbox and cannot be changed"
-                : null;
+            NetworkMode = container.Network,
+            ReadonlyRootfs = true,
+            CapDrop = ["ALL"],
+            SecurityOpt = ["no-new-privileges"],
+            Runtime = container.Runtime,
+            LogConfig = new LogConfig { Type = "none" },
+            Memory = spec.Memory.Bytes,
+            MemorySwap = spec.Memory.Bytes,
+            NanoCPUs = (long)(options.Limits.Cpus * 1e9),
+            PidsLimit = options.Limits.Pids,
+            IpcMode = "private",
+            ShmSize = Math.Min(options.Limits.Scratch.Bytes, MostSharedMemory),
+            Tmpfs = ScratchMounts(options, image, engine),
+            Mounts = [.. container.Mounts.Select(Bind)],
+            Ulimits = [Limit("core", 0), Limit("nofile", 1024)],
+        };
+        if (engine.IsPodman)
+        {
+            // Its default can be higher than what it is itself allowed to grant.
+            host.Ulimits.Add(Limit("nproc", 4096));
         }
-        catch (JsonException e)
+
+        if (container.SeccompProfile is { } profile)
         {
-            return e.Message.TrimEnd('.');
+            host.SecurityOpt.Add($"seccomp={(engine.IsPodman ? profile : File.ReadAllText(profile))}");
+        }
+
+        return host;
+    }
+
+    private static Dictionary<string, string> ScratchMounts(
+        HoosegowOptions options,
+        InmateImage image,
+        EngineFacts engine
+    )
+    {
+        var size = options.Limits.Scratch.Bytes;
+        var mountOptions = $"rw,exec,nosuid,nodev,mode=1777,size={size}";
+        if (!engine.IsPodman)
+        {
+            // Each file costs kernel memory, however small it is. Podman does not take this option.
+            mountOptions += $",nr_inodes={Math.Max(1024, size / BytesForEachFile)}";
+        }
+
+        // A volume that the image declares would be disk space without a limit.
+        return image
+            .Volumes.Append(Scratch)
+            .Select(path => path.TrimEnd('/'))
+            .Except(options.Container.Mounts.Select(mount => mount.Target.TrimEnd('/')))
+            .ToDictionary(path => path, _ => mountOptions);
+    }
+
+    private static void AskForSeccomp(HostConfig host, EngineFacts engine)
+    {
+        var namesProfile = host.SecurityOpt.Any(option => option.StartsWith("seccomp", StringComparison.Ordinal));
+        if (engine is { IsUnconfinedByDefault: true, IsPodman: false } && !namesProfile)
+        {
+            host.SecurityOpt.Add("seccomp=builtin");
         }
     }
 
-    /// <summary>Maps merge, lists grow, and other values are replaced, so a default that is not named stays in force.</summary>
-    private static CreateContainerParameters Merge(CreateContainerParameters request, JsonObject extra)
+    /// <summary>Makes them read-only, as they are on Docker, unless the options mount something there.</summary>
+    private static void ClosePodmansOwnMounts(HostConfig host, EngineFacts engine)
     {
-        var merged = JObject.FromObject(request, Strict);
-        merged.Merge(
-            JObject.Parse(extra.ToJsonString()),
-            new JsonMergeSettings
-            {
-                MergeArrayHandling = MergeArrayHandling.Concat,
-                PropertyNameComparison = StringComparison.OrdinalIgnoreCase,
-            }
-        );
-        var result = merged.ToObject<CreateContainerParameters>(Strict)!;
-        result.HostConfig?.Ulimits = result.HostConfig.Ulimits?.Reverse().DistinctBy(limit => limit.Name).ToList();
-        return result;
+        if (!engine.IsPodman || !host.ReadonlyRootfs)
+        {
+            return;
+        }
+
+        var mounted = host.Mounts.Select(mount => mount.Target);
+        var bound = (host.Binds ?? []).Select(bind => bind.Split(':').ElementAtOrDefault(1) ?? bind);
+        foreach (var path in PodmansOwnMounts.Except(mounted.Concat(bound).Select(target => target.TrimEnd('/'))))
+        {
+            host.Tmpfs.TryAdd(path, "ro,nosuid,nodev");
+        }
     }
 
-    private static string[] SeccompOption(string? profile, bool isPodman) =>
-        profile is null ? [] : [$"seccomp={(isPodman ? profile : File.ReadAllText(profile))}"];
+    private static Mount Bind(MountOptions mount) =>
+        new()
+        {
+            Type = "bind",
+            Source = mount.Source,
+            Target = mount.Target,
+            ReadOnly = !mount.Writable,
+        };
 
     private static Ulimit Limit(string name, long value) =>
         new()

@@ -1,31 +1,23 @@
-using System.Runtime.InteropServices;
-using Docker.DotNet;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Docker;
 
-/// <summary>A created container and its attach connections.</summary>
+/// <summary>A created container, through its start to its removal.</summary>
 internal sealed class DockerContainer(
     DockerApi api,
+    EngineFacts engine,
     string id,
     bool tty,
-    bool isPodman,
     TimeSpan startTimeout,
     Action forget
 ) : IContainer
 {
-    // With a terminal the engine always watches for detach keys, so it is given a sequence that nobody types.
-    private const string UnlikelyKeys = "ctrl-^,ctrl-_,ctrl-],ctrl-^,ctrl-],ctrl-_,ctrl-^,ctrl-^";
+    private const int RemovalAttempts = 3;
 
-    // The engine keeps the stream open while a container runs, so a longer gap means that the connection broke.
-    private static readonly TimeSpan ExitAfterStream = TimeSpan.FromSeconds(5);
-
-    private readonly byte[] _buffer = new byte[64 * 1024];
     private readonly CancellationTokenSource _removed = new();
     private readonly Lock _gate = new();
-    private MultiplexedStream? _output;
-    private MultiplexedStream? _input;
+    private Attachment? _streams;
     private Task _start = Task.CompletedTask;
     private Task _rename = Task.CompletedTask;
     private Task? _removal;
@@ -34,61 +26,60 @@ internal sealed class DockerContainer(
 
     public CancellationToken Removed => _removed.Token;
 
+    private Attachment Streams => _streams ?? throw new InvalidOperationException("The container has not started.");
+
+    /// <summary>False if the container may still be there.</summary>
+    public static async Task<bool> TryRemoveAsync(DockerApi api, string id)
+    {
+        var request = new ContainerRemoveParameters { Force = true, RemoveVolumes = true };
+        var pause = TimeSpan.FromMilliseconds(50);
+        for (var attempt = 0; attempt < RemovalAttempts; attempt++)
+        {
+            try
+            {
+                await api.SendAsync("remove a container", (client, token) =>
+                    client.Containers.RemoveContainerAsync(id, request, token)
+                );
+                return true;
+            }
+            catch (RefusalException e) when (e.IsNotFound)
+            {
+                return true;
+            }
+            catch (RefusalException)
+            {
+                // Busy, or someone else is removing it.
+                await Task.Delay(pause);
+                pause *= 3;
+            }
+            catch (EngineException)
+            {
+                return false;
+            }
+        }
+
+        return false;
+    }
+
     public Task StartAsync()
     {
         lock (_gate)
         {
-            return _start = _removal is null
-                ? AttachAndStartAsync()
-                : Task.FromException(new EngineException("The container was removed before it started."));
+            if (_removal is not null)
+            {
+                return Task.FromException(new EngineException("The container was removed before it started."));
+            }
+
+            _start = AttachAndStartAsync();
+            return _start;
         }
     }
 
-    public async Task<Chunk> ReadAsync()
-    {
-        try
-        {
-            var read = await _output!
-                .ReadOutputAsync(_buffer, 0, _buffer.Length, CancellationToken.None)
-                .ConfigureAwait(false);
-            return new Chunk(
-                _buffer.AsMemory(0, read.Count),
-                read.Target == MultiplexedStream.TargetStream.StandardError
-            );
-        }
-        catch (Exception e) when (IsBrokenStream(e))
-        {
-            return default;
-        }
-    }
+    public Task<Chunk> ReadAsync() => Streams.ReadAsync();
 
-    public async Task<bool> WriteAsync(ReadOnlyMemory<byte> data)
-    {
-        try
-        {
-            var bytes = MemoryMarshal.TryGetArray(data, out var segment) ? segment : data.ToArray();
-            await _input!
-                .WriteAsync(bytes.Array!, bytes.Offset, bytes.Count, CancellationToken.None)
-                .ConfigureAwait(false);
-            return true;
-        }
-        catch (Exception e) when (IsBrokenStream(e))
-        {
-            return false;
-        }
-    }
+    public Task<bool> WriteAsync(ReadOnlyMemory<byte> data) => Streams.WriteAsync(data);
 
-    public void CloseInput()
-    {
-        try
-        {
-            _input!.CloseWrite();
-        }
-        catch (Exception e) when (IsBrokenStream(e))
-        {
-            // Then it is closed already.
-        }
-    }
+    public void CloseInput() => Streams.CloseInput();
 
     public async Task KillAsync() =>
         await api.SendAsync("kill a container", (client, token) =>
@@ -96,81 +87,43 @@ internal sealed class DockerContainer(
             )
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    public async Task<ContainerExit> WaitForExitAsync()
-    {
-        // Polled, because the engine's own wait leaks its socket when it is cancelled, and lacks the OOM flag.
-        var began = TimeProvider.System.GetTimestamp();
-        for (var pause = 4; ; pause = Math.Min(2 * pause, 200))
-        {
-            try
-            {
-                var state = (
-                    await api.SendAsync("inspect a container", (client, token) =>
-                        client.Containers.InspectContainerAsync(id, token)
-                    )
-                ).State;
-
-                // To Podman a forced removal is a kill and then a removal, and it shows nothing of the second in between.
-                var mayBeRemoval =
-                    isPodman
-                    && state is { ExitCode: 137, OOMKilled: false }
-                    && TimeProvider.System.GetElapsedTime(began) < TimeSpan.FromSeconds(1);
-                if (!state.Running && state.Status != "stopping" && !mayBeRemoval)
-                {
-                    return new ContainerExit(
-                        (int)state.ExitCode,
-                        isPodman && !state.OOMKilled ? null : state.OOMKilled,
-                        WasRemoved: state.Status is "removing" or "dead"
-                    );
-                }
-            }
-            catch (RefusalException e) when (e.IsNotFound)
-            {
-                return new ContainerExit(-1, false, WasRemoved: true);
-            }
-
-            if (TimeProvider.System.GetElapsedTime(began) > ExitAfterStream && !isPodman)
-            {
-                throw new EngineException(
-                    $"The connection to the container through the engine at {api.Endpoint} was lost."
-                );
-            }
-
-            await Task.Delay(pause, Removed);
-        }
-    }
+    public Task<ContainerExit> WaitForExitAsync() => new ExitWatch(api, engine, id).WaitAsync(Removed);
 
     public async Task<ResourceUsage?> MeasureAsync()
     {
         ContainerStatsResponse? stats = null;
         var request = new ContainerStatsParameters { Stream = false, OneShot = true };
+        var keep = new Relay<ContainerStatsResponse>(answer => stats = answer);
         await api.SendAsync("measure a container", (client, token) =>
-                client.Containers.GetContainerStatsAsync(
-                    id,
-                    request,
-                    new Relay<ContainerStatsResponse>(s => stats = s),
-                    token
-                )
+                client.Containers.GetContainerStatsAsync(id, request, keep, token)
             )
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return stats?.CPUStats?.CPUUsage is not { TotalUsage: > 0 } cpu
-            ? null
-            : new ResourceUsage(
-                TimeSpan.FromMicroseconds((long)cpu.TotalUsage / 1000),
-                stats.MemoryStats?.MaxUsage is > 0 and var peak ? new ByteSize((long)peak) : null
-            );
+
+        var nanoseconds = (long)(stats?.CPUStats?.CPUUsage?.TotalUsage ?? 0);
+        if (nanoseconds == 0)
+        {
+            return null;
+        }
+
+        var peak = (long)(stats?.MemoryStats?.MaxUsage ?? 0);
+        return new ResourceUsage(TimeSpan.FromMicroseconds(nanoseconds / 1000), peak > 0 ? new ByteSize(peak) : null);
     }
 
-    /// <summary>Never overlaps the removal: the engine would then list the removed container until it is restarted.</summary>
+    /// <summary>Never overlaps the removal: the engine would then list the container until it restarts.</summary>
     public Task RenameAsync(string name)
     {
+        var request = new ContainerRenameParameters { NewName = name };
         lock (_gate)
         {
-            return _removal is not null
-                ? Task.CompletedTask
-                : _rename = api.SendAsync("rename a container", (client, token) =>
-                    client.Containers.RenameContainerAsync(id, new ContainerRenameParameters { NewName = name }, token)
-                );
+            if (_removal is not null)
+            {
+                return Task.CompletedTask;
+            }
+
+            _rename = api.SendAsync("rename a container", (client, token) =>
+                client.Containers.RenameContainerAsync(id, request, token)
+            );
+            return _rename;
         }
     }
 
@@ -182,75 +135,12 @@ internal sealed class DockerContainer(
         }
     }
 
-    /// <summary>False if the container may still be there.</summary>
-    public static async Task<bool> TryRemoveAsync(DockerApi api, string id)
-    {
-        var request = new ContainerRemoveParameters { Force = true, RemoveVolumes = true };
-        for (var pause = 50; pause < 1000; pause *= 3)
-        {
-            try
-            {
-                await api.SendAsync("remove a container", (client, token) =>
-                    client.Containers.RemoveContainerAsync(id, request, token)
-                );
-                return true;
-            }
-            catch (RefusalException e) when (!e.IsNotFound)
-            {
-                // Busy, or someone else is removing it.
-                await Task.Delay(pause);
-            }
-            catch (EngineException e)
-            {
-                return e is RefusalException;
-            }
-        }
-
-        return false;
-    }
-
-    private static bool IsBrokenStream(Exception e) =>
-        e
-            is IOException
-                or ObjectDisposedException
-                or System.Net.Sockets.SocketException
-                or InvalidOperationException
-                or NotSupportedException;
-
     private async Task AttachAndStartAsync()
     {
-        _input = _output = await AttachAsync(input: !isPodman, output: true);
-        if (isPodman)
-        {
-            // When a container exits with input unread, Podman ends that connection at once, with an error of its own in
-            // place of the last output. So input gets another. With a terminal, it must take output too, which is dropped.
-            _input = await AttachAsync(input: true, output: tty);
-            _ = _input
-                .CopyOutputToAsync(Stream.Null, Stream.Null, Stream.Null, Removed)
-                .ContinueWith(copy => copy.Exception, TaskScheduler.Default);
-        }
-
+        _streams = await Attachment.OpenAsync(api, id, tty, engine.IsPodman, startTimeout);
         await api.SendAsync(
             "start a container",
             (client, token) => client.Containers.StartContainerAsync(id, new ContainerStartParameters(), token),
-            startTimeout
-        );
-    }
-
-    private Task<MultiplexedStream> AttachAsync(bool input, bool output)
-    {
-        // An empty DetachKeys stops Podman from taking the bytes 10 11 in a call for a request to detach.
-        var attach = new ContainerAttachParameters
-        {
-            Stream = true,
-            Stdin = input,
-            Stdout = output,
-            Stderr = output,
-            DetachKeys = tty ? UnlikelyKeys : "",
-        };
-        return api.SendAsync(
-            "attach to a container",
-            (client, token) => client.Containers.AttachContainerAsync(id, tty, attach, token),
             startTimeout
         );
     }
@@ -261,9 +151,8 @@ internal sealed class DockerContainer(
         await Task.WhenAll(_start, _rename).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // First, because removal hangs while output waits for a reader.
-        _output?.Dispose();
-        _input?.Dispose();
-        if (isPodman)
+        _streams?.Dispose();
+        if (engine.IsPodman)
         {
             // Its forced removal would first wait for the container to stop by itself.
             await KillAsync();
@@ -273,10 +162,4 @@ internal sealed class DockerContainer(
         await TryRemoveAsync(api, id);
         forget();
     }
-}
-
-/// <summary>Reports on the caller's thread. <see cref="Progress{T}"/> posts, and so reorders.</summary>
-internal sealed class Relay<T>(Action<T> report) : IProgress<T>
-{
-    public void Report(T value) => report(value);
 }

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Images;
@@ -6,201 +5,179 @@ using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Docker;
 
-/// <summary>One sandbox's use of a Docker or Podman engine. It knows which of the engine's containers are its own.</summary>
+/// <summary>
+/// One sandbox's use of a Docker or Podman engine. It takes the engine's word for nothing: a limit that the engine
+/// disclaims is probed, and the first container after each preparation is compared with the request for it.
+/// </summary>
 internal sealed class DockerEngine : IEngine
 {
     private readonly HoosegowOptions _options;
+    private readonly HostPlatform _platform;
+    private readonly DockerConfig _config;
     private readonly Lazy<DockerApi> _api;
-    private readonly Owner _owner = Owner.ForThisProcess();
+    private readonly OwnContainers _containers;
     private readonly Reaper _reaper;
     private readonly CancellationTokenSource _closing = new();
     private readonly Lazy<Task> _closed;
-
-    // By number, and entered before the engine is asked, so that the reaper never takes a new container for a stray.
-    private readonly ConcurrentDictionary<long, Task<DockerContainer>> _containers = new();
     private Task _preparation = Task.CompletedTask;
-    private EngineFacts? _facts;
-    private long _lastNumber;
+    private Acquaintance? _known;
 
-    public DockerEngine(HoosegowOptions options, Func<string, string?>? environment = null)
+    public DockerEngine(
+        HoosegowOptions options,
+        Func<string, string?>? environment = null,
+        HostPlatform? platform = null
+    )
     {
+        environment ??= Environment.GetEnvironmentVariable;
         _options = options;
-        _api = new(
-            () =>
-                new DockerApi(
-                    DockerEndpoint.Find(options.Engine, environment ?? Environment.GetEnvironmentVariable),
-                    options.Engine.Timeout
-                ),
+        _platform = platform ?? HostPlatform.Current;
+        _config = new DockerConfig(environment);
+        _containers = new OwnContainers(Owner.ForThisProcess(_platform.Processes), options.Pool.StartTimeout);
+        _reaper = new Reaper(_containers, _platform.Processes);
+        _closed = new Lazy<Task>(() => Task.Run(RemoveEverythingAsync));
+
+        // A failure to find the engine is not remembered, so that the next preparation looks again.
+        _api = new Lazy<DockerApi>(
+            () => new DockerApi(DockerEndpoint.Find(options.Engine, environment, _platform), options.Engine.Timeout),
             LazyThreadSafetyMode.PublicationOnly
         );
-        _reaper = new Reaper(_owner, _containers.ContainsKey, (number, name) =>
-            _containers.GetValueOrDefault(number) is { IsCompletedSuccessfully: true } created
-                ? created.Result.RenameAsync(name)
-                : Task.CompletedTask
-        );
-        _closed = new(() => Task.Run(RemoveEverythingAsync));
     }
 
-    public async Task<EngineFacts> DescribeAsync()
-    {
-        var api = _api.Value;
-        var info = await api.SendAsync("describe itself", (client, token) => client.System.GetSystemInfoAsync(token));
-        var version = await api.SendAsync("tell its version", (client, token) => client.System.GetVersionAsync(token));
-        return _facts = EngineFacts.From(api.Endpoint, info, version);
-    }
+    private DockerApi Api => _api.Value;
 
     public Task<InmateImage> PrepareAsync(Progress progress)
     {
-        var preparation = RunAsync();
+        var preparation = CheckEngineAndGetImageAsync(progress);
         _preparation = preparation;
         return preparation;
-
-        async Task<InmateImage> RunAsync()
-        {
-            var facts = await DescribeAsync();
-            if (facts.Objection(_options) is { } objection)
-            {
-                throw new EngineException(objection);
-            }
-
-            await _reaper.SweepAsync(_api.Value);
-            return await Images(facts, progress).GetAsync(_options.Inmate, _options.Image);
-        }
     }
-
-    public ImageProvider Images(EngineFacts facts, Progress progress) =>
-        new(
-            new DockerImages(_api.Value, _options.Images, progress, _closing.Token),
-            _options.Images,
-            facts.Architecture,
-            progress,
-            _closing.Token
-        );
 
     public async Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
     {
-        var number = Interlocked.Increment(ref _lastNumber);
-        var creation = new TaskCompletionSource<DockerContainer>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _containers[number] = creation.Task;
-        try
+        var known = _known ?? throw new InvalidOperationException("The engine has not been prepared.");
+        var request = ContainerSettings.For(_options, image, spec, known.Facts);
+        var container = await _containers.CreateAsync(Api, known.Facts, request);
+        if (!known.HasPassedAudit)
         {
-            if (_closing.IsCancellationRequested)
-            {
-                throw new EngineException("The sandbox is shutting down.");
-            }
-
-            var request = ContainerSettings.For(_options, image, spec, _facts!.IsPodman);
-            _owner.Mark(request, number);
-            var created = await _api.Value.SendAsync(
-                "create a container",
-                (client, token) => client.Containers.CreateContainerAsync(request, token),
-                _options.Pool.StartTimeout
-            );
-            var container = new DockerContainer(
-                _api.Value,
-                created.ID,
-                spec.Tty,
-                _facts.IsPodman,
-                _options.Pool.StartTimeout,
-                () => _containers.TryRemove(number, out _)
-            );
-            creation.SetResult(container);
-            return container;
+            await AuditAsync(container, request, known.Facts);
+            known.HasPassedAudit = true;
         }
-        catch (Exception e)
-        {
-            _containers.TryRemove(number, out _);
-            creation.SetCanceled();
-            if (
-                e is RefusalException { IsNotFound: true }
-                && e.Message.Contains("image", StringComparison.OrdinalIgnoreCase)
-            )
-            {
-                throw new ImageMissingException(e.Message);
-            }
 
-            throw;
-        }
+        return container;
     }
 
     public async Task PatrolAsync()
     {
-        await _api.Value.SendAsync("answer", (client, token) => client.System.PingAsync(token));
-        await _reaper.SweepAsync(_api.Value);
+        await Api.SendAsync("answer", (client, token) => client.System.PingAsync(token));
+        await _reaper.SweepAsync(Api);
     }
 
     public Task CloseAsync() => _closed.Value;
 
+    public async Task<EngineFacts> DescribeAsync()
+    {
+        var info = await Api.SendAsync("describe itself", (client, token) => client.System.GetSystemInfoAsync(token));
+        var version = await Api.SendAsync("tell its version", (client, token) => client.System.GetVersionAsync(token));
+        return EngineFacts.From(Api.Endpoint, info, version);
+    }
+
+    public ImageProvider Images(EngineFacts facts, Progress progress)
+    {
+        var logins = new DockerLogins(_options.Images.Registries, _config, progress, _closing.Token);
+        var store = new DockerImages(Api, facts, logins, _options.Images.BuildTimeout, progress, _closing.Token);
+        return new ImageProvider(store, _options.Images, _platform, facts.Architecture, progress, _closing.Token);
+    }
+
+    public OldImages OldImages() => new(Api);
+
+    /// <summary>The limits that hold in a container with this sandbox's options.</summary>
+    public async Task<HashSet<Protection>> ProbeLimitsAsync(EngineFacts facts, Progress progress)
+    {
+        // A shell of our own, since the sandbox's image may have none, or one that lies.
+        var shell = await Images(facts, progress).GetShellAsync();
+        var spec = new ContainerSpec(Isolation.Container, _options.Limits.Memory, LimitProbe.Command);
+        var request = ContainerSettings.For(_options, shell, spec, facts);
+
+        // Raw options may name the inmate's entry point, and a runtime with its own kernel hides the control groups.
+        request.Entrypoint = [.. LimitProbe.Command];
+        request.Cmd = [];
+        request.User = "65534:65534";
+        request.HostConfig.Runtime = null;
+
+        var container = await _containers.CreateAsync(Api, facts, request);
+        return await LimitProbe.RunAsync(container, _options.Limits, _options.Pool.StartTimeout);
+    }
+
+    private async Task<InmateImage> CheckEngineAndGetImageAsync(Progress progress)
+    {
+        var facts = await DescribeAsync();
+        if (facts.Objection(_options.Container.Runtime) is { } objection)
+        {
+            throw new EngineException(objection);
+        }
+
+        await _reaper.SweepAsync(Api);
+        if (facts.Disclaimed.Count > 0 && !_options.Engine.AcceptUnenforcedLimits)
+        {
+            await RequireDisclaimedLimitsAsync(facts, progress);
+        }
+
+        _known = new Acquaintance(facts);
+        return await Images(facts, progress).GetAsync(_options.Inmate, _options.Image);
+    }
+
+    /// <summary>Podman on cgroup v2, for one, disclaims limits that it does enforce.</summary>
+    private async Task RequireDisclaimedLimitsAsync(EngineFacts facts, Progress progress)
+    {
+        HashSet<Protection> proved;
+        try
+        {
+            proved = await ProbeLimitsAsync(facts, progress);
+        }
+        catch (EngineException e)
+        {
+            throw Refusal(facts.Disclaimed, $"A probe of them failed: {e.Message.TrimEnd('.')}.");
+        }
+
+        if (facts.Disclaimed.Except(proved).ToList() is { Count: > 0 } unenforced)
+        {
+            throw Refusal(unenforced, "A probe did not find them in force.");
+        }
+
+        EngineException Refusal(IEnumerable<Protection> limits, string evidence) =>
+            new(
+                $"The engine at {facts.Address} says that it cannot enforce these limits: "
+                    + $"{string.Join(", ", limits)}. {evidence} {LimitProbe.Advice}"
+            );
+    }
+
+    private async Task AuditAsync(DockerContainer container, CreateContainerParameters request, EngineFacts facts)
+    {
+        try
+        {
+            await ContainerAudit.CheckAsync(Api, facts, request, container.Id, _options.Engine.AcceptUnenforcedLimits);
+        }
+        catch
+        {
+            await container.RemoveAsync();
+            throw;
+        }
+    }
+
     private async Task RemoveEverythingAsync()
     {
         await _closing.CancelAsync();
-        await Task.WhenAll([
-                _preparation,
-                .. _containers.Values.Select(async creation => await (await creation).RemoveAsync()),
-            ])
+        await Task.WhenAll(_preparation, _containers.CloseAsync())
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (_lastNumber > 0)
+        if (_containers.HasCreatedAny)
         {
-            await _reaper.SweepAsync(_api.Value);
+            await _reaper.SweepAsync(Api);
         }
     }
-}
 
-/// <summary>What an engine says about itself.</summary>
-/// <param name="Address">Where it is.</param>
-/// <param name="Description">Its version, platform and control group version.</param>
-/// <param name="Architecture">As in a .NET runtime identifier.</param>
-/// <param name="IsLinux">Whether it runs Linux containers.</param>
-/// <param name="IsPodman">Podman differs in its default ulimits and in what it reports.</param>
-/// <param name="Unenforced">The limits that it says it cannot enforce.</param>
-/// <param name="Runtimes">Its OCI runtimes.</param>
-internal sealed record EngineFacts(
-    string Address,
-    string Description,
-    string Architecture,
-    bool IsLinux,
-    bool IsPodman,
-    string[] Unenforced,
-    string[] Runtimes
-)
-{
-    public static EngineFacts From(DockerEndpoint endpoint, SystemInfoResponse info, VersionResponse version)
+    /// <summary>What is known of the engine since it last came up.</summary>
+    private sealed record Acquaintance(EngineFacts Facts)
     {
-        var isPodman =
-            version.Components?.Any(component => component.Name.Contains("Podman", StringComparison.Ordinal)) == true;
-        (string Name, bool Holds)[] limits =
-        [
-            ("memory", info.MemoryLimit),
-            ("swap", info.SwapLimit),
-            ("CPU", info.CPUCfsQuota || isPodman), // Podman does not fill in this field under cgroup v2.
-            ("pids", info.PidsLimit),
-            (
-                "seccomp",
-                info.SecurityOptions?.Any(option =>
-                    option.Contains("seccomp", StringComparison.Ordinal)
-                    && !option.Contains("unconfined", StringComparison.Ordinal)
-                ) == true
-            ),
-        ];
-        return new EngineFacts(
-            endpoint.ToString(),
-            $"{(isPodman ? "Podman" : "Docker")} {version.Version}, {version.Os}/{version.Arch}, cgroup v{info.CgroupVersion ?? "1"}",
-            version.Arch == "amd64" ? "x64" : version.Arch,
-            version.Os == "linux",
-            isPodman,
-            [.. limits.Where(limit => !limit.Holds).Select(limit => limit.Name)],
-            [.. info.Runtimes?.Keys ?? []]
-        );
+        public bool HasPassedAudit { get; set; }
     }
-
-    public string? Objection(HoosegowOptions options) =>
-        !IsLinux ? $"The engine at {Address} does not run Linux containers. Switch it to Linux containers."
-        : Unenforced.Length > 0 && !options.Engine.AcceptUnenforcedLimits
-            ? $"The engine at {Address} says that it cannot enforce these limits: {string.Join(", ", Unenforced)}. "
-                + "Enable them in its kernel and control groups, or set engine.accept-unenforced-limits to run without them."
-        : options.Container.Runtime is { } runtime
-        && !runtime.Contains('.', StringComparison.Ordinal)
-        && !Runtimes.Contains(runtime)
-            ? $"The engine at {Address} has no runtime '{runtime}'. It has: {string.Join(", ", Runtimes)}."
-        : null;
 }

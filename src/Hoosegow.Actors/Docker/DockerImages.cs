@@ -1,18 +1,22 @@
+using System.Text;
+using Docker.DotNet;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Images;
 
 namespace Hoosegow.Actors.Docker;
 
-/// <summary>The engine's images. A failed build or pull still answers 200, so the error is looked for in the stream.</summary>
+/// <summary>The engine's images: finding, pulling and building them.</summary>
 internal sealed class DockerImages(
     DockerApi api,
-    ImageOptions options,
+    EngineFacts engine,
+    DockerLogins logins,
+    TimeSpan timeout,
     Progress progress,
     CancellationToken cancellation
 ) : IImageStore
 {
-    private const int LinesInError = 8;
+    private delegate Task StreamingRequest(DockerClient client, IProgress<JSONMessage> log, CancellationToken token);
 
     public async Task<InmateImage?> FindAsync(string name)
     {
@@ -23,12 +27,8 @@ internal sealed class DockerImages(
                 (client, token) => client.Images.InspectImageAsync(name, token),
                 cancellation: cancellation
             );
-            return new InmateImage(
-                name,
-                image.ID,
-                image.Config?.Labels?.ContainsKey(IImageStore.ProtocolLabel) == true,
-                [.. image.Config?.Volumes?.Keys ?? []]
-            );
+            var promisesReady = image.Config?.Labels?.ContainsKey(IImageStore.ProtocolLabel) == true;
+            return new InmateImage(name, image.ID, promisesReady, [.. image.Config?.Volumes?.Keys ?? []]);
         }
         catch (RefusalException e) when (e.IsNotFound)
         {
@@ -36,93 +36,58 @@ internal sealed class DockerImages(
         }
     }
 
-    public Task PullAsync(string name)
+    public async Task PullAsync(string name)
     {
         // Without a tag, the engine would pull every tag of the repository.
-        var request = new ImagesCreateParameters
-        {
-            FromImage = name,
-            Tag = name.Split('/')[^1].AsSpan().ContainsAny(':', '@') ? null : "latest",
-        };
-        var credentials = Credentials().FirstOrDefault(registry => HostOf(registry.ServerAddress) == RegistryOf(name))
-            ?? new AuthConfig();
-        return FollowAsync($"pull {name}", (client, messages, token) =>
-            client.Images.CreateImageAsync(request, credentials, messages, token)
+        var hasTagOrDigest = name.Split('/')[^1].AsSpan().ContainsAny(':', '@');
+        var request = new ImagesCreateParameters { FromImage = name, Tag = hasTagOrDigest ? null : "latest" };
+        var login = await logins.ForImageAsync(name) ?? new AuthConfig();
+        await FollowAsync($"pull {name}", (client, log, token) =>
+            client.Images.CreateImageAsync(request, login, log, token)
         );
     }
 
-    public Task BuildAsync(string name, Stream context)
+    public async Task BuildAsync(string name, Stream context, Dockerfile? usersOwn)
     {
+        // Podman's builder knows BuildKit's additions by itself.
+        if (usersOwn?.BuildKitFeature is { } feature && !engine.IsPodman)
+        {
+            await new BuildKit(api.Endpoint, logins, timeout, progress).BuildAsync(
+                name,
+                context,
+                feature,
+                cancellation
+            );
+            return;
+        }
+
         var request = new ImageBuildParameters
         {
             Tags = [name],
             Remove = true,
             ForceRemove = true,
+            BuildArgs = usersOwn?.PlatformArguments(engine.Platform),
         };
-        return FollowAsync($"build {name}", (client, messages, token) =>
-            client.Images.BuildImageFromDockerfileAsync(request, context, Credentials(), null, messages, token)
+
+        // Our own Dockerfiles start from an image that the engine already has.
+        var all = usersOwn is null ? [] : await logins.AllAsync();
+        await FollowAsync($"build {name}", (client, log, token) =>
+            client.Images.BuildImageFromDockerfileAsync(request, context, [], Header(client, all), log, token)
         );
     }
 
-    private static string RegistryOf(string image) =>
-        HostOf(
-            image.Split('/') is [var first, _, ..] && (first.AsSpan().ContainsAny('.', ':') || first == "localhost")
-                ? first
-                : "docker.io"
-        );
-
-    private static string HostOf(string server) =>
-        server.Split("://")[^1].Split('/')[0].ToLowerInvariant() is var host && host == "index.docker.io"
-            ? "docker.io"
-            : host;
-
-    private IEnumerable<AuthConfig> Credentials() =>
-        options.Registries.Select(registry => new AuthConfig
-        {
-            ServerAddress = HostOf(registry.Server) == "docker.io" ? "https://index.docker.io/v1/" : registry.Server,
-            Username = registry.Username,
-            Password = registry.Password,
-        });
-
-    private async Task FollowAsync(
-        string action,
-        Func<global::Docker.DotNet.DockerClient, IProgress<JSONMessage>, CancellationToken, Task> request
-    )
+    /// <summary>The client would write this in plain base64, and the engine reads the kind for URLs.</summary>
+    private static Dictionary<string, string> Header(DockerClient client, List<AuthConfig> logins)
     {
-        string? error = null;
-        var recent = new Queue<string>();
-        var layers = new Dictionary<string, string>();
-        var messages = new Relay<JSONMessage>(message =>
-        {
-            error ??= message.Error?.Message ?? message.ErrorMessage;
+        var json = client.JsonSerializer.SerializeObject(logins.ToDictionary(login => login.ServerAddress));
+        var base64 = Convert.ToBase64String(Encoding.UTF8.GetBytes(json));
+        return new() { ["X-Registry-Config"] = base64.Replace('+', '-').Replace('/', '_') };
+    }
 
-            // A layer reports many times a second. Only a change of its state is worth a line.
-            var text = message.Stream
-                ?? (
-                    message.Status is null || layers.GetValueOrDefault(message.ID ?? "") == message.Status
-                        ? ""
-                        : $"{message.ID} {message.Status}"
-                );
-            layers[message.ID ?? ""] = message.Status ?? "";
-            foreach (var line in ChildProcess.Lines(text))
-            {
-                progress(line);
-                recent.Enqueue(line);
-                _ = recent.Count > LinesInError && recent.TryDequeue(out _);
-            }
-        });
-        await api.SendAsync(
-            action,
-            (client, token) => request(client, messages, token),
-            options.BuildTimeout,
-            cancellation
-        );
-        if (error is not null)
-        {
-            throw new RefusalException(
-                default,
-                $"The engine could not {action}: {error.TrimEnd().TrimEnd('.')}.{(recent.Count > 0 ? $" Last lines: {string.Join(" | ", recent)}" : "")}"
-            );
-        }
+    private async Task FollowAsync(string action, StreamingRequest request)
+    {
+        var log = new BuildLog(progress);
+        await api.SendAsync(action, (client, token) => request(client, log, token), timeout, cancellation);
+        log.ThrowIfFailed(action);
     }
 }

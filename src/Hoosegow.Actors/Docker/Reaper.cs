@@ -5,14 +5,12 @@ namespace Hoosegow.Actors.Docker;
 
 /// <summary>
 /// Removes containers that nobody uses: this sandbox's own whose removal failed, and those of dead hosts. A host on
-/// this machine is looked up in /proc. Any other shows that it lives by renaming one of its containers at each sweep,
-/// which needs no clock and leaves nothing behind.
+/// this machine is looked up among its processes. Any other shows that it lives by renaming one of its containers at
+/// each sweep, which needs no clock and leaves nothing behind.
 /// </summary>
-internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, string, Task> rename)
+internal sealed class Reaper(OwnContainers own, IProcessTable processes)
 {
-    // Both must pass: sweeps alone could come in a burst, and time alone passes while the engine is frozen for everyone.
-    private const int SweepsOfSilence = 5;
-    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(9);
+    private static readonly ParallelOptions FewAtOnce = new() { MaxDegreeOfParallelism = 8 };
 
     private static readonly ContainersListParameters Labelled = new()
     {
@@ -31,56 +29,25 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, st
     public async Task SweepAsync(DockerApi api)
     {
         await _oneAtATime.WaitAsync();
-        var (before, now) = (_sightings, _sightings = []);
         try
         {
-            var unused = new List<ContainerListResponse>();
-            var all = await api.SendAsync("list containers", (client, token) =>
+            var listed = await api.SendAsync("list containers", (client, token) =>
                 client.Containers.ListContainersAsync(Labelled, token)
             );
-            foreach (var group in all.Where(container => Owner.Of(container).HasNamed(container)).GroupBy(Owner.Of))
-            {
-                if (group.Key.Id == self.Id)
-                {
-                    unused.AddRange(group.Where(container => !isInUse(Owner.NumberOf(container))));
-                    await BeatAsync(
-                        group.Where(container => container.State == "running").Except(unused).MinBy(Owner.NumberOf)
-                            ?? group.Except(unused).FirstOrDefault()
-                    );
-                    continue;
-                }
+            var byOwner = listed.Where(container => Owner.Of(container).HasNamed(container)).ToLookup(Owner.Of);
+            var ours = byOwner[own.Owner].ToLookup(container => own.Has(Owner.NumberOf(container)));
+            await BeatAsync(inUse: ours[true]);
 
-                var names = string.Join(
-                    ' ',
-                    group.SelectMany(container => container.Names).Order(StringComparer.Ordinal)
-                );
-                var seen = now[group.Key.Id] =
-                    before.GetValueOrDefault(group.Key.Id) is { } last && last.Names == names
-                        ? last with
-                        {
-                            Sweeps = last.Sweeps + 1,
-                        }
-                        : new Sighting(names, TimeProvider.System.GetTimestamp(), 0);
-                if (
-                    !(
-                        group.Key.IsAlive
-                        ?? (seen.Sweeps < SweepsOfSilence || TimeProvider.System.GetElapsedTime(seen.Since) < Silence)
-                    )
-                )
-                {
-                    unused.AddRange(group);
-                }
-            }
-
-            await Parallel.ForEachAsync(
-                unused,
-                new ParallelOptions { MaxDegreeOfParallelism = 8 },
-                async (container, _) => await DockerContainer.TryRemoveAsync(api, container.ID)
+            var strays = ours[false];
+            var orphans = OfDeadHosts([.. byOwner.Where(group => group.Key != own.Owner)]);
+            await Parallel.ForEachAsync(strays.Concat(orphans), FewAtOnce, async (container, _) =>
+                await DockerContainer.TryRemoveAsync(api, container.ID)
             );
         }
         catch (EngineException)
         {
             // The count of silent sweeps starts again: the other hosts could not reach the engine either.
+            _sightings = [];
         }
         finally
         {
@@ -88,15 +55,48 @@ internal sealed class Reaper(Owner self, Func<long, bool> isInUse, Func<long, st
         }
     }
 
-    private async Task BeatAsync(ContainerListResponse? container)
+    private async Task BeatAsync(IEnumerable<ContainerListResponse> inUse)
     {
-        if (container is not null)
+        var oldestRunning = inUse.Where(container => container.State == "running").MinBy(Owner.NumberOf);
+        if ((oldestRunning ?? inUse.FirstOrDefault()) is { } container)
         {
             var number = Owner.NumberOf(container);
-            await rename(number, $"{self.NameFor(number)}.{++_beat}")
+            await own.RenameAsync(number, $"{own.Owner.NameFor(number)}.{++_beat}")
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    private sealed record Sighting(string Names, long Since, int Sweeps);
+    private List<ContainerListResponse> OfDeadHosts(List<IGrouping<Owner, ContainerListResponse>> hosts)
+    {
+        var before = _sightings;
+        _sightings = [];
+        foreach (var host in hosts)
+        {
+            var names = string.Join(' ', host.SelectMany(container => container.Names).Order(StringComparer.Ordinal));
+            var last = before.GetValueOrDefault(host.Key.Id);
+            _sightings[host.Key.Id] = last?.Names == names ? last.Again() : Sighting.First(names);
+        }
+
+        return [.. hosts.Where(host => !IsAlive(host.Key)).SelectMany(host => host)];
+    }
+
+    private bool IsAlive(Owner host)
+    {
+        var known = host.Process is null ? null : processes.IsAlive(host.Process);
+        return known ?? !_sightings[host.Id].IsSilent;
+    }
+
+    /// <summary>The names of one host's containers, and for how long they have not changed.</summary>
+    private sealed record Sighting(string Names, long Since, int Sweeps)
+    {
+        // Both must pass: sweeps alone could come in a burst, and time alone passes while the engine is frozen.
+        private const int SweepsOfSilence = 5;
+        private static readonly TimeSpan Silence = TimeSpan.FromSeconds(9);
+
+        public bool IsSilent => Sweeps >= SweepsOfSilence && TimeProvider.System.GetElapsedTime(Since) >= Silence;
+
+        public static Sighting First(string names) => new(names, TimeProvider.System.GetTimestamp(), Sweeps: 0);
+
+        public Sighting Again() => this with { Sweeps = Sweeps + 1 };
+    }
 }

@@ -3,67 +3,79 @@ using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
-/// <summary>A .dockerignore file. Unlike git's, its patterns start at the root, and an exception can reach into an ignored folder.</summary>
-internal sealed partial class DockerIgnore
+/// <summary>
+/// A .dockerignore file. Unlike git's, its patterns start at the root, and an exception can reach into an ignored
+/// folder.
+/// </summary>
+internal sealed partial class DockerIgnore(IEnumerable<string> lines)
 {
-    private readonly List<(Regex Pattern, bool IsException, string Text)> _rules = [];
+    private readonly List<Rule> _rules =
+    [
+        .. lines.Where(line => !line.StartsWith('#') && !string.IsNullOrWhiteSpace(line)).Select(Parse),
+    ];
 
-    public DockerIgnore(IEnumerable<string> lines)
+    public static DockerIgnore In(string folder)
     {
-        foreach (
-            var line in lines
-                .Where(line => !line.StartsWith('#'))
-                .Select(line => line.Trim())
-                .Where(line => line.Length > 0)
-        )
+        var file = Path.Combine(folder, ".dockerignore");
+        return new DockerIgnore(File.Exists(file) ? File.ReadLines(file) : []);
+    }
+
+    public bool Keeps(string name, bool isFolder)
+    {
+        var deciding = _rules.FindLast(rule => rule.Pattern.IsMatch(name));
+        if (deciding is null or { IsException: true })
         {
-            var text = string.Join('/', line.TrimStart('!').Trim().Split('/').Where(part => part is not ("" or ".")));
-            var pattern = Token()
-                .Replace(text, token => token.Value switch
-                    {
-                        "**/" => "(.*/)?",
-                        "**" => ".*",
-                        "*" => "[^/]*",
-                        "?" => "[^/]",
-                        ['[', .., ']'] => token.Value,
-                        _ => Regex.Escape(token.Value[^1..]),
-                    });
-            try
-            {
-                _rules.Add(
-                    (
-                        new Regex($"^{pattern}(/.*)?$", RegexOptions.NonBacktracking | RegexOptions.Singleline),
-                        line[0] == '!',
-                        text
-                    )
-                );
-            }
-            catch (ArgumentException)
-            {
-                throw new EngineException($"The .dockerignore pattern '{line}' is not valid.");
-            }
+            return true;
+        }
+
+        // An ignored folder is still entered if an exception may match inside it.
+        return isFolder && _rules.Exists(rule => rule.IsException && rule.MayMatchBelow(name + "/"));
+    }
+
+    private static Rule Parse(string untrimmed)
+    {
+        var line = untrimmed.Trim();
+        var parts = line.TrimStart('!').Trim().Split('/').Where(part => part is not ("" or "."));
+        var text = string.Join('/', parts);
+        try
+        {
+            var pattern = $"^{Token().Replace(text, ToRegex)}(/.*)?$";
+            var regex = new Regex(pattern, RegexOptions.NonBacktracking | RegexOptions.Singleline);
+            return new Rule(text, regex, IsException: line[0] == '!');
+        }
+        catch (ArgumentException)
+        {
+            throw new EngineException($"The .dockerignore pattern '{line}' is not valid.");
         }
     }
 
-    public static DockerIgnore In(string folder) =>
-        new(Path.Combine(folder, ".dockerignore") is var file && File.Exists(file) ? File.ReadLines(file) : []);
-
-    /// <summary>An ignored folder is still entered if an exception may match inside it.</summary>
-    public bool Keeps(string name, bool isFolder) =>
-        _rules.FindLast(rule => rule.Pattern.IsMatch(name)) is { Pattern: null } or { IsException: true }
-        || (isFolder && _rules.Exists(rule => rule.IsException && MayMatchBelow(rule.Text, name + "/")));
-
-    private static bool MayMatchBelow(string pattern, string folder)
-    {
-        var fixedPart = pattern.Split('*', '?', '[', '\\')[0];
-        return fixedPart.StartsWith(folder, StringComparison.Ordinal)
-            || (
-                fixedPart != pattern
-                && folder.StartsWith(fixedPart, StringComparison.Ordinal)
-                && (pattern.Contains("**", StringComparison.Ordinal) || pattern.Count('/') >= folder.Count('/'))
-            );
-    }
+    private static string ToRegex(Match token) =>
+        token.Value switch
+        {
+            "**/" => "(.*/)?",
+            "**" => ".*",
+            "*" => "[^/]*",
+            "?" => "[^/]",
+            ['[', .., ']'] => token.Value,
+            _ => Regex.Escape(token.Value[^1..]),
+        };
 
     [GeneratedRegex(@"\*\*/|\*\*|\[[^\]]+\]|\\.|.")]
     private static partial Regex Token();
+
+    private sealed record Rule(string Text, Regex Pattern, bool IsException)
+    {
+        public bool MayMatchBelow(string folder)
+        {
+            var fixedPart = Text.Split('*', '?', '[', '\\')[0];
+            if (fixedPart.StartsWith(folder, StringComparison.Ordinal))
+            {
+                return true;
+            }
+
+            var wildcardCoversFolder = fixedPart != Text && folder.StartsWith(fixedPart, StringComparison.Ordinal);
+            var goesDeepEnough = Text.Contains("**", StringComparison.Ordinal) || Text.Count('/') >= folder.Count('/');
+            return wildcardCoversFolder && goesDeepEnough;
+        }
+    }
 }

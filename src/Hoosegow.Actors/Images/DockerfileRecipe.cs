@@ -3,28 +3,17 @@ using Hoosegow.Actors.Engines;
 namespace Hoosegow.Actors.Images;
 
 /// <summary>A folder with its own Dockerfile: the folder is the context.</summary>
-internal sealed class DockerfileRecipe(string folder) : Recipe(folder)
+internal sealed class DockerfileRecipe(string folder, HostPlatform platform) : Recipe(folder, platform)
 {
-    public override string Language => "dockerfile";
-
-    public override string? UsualBase => null;
+    public override Dockerfile UsersDockerfile => new(File.ReadAllText(Path.Combine(Folder, "Dockerfile")));
 
     public override FileSet Inputs()
     {
         var ignore = DockerIgnore.In(Folder);
-        return new FileSet().AddFolder("", Folder, (name, isFolder) =>
+        return new FileSet(Platform).AddFolder(prefix: "", Folder, (name, isFolder) =>
             name is "Dockerfile" or ".dockerignore" || ignore.Keeps(name, isFolder)
         );
     }
 
     public override Task<FileSet> PrepareAsync(Build build) => Task.FromResult(Inputs());
-
-    public override Task<FileSet> AssembleBaseAsync(CancellationToken cancellation) =>
-        throw new InvalidOperationException("A Dockerfile names its own base.");
-
-    public override Task<string[]> BuildLocallyAsync(
-        TimeSpan timeout,
-        Progress progress,
-        CancellationToken cancellation
-    ) => BySource(Folder).BuildLocallyAsync(timeout, progress, cancellation);
 }

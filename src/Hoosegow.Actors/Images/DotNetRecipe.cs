@@ -3,8 +3,9 @@ using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
-/// <summary>A C# project: published on this machine as a self-contained Linux program, then copied onto a base.</summary>
-internal sealed class DotNetRecipe(string folder, string project) : Recipe(folder)
+/// <summary>A C# project: published on this machine as a self-contained Linux program, then put on a base.</summary>
+internal sealed class DotNetRecipe(string folder, string project, HostPlatform platform)
+    : SourceRecipe(folder, platform)
 {
     private const string Template = "csharp.Dockerfile";
 
@@ -18,34 +19,31 @@ internal sealed class DotNetRecipe(string folder, string project) : Recipe(folde
 
     public override async Task<FileSet> PrepareAsync(Build build)
     {
+        build.Tools.Progress($"Publishing {Path.GetFileName(project)}");
         var output = Path.Combine(build.Workspace, "app");
-        build.Progress($"Publishing {Path.GetFileName(project)}");
-        var program = await PublishAsync(
-            output,
-            build.Workspace,
-            ["--runtime", $"linux-{build.Architecture}", "--self-contained", "-p:PublishReadyToRun=true"],
-            build.Timeout,
-            build.Progress,
-            build.Cancellation
-        );
+        string[] flags = ["--runtime", $"linux-{build.Architecture}", "--self-contained", "-p:PublishReadyToRun=true"];
+        var program = await PublishAsync(output, build.Workspace, flags, build.Tools);
 
         // The entry point has a fixed name, so that no text from the project goes into the Dockerfile.
-        File.Copy(Path.Combine(output, program), Path.Combine(build.Workspace, "inmate"));
         var ignore = DockerIgnore.In(Folder);
-        return new FileSet(forAnyUser: true)
-            .AddFolder("app/", output, (name, isFolder) =>
-                name != program
-                && !name.EndsWith(".dbg", StringComparison.Ordinal)
-                && (isFolder || ignore.Keeps(name, false) || !File.Exists(Path.Combine(Folder, name)))
-            )
-            .AddFile("app/hoosegow-inmate", Path.Combine(build.Workspace, "inmate"), isExecutable: true)
-            .AddText("Dockerfile", Resource(Template).Replace("${BASE}", build.BaseImage, StringComparison.Ordinal));
+        return new FileSet(Platform, forAnyUser: true)
+            .AddFolder("app/", output, (name, isFolder) => isFolder || BelongsInImage(name))
+            .AddFile("app/hoosegow-inmate", Path.Combine(output, program), isExecutable: true)
+            .AddText("Dockerfile", FillIn(Template, build));
+
+        bool BelongsInImage(string name)
+        {
+            var isIgnoredContent = !ignore.Keeps(name, isFolder: false) && File.Exists(Path.Combine(Folder, name));
+            return name != program && !name.EndsWith(".dbg", StringComparison.Ordinal) && !isIgnoredContent;
+        }
     }
 
     public override async Task<FileSet> AssembleBaseAsync(CancellationToken cancellation)
     {
+        // In an application that is published as a single file, the runtime is inside the program.
+        var runtime = Directory.GetFiles(RuntimeEnvironment.GetRuntimeDirectory(), "*.so");
         var root = new HostRoot(cancellation);
-        await root.AddLibrariesOfAsync(Directory.GetFiles(RuntimeEnvironment.GetRuntimeDirectory(), "*.so"));
+        await root.AddLibrariesOfAsync([Environment.ProcessPath!, .. runtime]);
 
         // The runtime loads these by name when it needs them, so ldd does not list them.
         await root.AddLibrariesNamedAsync("libssl.so.", "libz.so.");
@@ -53,75 +51,53 @@ internal sealed class DotNetRecipe(string folder, string project) : Recipe(folde
         return await root.FinishAsync(hasIcu ? "" : "ENV DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1\n");
     }
 
-    public override async Task<string[]> BuildLocallyAsync(
-        TimeSpan timeout,
-        Progress progress,
-        CancellationToken cancellation
-    )
+    public override async Task<string[]> BuildLocallyAsync(ToolSettings tools)
     {
-        var built = await CachedAsync(Inputs(), async draft =>
+        var built = await LocalBuilds.GetAsync(Inputs(), PublishToAsync);
+        var assembly = await File.ReadAllTextAsync(Path.Combine(built, "program"), tools.Cancellation);
+        return ["dotnet", Path.Combine(built, "app", assembly)];
+
+        async Task PublishToAsync(string draft)
         {
             var workspace = Path.Combine(draft, "workspace");
-            var program = await PublishAsync(
-                Path.Combine(draft, "app"),
-                workspace,
-                ["--no-self-contained", "-p:PublishAot=false"],
-                timeout,
-                progress,
-                cancellation
-            );
-            await File.WriteAllTextAsync(Path.Combine(draft, "program"), program + ".dll", cancellation);
+            string[] flags = ["--no-self-contained", "-p:PublishAot=false"];
+            var program = await PublishAsync(Path.Combine(draft, "app"), workspace, flags, tools);
+            await File.WriteAllTextAsync(Path.Combine(draft, "program"), program + ".dll", tools.Cancellation);
             Directory.Delete(workspace, recursive: true);
-        });
-        return
-        [
-            "dotnet",
-            Path.Combine(built, "app", await File.ReadAllTextAsync(Path.Combine(built, "program"), cancellation)),
-        ];
+        }
     }
 
-    /// <summary>Returns the program's file name. Intermediate files go to the workspace, so the user's bin and obj stay as they are.</summary>
-    private async Task<string> PublishAsync(
-        string output,
-        string workspace,
-        string[] flags,
-        TimeSpan timeout,
-        Progress progress,
-        CancellationToken cancellation
-    )
+    /// <summary>
+    /// Returns the program's file name. Intermediate files go to the workspace, so the user's bin and obj stay as
+    /// they are.
+    /// </summary>
+    private async Task<string> PublishAsync(string output, string workspace, string[] flags, ToolSettings tools)
     {
-        await ChildProcess.RunAsync(
-            [
-                "dotnet",
-                "publish",
-                project,
-                "--configuration",
-                "Release",
-                "--output",
-                output,
-                "--artifacts-path",
-                Path.Combine(workspace, "artifacts"),
-                .. flags,
-                "--nologo",
-                "-nodeReuse:false",
-                "-tl:off",
-                "-p:RunAnalyzers=false",
-            ],
-            Folder,
-            timeout,
-            progress,
-            cancellation
+        string[] places = ["--output", output, "--artifacts-path", Path.Combine(workspace, "artifacts")];
+        string[] plainAndQuick = ["--nologo", "-nodeReuse:false", "-tl:off", "-p:RunAnalyzers=false"];
+        await tools.RunAsync(
+            ["dotnet", "publish", project, "--configuration", "Release", .. places, .. flags, .. plainAndQuick],
+            Folder
         );
-        var programs = Directory
-            .GetFiles(output, "*.runtimeconfig.json")
-            .Select(path => Path.GetFileName(path)[..^".runtimeconfig.json".Length])
-            .Concat(Directory.GetFiles(output, "*.dbg").Select(path => Path.GetFileNameWithoutExtension(path)))
-            .Append(Path.GetFileNameWithoutExtension(project))
-            .Where(name => File.Exists(Path.Combine(output, name)))
-            .OrderBy(name => name != Path.GetFileNameWithoutExtension(project));
-        return programs.FirstOrDefault()
+        return ProgramIn(output)
             ?? throw new EngineException(
-                $"{project} does not produce a program. Set <OutputType>Exe</OutputType>, and call InmateRunner.Run in Main."
+                $"{project} does not produce a program. "
+                    + "Set <OutputType>Exe</OutputType>, and call InmateRunner.Run in Main."
             );
+    }
+
+    /// <summary>A program has the project's name, or else a file beside it that only a program has.</summary>
+    private string? ProgramIn(string output)
+    {
+        string[] candidates =
+        [
+            Path.GetFileNameWithoutExtension(project),
+            .. NamesBefore(".runtimeconfig.json"),
+            .. NamesBefore(".dbg"),
+        ];
+        return Array.Find(candidates, name => File.Exists(Path.Combine(output, name)));
+
+        IEnumerable<string> NamesBefore(string ending) =>
+            Directory.GetFiles(output, "*" + ending).Select(path => Path.GetFileName(path)[..^ending.Length]);
     }
 }

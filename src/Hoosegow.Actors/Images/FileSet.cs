@@ -1,17 +1,22 @@
 using System.Formats.Tar;
 using System.Security.Cryptography;
 using System.Text;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
 /// <summary>Named files that can be hashed, or written as a build context.</summary>
+/// <param name="platform">Tells a file's mode.</param>
 /// <param name="forAnyUser">Makes everything readable by the container's user, whatever the umask was.</param>
-internal sealed class FileSet(bool forAnyUser = false)
+internal sealed class FileSet(HostPlatform platform, bool forAnyUser = false)
 {
     private const UnixFileMode Readable = (UnixFileMode)0b110_100_100;
     private const UnixFileMode Executable = (UnixFileMode)0b111_101_101;
+    private const int HashBytes = 10;
 
     private readonly SortedDictionary<string, Entry> _entries = new(StringComparer.Ordinal);
+
+    public delegate bool Filter(string name, bool isFolder);
 
     public IEnumerable<string> Names => _entries.Keys;
 
@@ -22,23 +27,21 @@ internal sealed class FileSet(bool forAnyUser = false)
         Add(name, new Entry(TarEntryType.SymbolicLink, Executable, Text: target));
 
     /// <summary>Adds a file's content, through a link if it is one.</summary>
-    public FileSet AddFile(string name, string path, bool isExecutable = false) =>
-        Add(
-            name,
-            new Entry(
-                TarEntryType.RegularFile,
-                isExecutable ? Executable : ModeOf(path),
-                Source: File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path
-            )
-        );
+    public FileSet AddFile(string name, string path, bool isExecutable = false)
+    {
+        var source = File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
+        return Add(name, new Entry(TarEntryType.RegularFile, isExecutable ? Executable : ModeOf(path), Source: source));
+    }
 
     /// <param name="prefix">Empty, or ends with a slash.</param>
     /// <param name="folder">What to add.</param>
-    /// <param name="keep">Given a name below the folder, and whether it is a folder.</param>
-    /// <param name="contentOnly">Follows links, as a compiler does. Otherwise they stay links, so nothing outside the folder is read.</param>
-    public FileSet AddFolder(string prefix, string folder, Func<string, bool, bool> keep, bool contentOnly = false)
+    /// <param name="keep">Given a name below the folder.</param>
+    /// <param name="contentOnly">
+    /// Follows links, as a compiler does. Otherwise they stay links, so nothing outside the folder is read.
+    /// </param>
+    public FileSet AddFolder(string prefix, string folder, Filter keep, bool contentOnly = false)
     {
-        Walk(new DirectoryInfo(folder), "");
+        Walk(new DirectoryInfo(folder), above: "");
         return this;
 
         void Walk(DirectoryInfo directory, string above)
@@ -46,40 +49,35 @@ internal sealed class FileSet(bool forAnyUser = false)
             foreach (var entry in directory.EnumerateFileSystemInfos())
             {
                 var name = above + entry.Name;
-                var target =
-                    contentOnly && entry.LinkTarget is not null
-                        ? entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName
-                        : null;
-                var isLink =
-                    entry.LinkTarget is not null
-                    && (
-                        target is null
-                        || !Path.Exists(target)
-                        || directory.FullName.StartsWith(target, StringComparison.Ordinal)
-                    );
-                if (!keep(name, entry is DirectoryInfo && !isLink))
+                var link = contentOnly && CanFollow(entry, directory) ? null : entry.LinkTarget;
+                if (!keep(name, isFolder: entry is DirectoryInfo && link is null))
                 {
                     continue;
                 }
 
-                if (isLink)
+                if (link is not null)
                 {
-                    AddLink(prefix + name, entry.LinkTarget!);
+                    AddLink(prefix + name, link);
                 }
                 else if (entry is DirectoryInfo subdirectory)
                 {
-                    if (!contentOnly)
-                    {
-                        Add(prefix + name + "/", new Entry(TarEntryType.Directory, ModeOf(entry.FullName)));
-                    }
-
-                    Walk(subdirectory, name + "/");
+                    Enter(subdirectory, name + "/");
                 }
                 else
                 {
                     AddFile(prefix + name, entry.FullName);
                 }
             }
+        }
+
+        void Enter(DirectoryInfo subdirectory, string name)
+        {
+            if (!contentOnly)
+            {
+                Add(prefix + name, new Entry(TarEntryType.Directory, ModeOf(subdirectory.FullName)));
+            }
+
+            Walk(subdirectory, name);
         }
     }
 
@@ -95,7 +93,7 @@ internal sealed class FileSet(bool forAnyUser = false)
             hash.AppendData(SHA256.HashData(content));
         }
 
-        return Convert.ToHexStringLower(hash.GetHashAndReset(), 0, 10);
+        return Convert.ToHexStringLower(hash.GetHashAndReset(), 0, HashBytes);
     }
 
     public void WriteTar(Stream destination)
@@ -104,15 +102,7 @@ internal sealed class FileSet(bool forAnyUser = false)
         foreach (var (name, entry) in _entries)
         {
             using var content = entry.Open();
-
-            // Python checks a source file's time before it uses the compiled one.
-            var item = new GnuTarEntry(entry.Type, name)
-            {
-                Mode = entry.Mode,
-                ModificationTime = entry.Source is null
-                    ? DateTimeOffset.UnixEpoch
-                    : File.GetLastWriteTimeUtc(entry.Source),
-            };
+            var item = new GnuTarEntry(entry.Type, name) { Mode = entry.Mode, ModificationTime = entry.Time };
             if (entry.Type == TarEntryType.SymbolicLink)
             {
                 item.LinkName = entry.Text;
@@ -126,20 +116,41 @@ internal sealed class FileSet(bool forAnyUser = false)
         }
     }
 
+    /// <summary>Whether this is a link that leads somewhere, and not back up to where it is.</summary>
+    private static bool CanFollow(FileSystemInfo entry, DirectoryInfo directory)
+    {
+        if (entry.LinkTarget is null)
+        {
+            return false;
+        }
+
+        var target = entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        return Path.Exists(target) && !directory.FullName.StartsWith(target, StringComparison.Ordinal);
+    }
+
     private FileSet Add(string name, Entry entry)
     {
         _entries[name] = entry;
         return this;
     }
 
-    private UnixFileMode ModeOf(string path) =>
-        OperatingSystem.IsWindows() ? Executable
-        : !forAnyUser ? File.GetUnixFileMode(path)
-        : File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserExecute) ? Executable
-        : Readable;
+    private UnixFileMode ModeOf(string path)
+    {
+        // Without modes, anything may be a program.
+        var mode = platform.ModeOf(path) ?? Executable;
+        if (!forAnyUser)
+        {
+            return mode;
+        }
+
+        return mode.HasFlag(UnixFileMode.UserExecute) ? Executable : Readable;
+    }
 
     private sealed record Entry(TarEntryType Type, UnixFileMode Mode, string Text = "", string? Source = null)
     {
+        // Python checks a source file's time before it uses the compiled one.
+        public DateTimeOffset Time => Source is null ? DateTimeOffset.UnixEpoch : File.GetLastWriteTimeUtc(Source);
+
         // A FIFO or a socket has length 0, and opening it would block or fail.
         public Stream Open() =>
             Source is null || new FileInfo(Source).Length == 0

@@ -1,18 +1,23 @@
 using System.Text.RegularExpressions;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
-/// <summary>A root file system made of this machine's programs and the libraries that they load, for where no base can be pulled.</summary>
+/// <summary>A root file system made of this Linux machine's programs and the libraries that they load.</summary>
 internal sealed partial class HostRoot(CancellationToken cancellation)
 {
+    // The folder of the build context that becomes the image's root.
+    private const string Root = "root";
+    private const string Authorities = "/etc/ssl/certs/ca-certificates.crt";
+
     // So that an inmate can start a child process, as it could on the usual base.
     private static readonly string[] Tools = ["sh", "cat", "echo", "env", "head", "ls", "sleep", "true", "false"];
 
-    private readonly FileSet _files = new(forAnyUser: true);
+    private readonly FileSet _files = new(HostPlatform.Current, forAnyUser: true);
 
     public Task AddProgramAsync(string path)
     {
-        _files.AddFile("root" + path, path);
+        Add(path);
         return AddLibrariesOfAsync([path]);
     }
 
@@ -20,72 +25,74 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
     {
         if (path != target)
         {
-            _files.AddLink("root" + path, target);
+            _files.AddLink(Root + path, target);
         }
     }
 
+    /// <param name="path">In the image.</param>
+    /// <param name="source">On this machine.</param>
+    /// <param name="keep">Given a name below the folder.</param>
     public Task AddFolderAsync(string path, string source, Func<string, bool> keep)
     {
-        _files.AddFolder(
-            $"root{path}/",
-            source,
-            (name, _) => keep(name) && !name.Contains("sitecustomize", StringComparison.Ordinal),
-            contentOnly: true
-        );
-        return AddLibrariesOfAsync(
-            Directory
-                .GetFiles(source, "*.so", SearchOption.AllDirectories)
-                .Where(file => keep(Path.GetRelativePath(source, file).Split('/')[0]))
-        );
+        _files.AddFolder($"{Root}{path}/", source, (name, _) => keep(name) && !IsMachinesOwn(name), contentOnly: true);
+        var extensions = Directory.GetFiles(source, "*.so", SearchOption.AllDirectories);
+        return AddLibrariesOfAsync(extensions.Where(file => keep(Path.GetRelativePath(source, file).Split('/')[0])));
+
+        static bool IsMachinesOwn(string name) => name.Contains("sitecustomize", StringComparison.Ordinal);
     }
 
     public async Task AddLibrariesOfAsync(IEnumerable<string> binaries)
     {
         // ldd fails for a static program, which needs nothing.
-        foreach (var line in await ChildProcess.ReadAsync(["ldd", .. binaries], cancellation, mayFail: true))
+        var listing = await new Tool(["ldd", .. binaries]).TryRunAsync(cancellation);
+        foreach (var match in listing.Stdout.Select(line => LibraryPath().Match(line)).Where(match => match.Success))
         {
-            if (LibraryPath().Match(line) is { Success: true } match)
-            {
-                _files.AddFile("root" + Path.GetFullPath(match.Groups[1].Value), match.Groups[1].Value);
-            }
+            Add(Path.GetFullPath(match.Groups["path"].Value));
         }
     }
 
     /// <summary>Adds the libraries beside the C library whose names start so. False if there are none.</summary>
     public async Task<bool> AddLibrariesNamedAsync(params string[] prefixes)
     {
-        var libc = _files.Names.First(name => name.EndsWith("/libc.so.6", StringComparison.Ordinal))["root".Length..];
-        var newestFirst = Directory
-            .GetFiles(Path.GetDirectoryName(libc)!)
-            .OrderBy(path => path.Length)
-            .ThenByDescending(path => path, StringComparer.Ordinal);
-        var found = prefixes
-            .SelectMany(prefix =>
-                newestFirst.Where(path => Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal)).Take(1)
-            )
-            .ToList();
-        found.ForEach(path => _files.AddFile("root" + path, path));
+        var libc = _files.Names.First(name => name.EndsWith("/libc.so.6", StringComparison.Ordinal))[Root.Length..];
+        var found = prefixes.Select(NewestNamed).OfType<string>().ToList();
+        found.ForEach(Add);
         await AddLibrariesOfAsync(found);
         return found.Count > 0;
+
+        // The shortest name is the one that programs ask for, such as libssl.so.3.
+        string? NewestNamed(string prefix) =>
+            Directory
+                .GetFiles(Path.GetDirectoryName(libc)!, prefix + "*")
+                .OrderBy(path => path.Length)
+                .ThenByDescending(path => path, StringComparer.Ordinal)
+                .FirstOrDefault();
     }
 
-    public async Task<FileSet> FinishAsync(string moreDockerfile)
+    public async Task<FileSet> FinishAsync(string moreDockerfile = "")
     {
         var tools = Tools.Select(tool => "/bin/" + tool).Where(File.Exists).ToList();
-        tools.ForEach(tool => _files.AddFile("root" + tool, tool).AddLink("root/usr" + tool, tool));
+        foreach (var tool in tools)
+        {
+            Add(tool);
+            AddLink("/usr" + tool, tool);
+        }
+
         await AddLibrariesOfAsync(tools);
-        const string Authorities = "/etc/ssl/certs/ca-certificates.crt";
         if (File.Exists(Authorities))
         {
-            _files.AddFile("root" + Authorities, Authorities).AddLink("root/usr/lib/ssl/cert.pem", Authorities);
+            Add(Authorities);
+            AddLink("/usr/lib/ssl/cert.pem", Authorities);
         }
 
         return _files
-            .AddText("root/etc/passwd", "root:x:0:0::/:/bin/sh\nnobody:x:65534:65534::/tmp:/bin/false\n")
-            .AddText("root/etc/group", "root:x:0:\nnogroup:x:65534:\n")
-            .AddText("Dockerfile", "FROM scratch\nCOPY root/ /\n" + moreDockerfile);
+            .AddText($"{Root}/etc/passwd", "root:x:0:0::/:/bin/sh\nnobody:x:65534:65534::/tmp:/bin/false\n")
+            .AddText($"{Root}/etc/group", "root:x:0:\nnogroup:x:65534:\n")
+            .AddText("Dockerfile", $"FROM scratch\nCOPY {Root}/ /\n{moreDockerfile}");
     }
 
-    [GeneratedRegex(@"(?:^|=> )(/.+) \(0x[0-9a-f]+\)$")]
+    private void Add(string path) => _files.AddFile(Root + path, path);
+
+    [GeneratedRegex(@"(?:^|=> )(?<path>/.+) \(0x[0-9a-f]+\)$")]
     private static partial Regex LibraryPath();
 }

@@ -14,5 +14,6 @@ internal interface IImageStore
 
     /// <param name="name">The tag to give it.</param>
     /// <param name="context">A tar archive with a Dockerfile at its root.</param>
-    Task BuildAsync(string name, Stream context);
+    /// <param name="usersOwn">That Dockerfile, unless it is one of ours.</param>
+    Task BuildAsync(string name, Stream context, Dockerfile? usersOwn);
 }

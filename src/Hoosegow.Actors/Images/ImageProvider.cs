@@ -1,14 +1,13 @@
-using System.Runtime.InteropServices;
-using System.Text.RegularExpressions;
-using Hoosegow.Actors.Docker;
+using System.Collections.Concurrent;
 using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
-/// <summary>Gets a sandbox its image: by name, or from an inmate's folder under a tag that is a hash of its content.</summary>
-internal sealed partial class ImageProvider(
+/// <summary>Gets a sandbox its image: by name, or from an inmate's folder under a tag that hashes its content.</summary>
+internal sealed class ImageProvider(
     IImageStore store,
     ImageOptions options,
+    HostPlatform platform,
     string architecture,
     Progress progress,
     CancellationToken cancellation
@@ -17,27 +16,28 @@ internal sealed partial class ImageProvider(
     /// <summary>As a base image's name: assemble one from this machine, and do not try a registry.</summary>
     public const string HostBase = "host";
 
-    private static readonly System.Collections.Concurrent.ConcurrentDictionary<string, SemaphoreSlim> Builds = new();
+    private const string NameAdvice =
+        "Check the name, and pull or build it first; 'hoosegow build DIR' builds an inmate.";
 
-    private bool CanAssemble =>
-        OperatingSystem.IsLinux()
-        && architecture.Equals(RuntimeInformation.OSArchitecture.ToString(), StringComparison.OrdinalIgnoreCase);
+    private static readonly ConcurrentDictionary<string, SemaphoreSlim> Builds = new();
 
-    public static bool IsImageName(string name) => ImageName().IsMatch(name);
+    private bool CanAssemble => platform.SharesProgramsWith(architecture);
+
+    public static bool IsImageName(string name) => ImageNames.IsValid(name);
 
     public async Task<InmateImage> GetAsync(string? folder, string? image)
     {
-        if (image is not null)
+        if (folder is null)
         {
-            return await FindOrPullAsync(image);
+            return await FindOrPullAsync(image ?? throw new ArgumentNullException(nameof(image)));
         }
 
         // Two sandboxes of one inmate start together, and the second should find the first one's image.
-        var turn = Builds.GetOrAdd(folder!, _ => new SemaphoreSlim(1));
+        var turn = Builds.GetOrAdd(folder, _ => new SemaphoreSlim(1));
         await turn.WaitAsync(cancellation);
         try
         {
-            return await FindOrBuildAsync(folder!);
+            return await FindOrBuildAsync(folder);
         }
         finally
         {
@@ -48,69 +48,91 @@ internal sealed partial class ImageProvider(
     /// <summary>An image with a shell and little else, for probing an engine.</summary>
     public async Task<InmateImage> GetShellAsync() =>
         CanAssemble
-            ? await FindOrBuildBaseAsync("shell", await new HostRoot(cancellation).FinishAsync(""))
+            ? await FindOrBuildBaseAsync("shell", await new HostRoot(cancellation).FinishAsync())
             : await FindOrPullAsync("busybox:stable");
 
     private async Task<InmateImage> FindOrBuildAsync(string folder)
     {
-        var recipe = Recipe.For(folder);
-        var wanted = options.BaseImage ?? recipe.UsualBase;
-        var baseImage =
-            recipe.UsualBase is not null
-            && (options.Pull == PullPolicy.Always || (options.BaseImage ?? HostBase) != HostBase)
-                ? await GetBaseAsync(recipe)
-                : null;
-        var name = recipe.Inputs() is { } inputs
-            ? NameFor(folder, inputs.Hash(architecture, wanted, baseImage?.Id))
-            : null;
+        var recipe = Recipe.For(folder, platform);
+        var baseName = options.BaseImage ?? (recipe as SourceRecipe)?.UsualBase;
+
+        // Otherwise the base counts by its name alone, and is not needed to find an image that is up to date.
+        var baseCountsByContent = options.Pull == PullPolicy.Always || options.BaseImage is not (null or HostBase);
+        var baseImage = baseCountsByContent ? await GetBaseAsync(recipe) : null;
+
+        var name = recipe.Inputs() is { } inputs ? NameFor(inputs) : null;
         if (name is not null && await store.FindAsync(name) is { } existing)
         {
             return existing;
         }
 
-        baseImage ??= recipe.UsualBase is null ? null : await GetBaseAsync(recipe);
+        baseImage ??= await GetBaseAsync(recipe);
         var workspace = Directory.CreateTempSubdirectory("hoosegow-build-");
         try
         {
-            var isAssembled = baseImage?.Name.StartsWith("hoosegow-base-", StringComparison.Ordinal) == true;
+            var tools = new ToolSettings(options.BuildTimeout, progress, cancellation);
             var context = await recipe.PrepareAsync(
-                new Build(
-                    workspace.FullName,
-                    architecture,
-                    baseImage?.Name,
-                    isAssembled,
-                    options.BuildTimeout,
-                    progress,
-                    cancellation
-                )
+                new Build(workspace.FullName, architecture, baseImage?.Name, tools)
             );
 
             // Where the inputs cannot be listed, only the output can tell whether anything changed.
-            name ??= NameFor(folder, context.Hash(architecture, wanted, baseImage?.Id));
-            return await store.FindAsync(name) ?? await BuildAsync(name, context);
+            name ??= NameFor(context);
+            return await store.FindAsync(name) ?? await BuildAsync(name, context, recipe.UsersDockerfile);
         }
         finally
         {
             workspace.Delete(recursive: true);
         }
+
+        string NameFor(FileSet files) => ImageNames.OfInmate(folder, files.Hash(architecture, baseName, baseImage?.Id));
     }
 
-    private static string NameFor(string folder, string hash) =>
-        string.Join(
-            '-',
-            [
-                "hoosegow",
-                .. Word().Matches(new DirectoryInfo(folder).Name.ToLowerInvariant()).Select(word => word.Value).Take(4),
-            ]
-        )
-        + ":"
-        + hash;
+    /// <summary>Null where the folder names its own.</summary>
+    private async Task<InmateImage?> GetBaseAsync(Recipe recipe)
+    {
+        if (recipe is not SourceRecipe source)
+        {
+            return null;
+        }
 
-    [GeneratedRegex(@"\A(?!.*\.\.)[a-zA-Z0-9][a-zA-Z0-9._:/@\[\]-]{0,400}\z")]
-    private static partial Regex ImageName();
+        if (options.BaseImage == HostBase)
+        {
+            return await AssembleBaseAsync(source);
+        }
 
-    [GeneratedRegex("[a-z0-9]{1,30}")]
-    private static partial Regex Word();
+        try
+        {
+            return await FindOrPullAsync(options.BaseImage ?? source.UsualBase);
+        }
+        catch (RefusalException e) when (options.BaseImage is null && CanAssemble)
+        {
+            progress(e.Message);
+            progress(
+                $"Could not pull {source.UsualBase}, so the base image is assembled from this machine's libraries.",
+                isNotice: true
+            );
+            return await AssembleBaseAsync(source);
+        }
+    }
+
+    private async Task<InmateImage> AssembleBaseAsync(SourceRecipe recipe)
+    {
+        if (!CanAssemble)
+        {
+            throw new EngineException(
+                $"A base image can be assembled only on Linux, with the engine's architecture ({architecture}). "
+                    + "Set images.base-image."
+            );
+        }
+
+        return await FindOrBuildBaseAsync(recipe.Language, await recipe.AssembleBaseAsync(cancellation));
+    }
+
+    private async Task<InmateImage> FindOrBuildBaseAsync(string kind, FileSet files)
+    {
+        var name = ImageNames.OfAssembledBase(kind, files.Hash());
+        return await store.FindAsync(name) ?? await BuildAsync(name, files, usersOwn: null);
+    }
 
     private async Task<InmateImage> FindOrPullAsync(string name)
     {
@@ -119,13 +141,9 @@ internal sealed partial class ImageProvider(
             return present;
         }
 
-        const string Advice = "Check the name, and pull or build it first; 'hoosegow build DIR' builds an inmate.";
         if (options.Pull == PullPolicy.Never)
         {
-            throw new RefusalException(
-                default,
-                $"The engine has no image {name}, and the pull policy is 'never'. {Advice}"
-            );
+            throw new RefusalException($"The engine has no image {name}, and the pull policy is 'never'. {NameAdvice}");
         }
 
         try
@@ -136,60 +154,29 @@ internal sealed partial class ImageProvider(
         catch (RefusalException e)
         {
             throw new RefusalException(
-                default,
-                $"{e.Message.TrimEnd('.')}. {Advice} A private registry needs images.registries."
+                $"{e.Message.TrimEnd('.')}. {NameAdvice} A private registry needs 'docker login' or images.registries."
             );
         }
 
         return await store.FindAsync(name)
-            ?? throw new RefusalException(default, $"The engine could not pull {name}. {Advice}");
+            ?? throw new RefusalException($"The engine could not pull {name}. {NameAdvice}");
     }
 
-    private async Task<InmateImage> GetBaseAsync(Recipe recipe)
-    {
-        if (options.BaseImage != HostBase)
-        {
-            try
-            {
-                return await FindOrPullAsync(options.BaseImage ?? recipe.UsualBase!);
-            }
-            catch (RefusalException e) when (options.BaseImage is null && CanAssemble)
-            {
-                progress(e.Message);
-                progress(
-                    $"Could not pull {recipe.UsualBase}, so the base image is assembled from this machine's libraries.",
-                    isNotice: true
-                );
-            }
-        }
-
-        return CanAssemble
-            ? await FindOrBuildBaseAsync(recipe.Language, await recipe.AssembleBaseAsync(cancellation))
-            : throw new EngineException(
-                $"A base image can be assembled only on Linux, with the engine's architecture ({architecture}). Set images.base-image."
-            );
-    }
-
-    private async Task<InmateImage> FindOrBuildBaseAsync(string kind, FileSet files)
-    {
-        var name = $"hoosegow-base-{kind}:{files.Hash()}";
-        return await store.FindAsync(name) ?? await BuildAsync(name, files);
-    }
-
-    private async Task<InmateImage> BuildAsync(string name, FileSet context)
+    private async Task<InmateImage> BuildAsync(string name, FileSet context, Dockerfile? usersOwn)
     {
         progress($"Building {name}");
-        await using var archive = new FileStream(
-            Path.GetTempFileName(),
-            FileMode.Create,
-            FileAccess.ReadWrite,
-            FileShare.None,
-            1 << 16,
-            FileOptions.DeleteOnClose
-        );
+        var temporary = new FileStreamOptions
+        {
+            Mode = FileMode.Create,
+            Access = FileAccess.ReadWrite,
+            Share = FileShare.None,
+            BufferSize = 64 * 1024,
+            Options = FileOptions.DeleteOnClose,
+        };
+        await using var archive = new FileStream(Path.GetTempFileName(), temporary);
         context.WriteTar(archive);
         archive.Position = 0;
-        await store.BuildAsync(name, archive);
+        await store.BuildAsync(name, archive, usersOwn);
         return await store.FindAsync(name)
             ?? throw new EngineException(
                 $"The engine could not build {name}, and did not say why. Try 'docker build' on the folder."

@@ -1,5 +1,6 @@
 using System.Xml;
 using System.Xml.Linq;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
@@ -20,22 +21,13 @@ internal sealed class ProjectInputs
         "NuGet.Config",
     ];
 
-    private static readonly string[] FileItems =
-    [
-        "ProjectReference",
-        "Compile",
-        "EmbeddedResource",
-        "Content",
-        "None",
-        "AdditionalFiles",
-        "NativeLibrary",
-    ];
+    private static readonly string[] NotSources = ["bin", "obj", ".git", ".vs", ".idea", ".vscode"];
 
     // The compiler reads these whatever .dockerignore says.
     private static readonly string[] Compiled = [".cs", ".csproj", ".props", ".targets", ".resx"];
 
-    private readonly FileSet _files = new();
-    private readonly HashSet<(string File, string Project)> _read = [];
+    private readonly FileSet _files = new(HostPlatform.Current);
+    private readonly HashSet<(string File, string ProjectFolder)> _read = [];
     private readonly string _root;
     private bool _isComplete = true;
 
@@ -52,48 +44,45 @@ internal sealed class ProjectInputs
     private void AddProject(string project)
     {
         var folder = Path.GetDirectoryName(project)!;
-        if (!Read(project, folder))
+        if (!File.Exists(project) || _read.Contains((project, folder)))
         {
             return;
         }
 
+        Read(project, folder);
         AddFolder(folder);
-        for (var above = folder; above is not null; above = Path.GetDirectoryName(above))
+        foreach (var file in InheritedBy(folder))
         {
-            foreach (var file in Inherited.Select(name => Path.Combine(above, name)).Where(File.Exists))
+            AddFile(file);
+            if (Path.GetExtension(file) is ".props" or ".targets")
             {
-                AddFile(file);
-                _ = Path.GetExtension(file) is ".props" or ".targets" && Read(file, folder);
+                Read(file, folder);
             }
         }
     }
 
-    private bool Read(string file, string projectFolder)
+    private static IEnumerable<string> InheritedBy(string folder)
     {
-        if (!File.Exists(file) || !_read.Add((file, projectFolder)))
+        var here = Inherited.Select(name => Path.Combine(folder, name)).Where(File.Exists);
+        return Path.GetDirectoryName(folder) is { } above ? here.Concat(InheritedBy(above)) : here;
+    }
+
+    private void Read(string file, string projectFolder)
+    {
+        if (!_read.Add((file, projectFolder)))
         {
-            return false;
+            return;
         }
 
         try
         {
             foreach (var element in XDocument.Load(file).Descendants())
             {
-                var kind = element.Name.LocalName;
-                var paths =
-                    kind == "Import" && element.Attribute("Sdk") is null ? element.Attribute("Project")?.Value
-                    : kind == "HintPath" ? element.Value
-                    : FileItems.Contains(kind) ? element.Attribute("Include")?.Value
-                    : null;
-                _isComplete &= element.Attribute("Version")?.Value.Contains('*', StringComparison.Ordinal) != true;
-                foreach (
-                    var path in paths?.Split(
-                        ';',
-                        StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
-                    ) ?? []
-                )
+                var versionFloats = element.Attribute("Version")?.Value.Contains('*', StringComparison.Ordinal) == true;
+                _isComplete &= !versionFloats;
+                foreach (var path in PathsIn(element))
                 {
-                    Follow(kind, path, file, projectFolder);
+                    Follow(element.Name.LocalName, Expand(path, file, projectFolder), file, projectFolder);
                 }
             }
         }
@@ -102,21 +91,29 @@ internal sealed class ProjectInputs
             // The build reports it, with a line number.
             _isComplete = false;
         }
-
-        return true;
     }
+
+    private static string[] PathsIn(XElement element)
+    {
+        var paths = element.Name.LocalName switch
+        {
+            "Import" when element.Attribute("Sdk") is null => element.Attribute("Project")?.Value,
+            "HintPath" => element.Value,
+            "ProjectReference" or "Compile" or "EmbeddedResource" or "Content" => element.Attribute("Include")?.Value,
+            "None" or "AdditionalFiles" or "NativeLibrary" => element.Attribute("Include")?.Value,
+            _ => null,
+        };
+        return paths?.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? [];
+    }
+
+    private static string Expand(string path, string file, string projectFolder) =>
+        path.Replace("$(MSBuildThisFileDirectory)", Path.GetDirectoryName(file) + "/", StringComparison.Ordinal)
+            .Replace("$(MSBuildProjectDirectory)", projectFolder, StringComparison.Ordinal)
+            .Replace('\\', '/');
 
     private void Follow(string kind, string path, string file, string projectFolder)
     {
-        var here = Path.GetDirectoryName(file)!;
-        path = path.Replace("$(MSBuildThisFileDirectory)", here + "/", StringComparison.Ordinal)
-            .Replace("$(MSBuildProjectDirectory)", projectFolder, StringComparison.Ordinal)
-            .Replace('\\', '/');
-        if (
-            path.Contains("$(", StringComparison.Ordinal)
-            || path.Contains("@(", StringComparison.Ordinal)
-            || (kind is "ProjectReference" or "Import" && path.Contains('*', StringComparison.Ordinal))
-        )
+        if (IsComputed(kind, path))
         {
             // The usual way to chain Directory.Build.props files names one that is read anyway.
             _isComplete &=
@@ -124,11 +121,8 @@ internal sealed class ProjectInputs
             return;
         }
 
-        var wildcard = path.AsSpan().IndexOfAny('*', '?');
-        var target = Path.GetFullPath(
-            wildcard < 0 ? path : path[..(path.LastIndexOf('/', wildcard) + 1)] + ".",
-            kind == "Import" ? here : projectFolder
-        );
+        var relativeTo = kind == "Import" ? Path.GetDirectoryName(file)! : projectFolder;
+        var target = Path.GetFullPath(UpToWildcard(path), relativeTo);
         if (kind == "ProjectReference")
         {
             AddProject(target);
@@ -140,8 +134,26 @@ internal sealed class ProjectInputs
         else if (File.Exists(target))
         {
             AddFile(target);
-            _ = kind == "Import" && Read(target, projectFolder);
+            if (kind == "Import")
+            {
+                Read(target, projectFolder);
+            }
         }
+    }
+
+    private static bool IsComputed(string kind, string path)
+    {
+        var hasVariable =
+            path.Contains("$(", StringComparison.Ordinal) || path.Contains("@(", StringComparison.Ordinal);
+        var namesManyProjects = kind is "ProjectReference" or "Import" && path.Contains('*', StringComparison.Ordinal);
+        return hasVariable || namesManyProjects;
+    }
+
+    /// <summary>A pattern stands for the whole folder that it searches.</summary>
+    private static string UpToWildcard(string path)
+    {
+        var wildcard = path.AsSpan().IndexOfAny('*', '?');
+        return wildcard < 0 ? path : path[..(path.LastIndexOf('/', wildcard) + 1)] + ".";
     }
 
     private void AddFile(string file) => _files.AddFile(Path.GetRelativePath(_root, file), file);
@@ -149,16 +161,11 @@ internal sealed class ProjectInputs
     private void AddFolder(string folder)
     {
         var ignore = DockerIgnore.In(folder);
-        _files.AddFolder(
-            Path.GetRelativePath(_root, folder) + "/",
-            folder,
-            (name, isFolder) =>
-                isFolder
-                    ? Path.GetFileName(name) is not ("bin" or "obj" or ".git" or ".vs" or ".idea" or ".vscode")
-                    : ignore.Keeps(name, false)
-                        || name == ".dockerignore"
-                        || Compiled.Contains(Path.GetExtension(name)),
-            contentOnly: true
-        );
+        _files.AddFolder(Path.GetRelativePath(_root, folder) + "/", folder, Counts, contentOnly: true);
+
+        bool Counts(string name, bool isFolder) =>
+            isFolder
+                ? !NotSources.Contains(Path.GetFileName(name))
+                : ignore.Keeps(name, isFolder) || name == ".dockerignore" || Compiled.Contains(Path.GetExtension(name));
     }
 }

@@ -8,19 +8,22 @@ namespace Hoosegow.Actors.Local;
 /// <summary>Development mode: each "container" is a plain process of this user. Nothing contains it.</summary>
 internal sealed class LocalEngine(HoosegowOptions options) : IEngine
 {
+    private const string Warning =
+        "UNSANDBOXED: the inmate runs as a local process, "
+        + "with this user's files and network and without memory limits.";
+
     private readonly CancellationTokenSource _closing = new();
-    private readonly ConcurrentDictionary<LocalProcess, bool> _processes = new();
+    private readonly ConcurrentDictionary<string, LocalProcess> _processes = new();
     private string[] _runner = [];
 
     public async Task<InmateImage> PrepareAsync(Progress progress)
     {
-        progress(
-            "UNSANDBOXED: the inmate runs as a local process, with this user's files and network and without memory limits.",
-            isNotice: true
+        progress(Warning, isNotice: true);
+        var recipe = SourceRecipe.ForLanguageIn(options.Inmate!, HostPlatform.Current);
+        _runner = await recipe.BuildLocallyAsync(
+            new ToolSettings(options.Images.BuildTimeout, progress, _closing.Token)
         );
-        var recipe = Recipe.For(options.Inmate!);
-        _runner = await recipe.BuildLocallyAsync(options.Images.BuildTimeout, progress, _closing.Token);
-        return new InmateImage($"{options.Inmate} (unsandboxed)", "", PromisesReady: true, []);
+        return new InmateImage($"{options.Inmate} (unsandboxed)", Id: "", PromisesReady: true, Volumes: []);
     }
 
     public Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
@@ -30,21 +33,9 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
             throw new EngineException("A terminal needs a container. Development mode has none.");
         }
 
-        var command = spec.Command ?? _runner;
-        var start = new ProcessStartInfo(command[0], command.Skip(1))
-        {
-            WorkingDirectory = Directory.CreateTempSubdirectory("hoosegow-").FullName,
-        };
-        start.Environment.Clear();
-        foreach (var (name, value) in spec.Variables(options.Container, start.WorkingDirectory))
-        {
-            start.Environment[name] = value;
-        }
-
-        start.Environment["HOME"] = start.Environment["TMPDIR"] = start.WorkingDirectory;
-        start.Environment.TryAdd("PATH", Environment.GetEnvironmentVariable("PATH"));
-        var process = new LocalProcess(start, ended => _processes.TryRemove(ended, out _));
-        _processes[process] = true;
+        var scratch = Directory.CreateTempSubdirectory("hoosegow-").FullName;
+        var process = new LocalProcess(StartOf(spec, scratch), forget: () => _processes.TryRemove(scratch, out _));
+        _processes[scratch] = process;
         return Task.FromResult<IContainer>(process);
     }
 
@@ -53,6 +44,29 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
     public async Task CloseAsync()
     {
         await _closing.CancelAsync();
-        await Task.WhenAll(_processes.Keys.Select(process => process.RemoveAsync()));
+        await Task.WhenAll(_processes.Values.Select(process => process.RemoveAsync()));
+    }
+
+    private ProcessStartInfo StartOf(ContainerSpec spec, string scratch)
+    {
+        var command = spec.Command ?? _runner;
+        var start = new ProcessStartInfo(command[0], command.Skip(1))
+        {
+            WorkingDirectory = scratch,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment.Clear();
+        start.Environment["PATH"] = Environment.GetEnvironmentVariable("PATH");
+        foreach (var (name, value) in spec.Variables(options.Container, scratch))
+        {
+            start.Environment[name] = value;
+        }
+
+        // These two are meant for a container, so the options cannot point them at this machine's own folders.
+        start.Environment["HOME"] = scratch;
+        start.Environment["TMPDIR"] = scratch;
+        return start;
     }
 }

@@ -5,8 +5,8 @@ using Win32Exception = System.ComponentModel.Win32Exception;
 
 namespace Hoosegow.Actors.Local;
 
-/// <summary>A local process behind the interface of a container, with a temporary folder as its scratch space.</summary>
-internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> forget) : IContainer
+/// <summary>A local process behind the interface of a container, with a temporary folder as scratch space.</summary>
+internal sealed class LocalProcess(ProcessStartInfo start, Action forget) : IContainer
 {
     private readonly Channel<Chunk> _output = Channel.CreateBounded<Chunk>(2);
     private readonly CancellationTokenSource _removed = new();
@@ -18,28 +18,21 @@ internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> 
 
     public CancellationToken Removed => _removed.Token;
 
+    private Process Started => _process ?? throw new InvalidOperationException("The process has not started.");
+
     public Task StartAsync()
     {
-        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
-        try
+        lock (_gate)
         {
-            lock (_gate)
+            if (_removal is not null)
             {
-                _process = _removal is null
-                    ? Process.Start(start)!
-                    : throw new EngineException("The process was removed before it started.");
+                throw new EngineException("The process was removed before it started.");
             }
-        }
-        catch (Win32Exception e)
-        {
-            throw new EngineException($"Cannot start {start.FileName}: {e.Message}");
+
+            _process = Launch();
         }
 
-        _ = Task.WhenAll(
-                PumpAsync(_process.StandardOutput.BaseStream, false),
-                PumpAsync(_process.StandardError.BaseStream, true)
-            )
-            .ContinueWith(pumps => _output.Writer.Complete(), TaskScheduler.Default);
+        _ = PumpBothAsync();
         return Task.CompletedTask;
     }
 
@@ -47,16 +40,16 @@ internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> 
         await _output.Reader.WaitToReadAsync() && _output.Reader.TryRead(out var chunk) ? chunk : default;
 
     public Task<bool> WriteAsync(ReadOnlyMemory<byte> data) =>
-        TryAsync(() => _process!.StandardInput.BaseStream.WriteAsync(data).AsTask());
+        TryAsync(() => Started.StandardInput.BaseStream.WriteAsync(data).AsTask());
 
-    public void CloseInput() => _ = TryAsync(() => _process!.StandardInput.BaseStream.DisposeAsync().AsTask());
+    public void CloseInput() => _ = TryAsync(() => Started.StandardInput.BaseStream.DisposeAsync().AsTask());
 
     public Task KillAsync() => TryAsync(() => Task.Run(() => _process?.Kill(entireProcessTree: true)));
 
     public async Task<ContainerExit> WaitForExitAsync()
     {
-        await _process!.WaitForExitAsync(Removed);
-        return new ContainerExit(_process.ExitCode, false);
+        await Started.WaitForExitAsync(Removed);
+        return new ContainerExit(Started.ExitCode, OutOfMemory: false);
     }
 
     public Task<ResourceUsage?> MeasureAsync() => Task.FromResult<ResourceUsage?>(null);
@@ -65,54 +58,74 @@ internal sealed class LocalProcess(ProcessStartInfo start, Action<LocalProcess> 
     {
         lock (_gate)
         {
-            return _removal ??= Task.Run(async () =>
-            {
-                await _removed.CancelAsync();
-                await KillAsync();
-                if (_process is not null)
-                {
-                    await _process.WaitForExitAsync();
-                    CloseInput();
-                    _process.Dispose();
-                }
-
-                await TryAsync(() => Task.Run(() => Directory.Delete(start.WorkingDirectory, recursive: true)));
-                forget(this);
-            });
+            return _removal ??= Task.Run(RemoveOnceAsync);
         }
     }
 
-    private static async Task<bool> TryAsync(Func<Task> action)
+    private Process Launch()
     {
         try
         {
-            await action();
+            return Process.Start(start)!;
+        }
+        catch (Win32Exception e)
+        {
+            throw new EngineException($"Cannot start {start.FileName}: {e.Message}");
+        }
+    }
+
+    private async Task PumpBothAsync()
+    {
+        await Task.WhenAll(
+            TryAsync(() => PumpAsync(Started.StandardOutput.BaseStream, isStderr: false)),
+            TryAsync(() => PumpAsync(Started.StandardError.BaseStream, isStderr: true))
+        );
+        _output.Writer.Complete();
+    }
+
+    private async Task PumpAsync(Stream stream, bool isStderr)
+    {
+        await using (stream)
+        {
+            var buffer = new byte[64 * 1024];
+            int count;
+            while ((count = await stream.ReadAsync(buffer, Removed)) > 0)
+            {
+                await _output.Writer.WriteAsync(new Chunk(buffer.AsSpan(0, count).ToArray(), isStderr), Removed);
+            }
+        }
+    }
+
+    private async Task RemoveOnceAsync()
+    {
+        await _removed.CancelAsync();
+        await KillAsync();
+        if (_process is not null)
+        {
+            await _process.WaitForExitAsync();
+            CloseInput();
+            _process.Dispose();
+        }
+
+        await TryAsync(() => Task.Run(() => Directory.Delete(start.WorkingDirectory, recursive: true)));
+        forget();
+    }
+
+    /// <summary>False if the step failed because the process, its pipe or its folder is gone.</summary>
+    private static async Task<bool> TryAsync(Func<Task> step)
+    {
+        try
+        {
+            await step();
             return true;
         }
-        catch (Exception e)
-            when (e
-                    is IOException
-                        or InvalidOperationException
-                        or UnauthorizedAccessException
-                        or Win32Exception
-                        or AggregateException
-                        or OperationCanceledException
-            )
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            return false;
+        }
+        catch (Exception e) when (e is InvalidOperationException or Win32Exception or AggregateException)
         {
             return false;
         }
     }
-
-    private Task<bool> PumpAsync(Stream stream, bool isStderr) =>
-        TryAsync(async () =>
-        {
-            await using (stream)
-            {
-                var buffer = new byte[64 * 1024];
-                for (int count; (count = await stream.ReadAsync(buffer, Removed)) > 0; )
-                {
-                    await _output.Writer.WriteAsync(new Chunk(buffer.AsSpan(0, count).ToArray(), isStderr), Removed);
-                }
-            }
-        });
 }

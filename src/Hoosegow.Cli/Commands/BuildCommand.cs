@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Hoosegow.Actors;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Launch;
 using Hoosegow.Cli.Output;
@@ -7,13 +8,17 @@ namespace Hoosegow.Cli.Commands;
 
 internal sealed class BuildCommand : Command
 {
+    private const string Help = """
+        Builds an inmate's image unless it is up to date, and prints its name.
+
+        Example:
+          hoosegow build samples/csharp
+        """;
+
     private static readonly Argument<string> Folder = new("DIR") { Description = Flags.Inmate.Description };
 
     public BuildCommand()
-        : base(
-            "build",
-            "Builds an inmate's image unless it is up to date, and prints its name.\n\nExample:\n  hoosegow build samples/csharp"
-        )
+        : base("build", Help)
     {
         Add(Folder);
         Add(Flags.Config);
@@ -23,24 +28,19 @@ internal sealed class BuildCommand : Command
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var engine = new DockerEngine(
-            CheckedOptions.Create(options =>
-            {
-                Flags.Apply(parsed, options);
-                (options.Inmate, options.Image, options.Unsandboxed) = (parsed.GetRequiredValue(Folder), null, false);
+        await using var engine = new EngineTools(CheckedOptions.Create(Configure), Terminal.ShowProgress);
+        Console.WriteLine(await engine.GetImageAsync().WaitAsync(cancellation));
+        return ExitCode.Success;
 
-                // No inmate runs here.
-                options.Engine.AcceptUnenforcedLimits = true;
-            })
-        );
-        try
+        void Configure(HoosegowOptions options)
         {
-            Console.WriteLine((await engine.PrepareAsync(Terminal.ShowProgress).WaitAsync(cancellation)).Name);
-            return ExitCode.Success;
-        }
-        finally
-        {
-            await engine.CloseAsync();
+            Flags.Apply(parsed, options);
+            options.Inmate = parsed.GetRequiredValue(Folder);
+            options.Image = null;
+            options.Unsandboxed = false;
+
+            // No inmate runs here.
+            options.Engine.AcceptUnenforcedLimits = true;
         }
     }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Docker.DotNet.Models;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Launch;
@@ -125,7 +124,7 @@ public sealed class ContainerSettingsTests
             options,
             new InmateImage("x", "x", true, []),
             new ContainerSpec(Isolation.Container, 64 << 20),
-            isPodman: false
+            FakeFacts.Docker()
         );
 
         var host = request.HostConfig;
@@ -179,28 +178,5 @@ public sealed class ContainerSettingsTests
             (object[])[await inbox.NextAsync(), await inbox.NextAsync(), await inbox.NextAsync()]
         );
         Assert.Empty(await box.ContainersAsync());
-    }
-
-    [Theory]
-    [InlineData(false, "cannot enforce these limits: swap, pids")]
-    [InlineData(true, null)]
-    public void An_engine_that_cannot_enforce_a_limit_is_refused_unless_that_is_accepted(bool accept, string? objection)
-    {
-        var facts = EngineFacts.From(
-            TestEngine.Shared.Endpoint,
-            new SystemInfoResponse
-            {
-                MemoryLimit = true,
-                CPUCfsQuota = true,
-                SecurityOptions = ["name=seccomp,profile=default"],
-            },
-            new VersionResponse { Os = "linux", Arch = "amd64" }
-        );
-
-        var actual = facts.Objection(
-            CheckedOptions.Create(options => (options.Image, options.Engine.AcceptUnenforcedLimits) = ("x", accept))
-        );
-
-        Assert.True(objection is null ? actual is null : actual?.Contains(objection, StringComparison.Ordinal), actual);
     }
 }

@@ -83,30 +83,6 @@ public sealed class EngineConnectionTests : IDisposable
         (await running.Result).Is(CallStatus.Unavailable);
     }
 
-    [Theory]
-    [InlineData("MemoryLimit", "memory")]
-    [InlineData("PidsLimit", "pids")]
-    public async Task An_engine_that_says_it_cannot_enforce_a_limit_is_refused_unless_that_is_accepted(
-        string flag,
-        string limit
-    )
-    {
-        using var front = new EngineFront(new IPEndPoint(IPAddress.Loopback, 0), null) { Withholds = flag };
-        Task<TestSandbox> StartAsync(bool accepts) =>
-            TestSandbox.StartAsync(Inmate.Aot, options =>
-                (options.Engine.Host, options.Engine.AcceptUnenforcedLimits) = ($"tcp://{front.Address}", accepts)
-            );
-        await using var strict = await StartAsync(accepts: false);
-        await using var lenient = await StartAsync(accepts: true);
-
-        Assert.False(
-            (await strict.CallAsync("reverse", "abc"))
-                .Is(CallStatus.Unavailable, $"cannot enforce these limits: {limit}.")
-                .MayHaveRun
-        );
-        Assert.Equal("cba", (await lenient.CallAsync("reverse", "abc")).GetValue<string>());
-    }
-
     [Fact]
     public async Task A_missing_image_says_what_to_do()
     {

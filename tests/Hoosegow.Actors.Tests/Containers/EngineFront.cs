@@ -39,8 +39,22 @@ internal sealed class EngineFront : IDisposable
 
     public EndPoint Address => _listener.LocalEndPoint!;
 
-    /// <summary>A flag that the engine's answers then lack, as if it had said false.</summary>
-    public string? Withholds { get; init; }
+    public string Host => $"tcp://{Address}";
+
+    /// <summary>Texts to replace on the way to the engine.</summary>
+    public Edit[] RequestEdits { get; set; } = [];
+
+    /// <summary>Texts to replace on the way back.</summary>
+    public Edit[] AnswerEdits { get; set; } = [];
+
+    public Task AnswersWaitFor { get; set; } = Task.CompletedTask;
+
+    /// <summary>The start of what came first on each connection.</summary>
+    public ConcurrentQueue<string> Requests { get; } = new();
+
+    public ConcurrentQueue<string> Answers { get; } = new();
+
+    public static EngineFront OnLoopback() => new(new IPEndPoint(IPAddress.Loopback, 0), authority: null);
 
     public void CutConnections() => _connections.ToList().ForEach(connection => connection.Dispose());
 
@@ -57,20 +71,39 @@ internal sealed class EngineFront : IDisposable
         await engine.ConnectAsync(new UnixDomainSocketEndPoint(TestEngine.Shared.Endpoint.Address.LocalPath));
         await using var far = new NetworkStream(engine, true);
         _connections.Add(engine);
-        _ = near.CopyToAsync(far).ContinueWith(_ => engine.Shutdown(SocketShutdown.Send), TaskScheduler.Default);
+        _ = PassAsync(near, far, RequestEdits, Requests)
+            .ContinueWith(_ => engine.Shutdown(SocketShutdown.Send), TaskScheduler.Default);
+        await AnswersWaitFor;
+        await PassAsync(far, near, AnswerEdits, Answers);
+    }
+
+    private static async Task PassAsync(Stream from, Stream to, Edit[] edits, ConcurrentQueue<string> heads)
+    {
         var buffer = new byte[64 * 1024];
-        while (await far.ReadAsync(buffer) is > 0 and var count)
+        for (var isFirst = true; await from.ReadAsync(buffer) is > 0 and var count; isFirst = false)
         {
-            // A field under another name is ignored, and the answer keeps its length.
-            if (
-                Withholds is not null
-                && buffer.AsSpan(0, count).IndexOf(Encoding.UTF8.GetBytes($"\"{Withholds}\":true")) is >= 0 and var at
-            )
+            if (isFirst)
             {
-                buffer[at + 1] = (byte)'_';
+                heads.Enqueue(Encoding.ASCII.GetString(buffer, 0, Math.Min(count, 1024)));
             }
 
-            await near.WriteAsync(buffer.AsMemory(0, count));
+            Array.ForEach(edits, edit => edit.ApplyTo(buffer.AsSpan(0, count)));
+            await to.WriteAsync(buffer.AsMemory(0, count));
+        }
+    }
+
+    /// <summary>The two texts have the same length, so that a message keeps its own.</summary>
+    internal sealed record Edit(string From, string To)
+    {
+        /// <summary>Renames the JSON fields whose names start so. The reader then ignores them.</summary>
+        public static Edit Hide(string field) => new($"\"{field}", $"\"_{field[1..]}");
+
+        public void ApplyTo(Span<byte> bytes)
+        {
+            while (bytes.IndexOf(Encoding.UTF8.GetBytes(From)) is >= 0 and var at)
+            {
+                Encoding.UTF8.GetBytes(To).CopyTo(bytes.Slice(at, From.Length));
+            }
         }
     }
 }

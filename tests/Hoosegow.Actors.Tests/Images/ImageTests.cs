@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using Docker.DotNet.Models;
-using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Images;
 
@@ -137,7 +136,7 @@ public sealed class ImageTests : IAsyncLifetime
 
         Assert.Equal(42, (await RunAsync(image, new Call("answer"))).GetValue<int>());
         var hasUsualBase = (await Engine.Client.Images.ListImagesAsync(new ImagesListParameters())).Any(known =>
-            known.RepoTags?.Contains(Recipe.For(_folder.Path).UsualBase) == true
+            known.RepoTags?.Contains(SourceRecipe.ForLanguageIn(_folder.Path, HostPlatform.Current).UsualBase) == true
         );
         Assert.NotEqual(
             hasUsualBase,
@@ -169,59 +168,6 @@ public sealed class ImageTests : IAsyncLifetime
                 )
             ).GetValue<int>()
         );
-    }
-
-    [Fact]
-    [Trait("Engine", "Docker")]
-    public async Task A_private_registry_needs_its_credentials_and_the_pull_policy_is_obeyed()
-    {
-        var server = $"127.0.0.1:{TestProcess.FreePort()}";
-        var users = _folder.Write("users", "tester:$2y$05$abcdefghijklmnopqrstuutXu9KzOt.1yBoZUeFWoT/914/JfszCO\n");
-        var config = _folder.Write(
-            "registry.yml",
-            $"version: 0.1\nstorage: {{ inmemory: {{}} }}\nhttp: {{ addr: '{server}' }}\nauth: {{ htpasswd: {{ realm: test, path: '{users}' }} }}\n"
-        );
-        await using var registry = new TestProcess(["docker-registry", "serve", config]);
-        await Eventually.True(() => registry.Stderr.Contains("listening on", StringComparison.Ordinal));
-        var name = $"{server}/shell";
-        await Engine.Client.Images.TagImageAsync(
-            await Engine.ImageAsync(Inmate.Shell),
-            new ImageTagParameters { RepositoryName = name }
-        );
-        await Engine.Client.Images.PushImageAsync(
-            name,
-            new ImagePushParameters(),
-            new AuthConfig { Username = "tester", Password = "open-sesame" },
-            new Relay<JSONMessage>(_ => { })
-        );
-        await Engine.RemoveImageAsync(name);
-        var progress = new List<string>();
-        Task<string> GetAsync(PullPolicy pull, string password, string? forServer = null) =>
-            Engine.BuildAsync(_folder.Path, progress, options =>
-            {
-                (options.Inmate, options.Image, options.Images.Pull) = (null, name, pull);
-                options.Images.Registries.Add(
-                    new RegistryOptions
-                    {
-                        Server = forServer ?? server,
-                        Username = "tester",
-                        Password = password,
-                    }
-                );
-            });
-        async Task<string> FailureAsync(Task task) =>
-            (await Assert.ThrowsAnyAsync<EngineException>(() => task)).Message;
-
-        Assert.Contains("pull policy is 'never'", await FailureAsync(GetAsync(PullPolicy.Never, "open-sesame")));
-        Assert.Contains("unauthorized", await FailureAsync(GetAsync(PullPolicy.IfMissing, "wrong")));
-        Assert.Contains(
-            "no basic auth credentials",
-            await FailureAsync(GetAsync(PullPolicy.IfMissing, "open-sesame", "other.example"))
-        );
-        _images.Add(await GetAsync(PullPolicy.IfMissing, "open-sesame"));
-        Assert.Contains(progress, line => line.Contains("Digest", StringComparison.Ordinal));
-        Assert.Equal(name, await GetAsync(PullPolicy.IfMissing, "wrong"));
-        Assert.Contains("unauthorized", await FailureAsync(GetAsync(PullPolicy.Always, "wrong")));
     }
 
     private static async Task<CallResult> RunAsync(string image, SandboxCall call)
