@@ -25,7 +25,7 @@ public sealed class EngineOptions
     public TimeSpan Timeout { get; set; }
 
     /// <summary>
-    /// Runs calls even on an engine that says it cannot enforce the memory, swap, CPU or pids limit, or seccomp.
+    /// Runs calls even on an engine that does not enforce the memory, swap, CPU or pids limit, or seccomp.
     /// </summary>
     public bool AcceptUnenforcedLimits { get; set; }
 }

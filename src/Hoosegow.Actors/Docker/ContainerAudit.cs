@@ -44,7 +44,7 @@ internal sealed class ContainerAudit(CreateContainerParameters request, Containe
         }
     }
 
-    /// <summary>Podman's Docker-like answer calls every runtime "oci", and lists capabilities as a difference.</summary>
+    /// <summary>Podman's Docker-like answer calls every runtime "oci", and lacks the capabilities.</summary>
     private static void Translate(JsonElement podman, ContainerInspectResponse created)
     {
         var bounding = podman.GetProperty("BoundingCaps").Deserialize<string[]>();

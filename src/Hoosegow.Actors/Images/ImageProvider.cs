@@ -3,7 +3,7 @@ using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Images;
 
-/// <summary>Gets a sandbox its image: by name, or from an inmate's folder under a tag that hashes its content.</summary>
+/// <summary>Gets a sandbox its image: by name, or from an inmate's folder under a hash of its content.</summary>
 internal sealed class ImageProvider(
     IImageStore store,
     ImageOptions options,

@@ -44,7 +44,7 @@ internal sealed class ShellProbes(
         limits.Output = ByteSize.FromMebibytes(1);
     }
 
-    /// <summary>The sandbox compares its first container with the request, and refuses one that lacks anything.</summary>
+    /// <summary>The sandbox refuses a first container that lacks anything that it asked for.</summary>
     public async Task<Finding> StartAsync()
     {
         var result = await ShellAsync("true");
