@@ -9,9 +9,7 @@ using SampleHost;
 var builder = Host.CreateEmptyApplicationBuilder(null);
 builder.Services.AddAkka("demo", akka =>
     akka.AddHocon("akka { loglevel = error, stdout-loglevel = error }", HoconAddMode.Prepend)
-        .WithActors(
-            (system, _) => system.EventStream.Subscribe(system.ActorOf<BuildNotices>(), typeof(SandboxEvent))
-        )
+        .WithActors((system, _) => system.EventStream.Subscribe(system.ActorOf<BuildNotices>(), typeof(SandboxEvent)))
         .WithHoosegow(o => o.Inmate = "samples/csharp")
 );
 

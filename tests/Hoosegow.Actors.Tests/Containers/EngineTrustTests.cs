@@ -49,7 +49,7 @@ public sealed class EngineTrustTests : IDisposable
             options.Engine.AcceptUnenforcedLimits = true;
         });
 
-        var result = await box.CallAsync("any");
+        var result = await box.CallAsync(new CommandCall("true"));
 
         Assert.False(result.Is(CallStatus.Unavailable, "container: runtime.").MayHaveRun);
         Assert.Contains($"and not in '{other}'", result.Message);

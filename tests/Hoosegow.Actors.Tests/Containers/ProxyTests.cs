@@ -42,7 +42,8 @@ public sealed class ProxyTests(ProxyTests.Nginx proxy) : IClassFixture<ProxyTest
 
         var attaches = front.Requests.Where(request => request.Contains("/attach", StringComparison.Ordinal)).ToList();
         Assert.NotEmpty(attaches);
-        Assert.All(attaches, request => Assert.Contains("\r\nConnection: Upgrade\r\nUpgrade: tcp\r\n", request));
+        Assert.All(attaches, request => Assert.Contains("Connection: Upgrade", request.Split("\r\n")));
+        Assert.All(attaches, request => Assert.Contains("Upgrade: tcp", request.Split("\r\n")));
         Assert.Contains(front.Answers, IsUpgrade);
         Assert.All(front.Requests, request => Assert.DoesNotMatch(@"^\w+ /v1\.", request));
     }
