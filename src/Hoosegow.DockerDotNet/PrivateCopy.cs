@@ -34,6 +34,7 @@ public sealed class PrivateCopy : Microsoft.Build.Utilities.Task
         Rename(module);
         HideFromAllButFriends(module);
         LeaveConnectionHeaderToCaller(module);
+        EndHeaderLinesAsHttpDoes(module);
 
         module.Write(Copy, new WriterParameters { DeterministicMvid = true });
         return true;
@@ -68,8 +69,8 @@ public sealed class PrivateCopy : Microsoft.Build.Utilities.Task
     }
 
     /// <summary>
-    /// The one change of behaviour. The original adds "Connection: close" to every request, after the last point at
-    /// which a caller can step in. An attach has to say "Connection: Upgrade" alone, as the docker command does.
+    /// The original adds "Connection: close" to every request, after the last point at which a caller can step in. An
+    /// attach has to say "Connection: Upgrade" alone, as the docker command does.
     /// </summary>
     private static void LeaveConnectionHeaderToCaller(ModuleDefinition module)
     {
@@ -84,6 +85,21 @@ public sealed class PrivateCopy : Microsoft.Build.Utilities.Task
         call.OpCode = OpCodes.Pop;
         call.Operand = null;
         body.GetILProcessor().InsertAfter(call, Instruction.Create(OpCodes.Pop));
+    }
+
+    /// <summary>The original ends them as the host's system does, and HTTP lets a proxy refuse that.</summary>
+    private static void EndHeaderLinesAsHttpDoes(ModuleDefinition module)
+    {
+        var text = module.TypeSystem.String;
+        var replaceLineEndings = new MethodReference("ReplaceLineEndings", text, text) { HasThis = true };
+        replaceLineEndings.Parameters.Add(new ParameterDefinition(text));
+
+        var connection = module.GetType("Microsoft.Net.Http.Client.HttpConnection");
+        var body = connection.Methods.Single(method => method.Name == "SerializeRequest").Body;
+        var exit = body.Instructions.Single(instruction => instruction.OpCode == OpCodes.Ret);
+        var code = body.GetILProcessor();
+        code.InsertBefore(exit, Instruction.Create(OpCodes.Ldstr, "\r\n"));
+        code.InsertBefore(exit, Instruction.Create(OpCodes.Callvirt, replaceLineEndings));
     }
 
     private static bool SetsConnectionClose(Instruction instruction) =>
