@@ -62,7 +62,9 @@ internal sealed class ExitWatch(DockerApi api, EngineFacts engine, string id)
         }
     }
 
-    private static bool HasEnded(ContainerState state) => !state.Running && state.Status != "stopping";
+    /// <summary>While Podman stops a container, it shows it as not running, with the exit code 0.</summary>
+    public static bool HasEnded(ContainerState state) =>
+        !state.Running && state.Status is "exited" or "stopped" or "removing" or "dead";
 
     /// <summary>
     /// To Podman a forced removal is a kill and then a removal, and it shows nothing of the second in between. On

@@ -139,6 +139,13 @@ public sealed class EngineEvidenceTests
         Assert.Equal(proved, string.Join(' ', LimitProbe.Judge(output, Defaults.Limits)));
 
     [Theory]
+    [InlineData("running", false)]
+    [InlineData("stopping", false)]
+    [InlineData("exited", true)]
+    public void An_exit_code_counts_only_once_the_status_says_so(string status, bool counts) =>
+        Assert.Equal(counts, ExitWatch.HasEnded(new() { Status = status, Running = false }));
+
+    [Theory]
     [InlineData("builtin", "no-new-privileges")]
     [InlineData("unconfined", "no-new-privileges seccomp=builtin")]
     public void An_engine_that_filters_system_calls_only_when_asked_is_asked(string profile, string asked)
