@@ -24,8 +24,11 @@ internal static class CallSoak
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
         {
-            (options.Isolation, options.Limits.Memory, options.Limits.Output) = (isolation, 64 << 20, 1 << 20);
-            (options.Pool.Warm, options.Pool.IdleTimeout) = (2, TimeSpan.FromSeconds(2));
+            options.Isolation = isolation;
+            options.Limits.Memory = ByteSize.FromMebibytes(64);
+            options.Limits.Output = ByteSize.FromMebibytes(1);
+            options.Pool.Warm = 2;
+            options.Pool.IdleTimeout = TimeSpan.FromSeconds(2);
         });
         var ledger = new Ledger();
         var subscriber = box.System.ActorOf(ActorFactory.Props(() => new Subscriber(ledger)));
@@ -63,58 +66,67 @@ internal static class CallSoak
         int hostileEvery
     )
     {
-        var calls = Parallel.ForAsync(
-            0,
-            count,
-            new ParallelOptions { MaxDegreeOfParallelism = 6 },
-            async (i, cancellation) =>
-            {
-                var (how, status) =
-                    i % hostileEvery == 0 ? Attacks[i / hostileEvery % Attacks.Length] : ("", CallStatus.Returned);
-                var call =
-                    how == ""
-                        ? new Call("tagged", $"<{i}>")
-                        : new Call("misbehave", how)
-                        {
-                            Timeout = how == "spin" ? TimeSpan.FromMilliseconds(100) : null,
-                        };
-                var entry = ledger.Open[call.Id] = new Entry(
-                    status == CallStatus.Cancelled ? () => box.Sandbox.Supervisor.Tell(new CancelCall(call.Id)) : null
-                );
-                box.Sandbox.Supervisor.Tell(new StreamCall(call), subscriber);
-                var result = await entry.Result.Task.WaitAsync(2 * Eventually.Patience, cancellation);
-                ledger.Statuses.AddOrUpdate(result.Status, 1, (_, n) => n + 1);
-                var fits =
-                    result.Status == status
-                    && (how != "" || (result.GetValue<string>() == $"<{i}>" && entry.Stdout == $"out <{i}>"));
-                if (!fits && !(result.Status == CallStatus.Crashed && ledger.Killed.ContainsKey(entry.Container)))
-                {
-                    Interlocked.Increment(ref ledger.Wrong);
-                    Console.WriteLine(
-                        $"   Expected {status} with its own output, got {result.Status}: {result.Message}"
-                    );
-                }
-            }
-        );
-
+        var callers = new ParallelOptions { MaxDegreeOfParallelism = 6 };
+        var calls = Parallel.ForAsync(0, count, callers, async (number, _) =>
+        {
+            var isHostile = number % hostileEvery == 0;
+            var trial = isHostile ? Hostile(number / hostileEvery) : Harmless(number);
+            await RunTrialAsync(box, ledger, subscriber, trial);
+        });
         while (await Task.WhenAny(calls, Task.Delay(Random.Shared.Next(500, 2500))) != calls)
         {
-            foreach (
-                var victim in (await box.ContainersAsync())
-                    .Where(container => container.State == "running")
-                    .Shuffle()
-                    .Take(1)
-            )
-            {
-                (ledger.Killed[victim.ID], ledger.Kills) = (true, ledger.Kills + 1);
-                await TestEngine
-                    .Shared.Client.Containers.KillContainerAsync(victim.ID, new ContainerKillParameters())
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
+            await KillOneAsync(box, ledger);
         }
 
         await calls;
         ledger.Killed.Clear();
+    }
+
+    private static Trial Harmless(int number)
+    {
+        var tag = $"<{number}>";
+        return new Trial(new Call("tagged", tag), CallStatus.Returned, tag);
+    }
+
+    private static Trial Hostile(int turn)
+    {
+        var (how, status) = Attacks[turn % Attacks.Length];
+        TimeSpan? timeout = status == CallStatus.TimedOut ? TimeSpan.FromMilliseconds(100) : null;
+        return new Trial(new Call("misbehave", how) { Timeout = timeout }, status);
+    }
+
+    private static async Task RunTrialAsync(TestSandbox box, Ledger ledger, IActorRef subscriber, Trial trial)
+    {
+        var supervisor = box.Sandbox.Supervisor;
+        var cancelsOnOutput = trial.Expected == CallStatus.Cancelled;
+        var entry = new Entry(onOutput: cancelsOnOutput ? () => supervisor.Tell(new CancelCall(trial.Call.Id)) : null);
+        ledger.Open[trial.Call.Id] = entry;
+        supervisor.Tell(new StreamCall(trial.Call), subscriber);
+
+        var result = await entry.Result.Task.WaitAsync(2 * Eventually.Patience);
+        ledger.Statuses.AddOrUpdate(result.Status, 1, (_, seen) => seen + 1);
+        var wasKilled = result.Status == CallStatus.Crashed && ledger.Killed.ContainsKey(entry.Container);
+        if (!trial.IsMetBy(result, entry.Stdout) && !wasKilled)
+        {
+            Interlocked.Increment(ref ledger.Wrong);
+            Console.WriteLine(
+                $"   Expected {trial.Expected} with its own output, got {result.Status}: {result.Message}"
+            );
+        }
+    }
+
+    private static async Task KillOneAsync(TestSandbox box, Ledger ledger)
+    {
+        var running = (await box.ContainersAsync()).Where(container => container.State == "running");
+        if (running.Shuffle().FirstOrDefault() is not { } victim)
+        {
+            return;
+        }
+
+        ledger.Killed[victim.ID] = true;
+        ledger.Kills++;
+        var killing = TestEngine.Shared.Client.Containers.KillContainerAsync(victim.ID, new ContainerKillParameters());
+        await killing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private static async Task<Footprint> SettleAsync(TestSandbox box)
@@ -133,6 +145,20 @@ internal static class CallSoak
             ((ActorRefWithCell)box.Sandbox.Supervisor).Children.Count(),
             containers
         );
+    }
+
+    /// <summary>A call and how it must end. A harmless one must also return and print its tag.</summary>
+    private sealed record Trial(Call Call, CallStatus Expected, string? Tag = null)
+    {
+        public bool IsMetBy(CallResult result, string stdout)
+        {
+            if (result.Status != Expected)
+            {
+                return false;
+            }
+
+            return Tag is null || (result.GetValue<string>() == Tag && stdout == $"out {Tag}");
+        }
     }
 
     private sealed record Footprint(long HeapKiB, int Descriptors, int Actors, int Containers);

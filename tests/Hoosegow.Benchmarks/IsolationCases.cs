@@ -4,139 +4,166 @@ namespace Hoosegow.Benchmarks;
 internal static class IsolationCases
 {
     private const int Callers = 4;
+    private const int SustainedCalls = 40;
+    private const int SustainedRounds = 2;
 
-    public static async Task ReverseAsync(Sandbox sandbox) =>
-        _ =
-            (await sandbox.CallAsync(new Call("reverse", "foobar"))).GetValue<string>() == "raboof"
-                ? 0
-                : throw new InvalidOperationException("The answer is wrong.");
+    private static readonly Subject Jit = new(Inmate.CSharpSample, "JIT C#");
+    private static readonly Subject Aot = new(Inmate.Aot, "Native AOT C#");
+    private static readonly Subject Python = new(Inmate.PythonSample, "Python");
+
+    public static async Task ReverseAsync(Sandbox sandbox)
+    {
+        var result = await sandbox.CallAsync(new Call("reverse", "foobar"));
+        if (result.GetValue<string>() != "raboof")
+        {
+            throw new InvalidOperationException("The answer is wrong.");
+        }
+    }
 
     public static async Task ContainerAsync(Report report)
     {
-        var jit = await TestEngine.Shared.ImageAsync(Inmate.CSharpSample);
-        var (ours, theirs) = (new Samples(), new Samples());
-        await using (var box = await TestSandbox.StartAsync(Inmate.CSharpSample, options => options.Pool.Warm = 2))
-        {
-            for (var round = -3; round < 30; round++)
-            {
-                // Warm means that calls come slowly enough for the pool to refill, and for its runners to settle.
-                await Eventually.True(async () => await box.Sandbox.GetStatusAsync() is { Idle: 2, Removing: 0 });
-                await Task.Delay(500);
-                await (round < 0 ? new Samples() : theirs).TimeAsync(() => Baselines.DockerRunAsync(jit));
-                await Task.Delay(100);
-                await (round < 0 ? new Samples() : ours).TimeAsync(() => ReverseAsync(box.Sandbox));
-            }
-        }
+        await WarmContainerAsync(report);
+        await SustainedContainersAsync(report, Aot);
+        await SustainedContainersAsync(report, Python);
+        await SustainedContainersAsync(report, Jit);
+    }
+
+    public static async Task ProcessAsync(Report report)
+    {
+        await ProcessAsync(report, Python, calls: 1500, leastSpeedUp: 50);
+        await ProcessAsync(report, Aot, calls: 1500, leastSpeedUp: 25);
+        await ProcessAsync(report, Jit, calls: 60, leastSpeedUp: null);
+    }
+
+    public static async Task SharedAsync(Report report)
+    {
+        await SharedAsync(report, Jit);
+        await SharedAsync(report, Aot);
+        await SharedAsync(report, Python);
+    }
+
+    private static async Task WarmContainerAsync(Report report)
+    {
+        var image = await TestEngine.Shared.ImageAsync(Jit.Inmate);
+        await using var box = await TestSandbox.StartAsync(Jit.Inmate, options => options.Pool.Warm = 2);
+        await TakeTurnsAsync(rounds: 3);
+        var (ours, theirs) = await TakeTurnsAsync(rounds: 30);
 
         report.Latency("docker run --rm -i, JIT C#", theirs, isOurs: false);
         report.Latency("container, pool warm, JIT C#", ours, isOurs: true);
         report.Target("docker run / container, median", theirs.Median / ours.Median, atLeast: 100);
 
-        foreach (
-            var (inmate, name) in new[]
-            {
-                (Inmate.Aot, "Native AOT C#"),
-                (Inmate.PythonSample, "Python"),
-                (Inmate.CSharpSample, "JIT C#"),
-            }
-        )
+        async Task<(Samples Ours, Samples Theirs)> TakeTurnsAsync(int rounds)
         {
-            var image = await TestEngine.Shared.ImageAsync(inmate);
-            var (bare, sustained) = (0.0, 0.0);
-            for (var round = 0; round < 2; round++)
+            var sandbox = new Samples();
+            var dockerRun = new Samples();
+            for (var round = 0; round < rounds; round++)
             {
-                bare +=
-                    await Samples.RateAsync(Callers, 40, () =>
-                        Baselines.WithContainerAsync(image, null, _ => Task.CompletedTask)
-                    ) / 2;
-
-                // From an empty pool to the last removal, so that no container's cost falls outside the time.
-                await using var box = await TestSandbox.StartAsync(inmate);
-                await Eventually.True(async () => (await box.Sandbox.GetStatusAsync()).Problem is null);
-                sustained += 40 * await Samples.RateAsync(1, 1, async () =>
-                    {
-                        await Samples.RateAsync(2 * Callers, 40, () => ReverseAsync(box.Sandbox));
-                        await box.Sandbox.StopAsync();
-                    }) / 2;
+                // Warm means that calls come slowly enough for the pool to refill, and for its runners to settle.
+                await Eventually.True(async () => await box.Sandbox.GetStatusAsync() is { Idle: 2, Removing: 0 });
+                await Task.Delay(500);
+                await dockerRun.TimeAsync(() => Baselines.DockerRunAsync(image));
+                await Task.Delay(100);
+                await sandbox.TimeAsync(() => ReverseAsync(box.Sandbox));
             }
 
-            Report.Line($"sustained, {name}", $"container {sustained:0.00} a second, bare loop {bare:0.00}");
-            report.Target($"container / bare loop, {name}", sustained / bare, atLeast: 0.9);
+            return (sandbox, dockerRun);
         }
     }
 
-    public static async Task ProcessAsync(Report report)
+    private static async Task SustainedContainersAsync(Report report, Subject subject)
     {
-        foreach (
-            var (inmate, name, target) in new[]
-            {
-                (Inmate.PythonSample, "Python", 50),
-                (Inmate.Aot, "Native AOT C#", 25),
-                (Inmate.CSharpSample, "JIT C#", 0),
-            }
-        )
+        var image = await TestEngine.Shared.ImageAsync(subject.Inmate);
+        var bareRates = new List<double>();
+        var ourRates = new List<double>();
+        for (var round = 0; round < SustainedRounds; round++)
         {
-            var image = await TestEngine.Shared.ImageAsync(inmate);
-            var docker = await Samples.RateAsync(Callers, 24, () => Baselines.DockerRunAsync(image));
-            await using var box = await TestSandbox.StartAsync(inmate, options =>
-                (options.Isolation, options.Pool.Warm, options.Pool.MaxConcurrentCalls) = (
-                    Isolation.Process,
-                    Callers,
-                    Callers
-                )
-            );
+            bareRates.Add(await Samples.RateAsync(Callers, SustainedCalls, StartAndRemoveAsync));
+            ourRates.Add(await ContainerRateAsync(subject.Inmate));
+        }
+
+        var bare = bareRates.Average();
+        var ours = ourRates.Average();
+        Report.Line($"sustained, {subject.Name}", $"container {ours:0.00} a second, bare loop {bare:0.00}");
+        report.Target($"container / bare loop, {subject.Name}", ours / bare, atLeast: 0.9);
+
+        Task StartAndRemoveAsync() => Baselines.WithContainerAsync(image, command: null, _ => Task.CompletedTask);
+    }
+
+    /// <summary>From an empty pool to the last removal, so that no container's cost falls outside the time.</summary>
+    private static async Task<double> ContainerRateAsync(Inmate inmate)
+    {
+        await using var box = await TestSandbox.StartAsync(inmate);
+        await Eventually.True(async () => (await box.Sandbox.GetStatusAsync()).Problem is null);
+
+        var clock = System.Diagnostics.Stopwatch.StartNew();
+        await Samples.RateAsync(2 * Callers, SustainedCalls, () => ReverseAsync(box.Sandbox));
+        await box.Sandbox.StopAsync();
+        return SustainedCalls / clock.Elapsed.TotalSeconds;
+    }
+
+    private static async Task ProcessAsync(Report report, Subject subject, int calls, int? leastSpeedUp)
+    {
+        var image = await TestEngine.Shared.ImageAsync(subject.Inmate);
+        var docker = await Samples.RateAsync(Callers, count: 24, () => Baselines.DockerRunAsync(image));
+        await using var box = await TestSandbox.StartAsync(subject.Inmate, options =>
+        {
+            options.Isolation = Isolation.Process;
+            options.Pool.Warm = Callers;
+            options.Pool.MaxConcurrentCalls = Callers;
+        });
+        await box.WaitForIdleAsync(Callers);
+
+        var warmUpCalls = calls / 4;
+        await Samples.RateAsync(Callers, warmUpCalls, () => ReverseAsync(box.Sandbox));
+        var ours = await Samples.RateAsync(Callers, calls, () => ReverseAsync(box.Sandbox));
+        var latency = new Samples();
+        while (latency.Count < Math.Min(calls / 2, 200))
+        {
             await box.WaitForIdleAsync(Callers);
-            var count = target == 0 ? 60 : 1500;
-            await Samples.RateAsync(Callers, count / 4, () => ReverseAsync(box.Sandbox));
-            var ours = await Samples.RateAsync(Callers, count, () => ReverseAsync(box.Sandbox));
-            var latency = new Samples();
-            while (latency.Count < Math.Min(count / 2, 200))
-            {
-                await box.WaitForIdleAsync(Callers);
-                await latency.TimeAsync(() => ReverseAsync(box.Sandbox));
-            }
-
-            report.Latency($"process, pool warm, {name}", latency, isOurs: true);
-            Report.Line($"sustained, {name}", $"process {ours:0.0} a second, docker run {docker:0.00}");
-            if (target > 0)
-            {
-                report.Target($"process / docker run, {name}", ours / docker, atLeast: target);
-            }
+            await latency.TimeAsync(() => ReverseAsync(box.Sandbox));
         }
-    }
 
-    public static async Task SharedAsync(Report report)
-    {
-        foreach (
-            var (inmate, name) in new[]
-            {
-                (Inmate.CSharpSample, "JIT C#"),
-                (Inmate.Aot, "Native AOT C#"),
-                (Inmate.PythonSample, "Python"),
-            }
-        )
+        report.Latency($"process, pool warm, {subject.Name}", latency, isOurs: true);
+        Report.Line($"sustained, {subject.Name}", $"process {ours:0.0} a second, docker run {docker:0.00}");
+        if (leastSpeedUp is not null)
         {
-            await using var box = await TestSandbox.StartAsync(inmate, options =>
-                (options.Isolation, options.Pool.MaxCallsPerContainer) = (Isolation.Shared, int.MaxValue)
-            );
-            await Baselines.WithContainerAsync(await TestEngine.Shared.ImageAsync(inmate), ["cat"], async cat =>
-            {
-                var (message, buffer) = (new byte[48], new byte[1024]);
-                var times = await Samples.CompareAsync(
-                    10,
-                    10,
-                    1000,
-                    () => ReverseAsync(box.Sandbox),
-                    async () =>
-                    {
-                        await cat.WriteAsync(message, 0, message.Length, default);
-                        await Baselines.ReadAsync(cat, buffer, message.Length);
-                    }
-                );
-                report.Latency($"shared, {name}", times[0], isOurs: true);
-                report.Latency("attach round trip to cat", times[1], inmate == Inmate.Aot ? false : null);
-                report.Target($"shared / cat, median, {name}", times[0].Median / times[1].Median, atMost: 2.5);
-            });
+            report.Target($"process / docker run, {subject.Name}", ours / docker, atLeast: leastSpeedUp);
         }
     }
+
+    private static async Task SharedAsync(Report report, Subject subject)
+    {
+        await using var box = await TestSandbox.StartAsync(subject.Inmate, options =>
+        {
+            options.Isolation = Isolation.Shared;
+            options.Pool.MaxCallsPerContainer = int.MaxValue;
+        });
+        var image = await TestEngine.Shared.ImageAsync(subject.Inmate);
+        await Baselines.WithContainerAsync(image, ["cat"], async cat =>
+        {
+            var message = new byte[48];
+            var buffer = new byte[1024];
+            var times = await Samples.CompareAsync(
+                warmUp: 10,
+                rounds: 10,
+                perRound: 1000,
+                () => ReverseAsync(box.Sandbox),
+                EchoAsync
+            );
+
+            // The baseline is the same for every inmate, so the chart shows it once.
+            report.Latency($"shared, {subject.Name}", times[0], isOurs: true);
+            report.Latency("attach round trip to cat", times[1], isOurs: subject == Aot ? false : null);
+            report.Target($"shared / cat, median, {subject.Name}", times[0].Median / times[1].Median, atMost: 2.5);
+
+            async Task EchoAsync()
+            {
+                await cat.WriteAsync(message, 0, message.Length, default);
+                await Baselines.ReadAsync(cat, buffer, message.Length);
+            }
+        });
+    }
+
+    private sealed record Subject(Inmate Inmate, string Name);
 }

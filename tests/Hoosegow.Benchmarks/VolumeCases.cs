@@ -18,9 +18,9 @@ internal static class VolumeCases
                 {
                     var buffer = new byte[64 * 1024];
                     var times = await Samples.CompareAsync(
-                        1,
-                        5,
-                        1,
+                        warmUp: 1,
+                        rounds: 5,
+                        perRound: 1,
                         () => StreamAsync(box.Sandbox, Size),
                         () => Baselines.ReadAsync(zeros, buffer, (long)Size * Mebibyte)
                     );
@@ -46,7 +46,8 @@ internal static class VolumeCases
         );
         await CompareAsync("output, 500 MiB / 50 MiB", 50, size => StreamAsync(box.Sandbox, size));
 
-        var (small, large) = (await PeakHeapAsync(100), await PeakHeapAsync(1000));
+        var small = await PeakHeapAsync(100);
+        var large = await PeakHeapAsync(1000);
         Report.Line(
             "live heap while streaming",
             $"{small / (double)Mebibyte:0.0} MiB for 100 MiB, {large / (double)Mebibyte:0.0} MiB for 1,000 MiB"
@@ -55,7 +56,13 @@ internal static class VolumeCases
 
         async Task CompareAsync(string name, int size, Func<int, Task> run)
         {
-            var times = await Samples.CompareAsync(1, 5, 1, () => run(size), () => run(10 * size));
+            var times = await Samples.CompareAsync(
+                warmUp: 1,
+                rounds: 5,
+                perRound: 1,
+                () => run(size),
+                () => run(10 * size)
+            );
             Report.Line(name, $"{times[1].Median:0} ms / {times[0].Median:0} ms");
             report.Target($"{name}, time", times[1].Median / times[0].Median, atMost: 12);
         }
@@ -63,11 +70,8 @@ internal static class VolumeCases
         async Task<long> PeakHeapAsync(int mebibytes)
         {
             var peak = 0L;
-            for (
-                var streaming = StreamAsync(box.Sandbox, mebibytes);
-                await Task.WhenAny(streaming, Task.Delay(50)) != streaming;
-
-            )
+            var streaming = StreamAsync(box.Sandbox, mebibytes);
+            while (await Task.WhenAny(streaming, Task.Delay(50)) != streaming)
             {
                 peak = Math.Max(peak, GC.GetTotalMemory(forceFullCollection: true));
             }
@@ -78,12 +82,12 @@ internal static class VolumeCases
 
     private static Task<TestSandbox> StartAsync(Inmate inmate) => TestSandbox.StartAsync(inmate, options =>
         {
-            (options.Isolation, options.Limits.Output, options.Limits.Timeout) = (Isolation.Shared, null, null);
-            (options.Pool.MaxConcurrentCalls, options.Pool.MaxQueuedCalls, options.Pool.MaxCallsPerContainer) = (
-                2,
-                100_000,
-                int.MaxValue
-            );
+            options.Isolation = Isolation.Shared;
+            options.Limits.Output = null;
+            options.Limits.Timeout = null;
+            options.Pool.MaxConcurrentCalls = 2;
+            options.Pool.MaxQueuedCalls = 100_000;
+            options.Pool.MaxCallsPerContainer = int.MaxValue;
         });
 
     private static async Task StreamAsync(Sandbox sandbox, int mebibytes)
