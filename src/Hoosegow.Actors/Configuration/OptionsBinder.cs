@@ -10,8 +10,6 @@ namespace Hoosegow.Actors.Configuration;
 /// </summary>
 internal sealed class OptionsBinder(Problems problems, string? baseFolder = null)
 {
-    public static string KeyOf(string name) => SettingName.Of(name);
-
     public void Bind(object target, JsonNode? settings, string path = "")
     {
         var options = target.GetType().GetProperties();

@@ -16,7 +16,7 @@ internal static class Startup
             return Sandbox.DefaultName;
         }
 
-        var key = OptionsBinder.KeyOf(typeof(TKey).Name);
+        var key = SettingName.Of(typeof(TKey).Name);
         var safeKey = string.Concat(key.Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'));
         return $"{Sandbox.DefaultName}-{safeKey}";
     }
