@@ -10,6 +10,7 @@ using Hoosegow.Actors.Launch;
 namespace Hoosegow.Actors.Cluster.Tests;
 
 /// <summary>Real remoting between actor systems in this process, with fake engines.</summary>
+[Trait("Suite", "Full")]
 public sealed class MembershipTests
 {
     private readonly int _seed = TestProcess.FreePort();

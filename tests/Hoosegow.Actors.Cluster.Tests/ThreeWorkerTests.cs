@@ -4,6 +4,7 @@ using Hoosegow.Actors.Docker;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting)
     : IClassFixture<ThreeWorkerTests.Setting>,
         IAsyncLifetime

@@ -4,6 +4,7 @@ using System.Text.Json;
 namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>Real node processes, a real engine, and SIGKILL.</summary>
+[Trait("Suite", "Full")]
 public sealed class CrashTests : IDisposable
 {
     // Cannot end before the test says so, however far apart the jobs start.

@@ -5,6 +5,7 @@ using Hoosegow.Actors.Engines;
 namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>How jobs behave, on each real database, with a fake engine whose containers the test plays.</summary>
+[Trait("Suite", "Full")]
 public abstract class JobSuite : IAsyncLifetime
 {
     private readonly List<TestHost> _hosts = [];

@@ -4,6 +4,7 @@ using static Hoosegow.Testing.TestProcess;
 
 namespace Hoosegow.Cli.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class CommandLineTests
 {
     private static Task<string> Python => TestEngine.Shared.ImageAsync(Inmate.Python);

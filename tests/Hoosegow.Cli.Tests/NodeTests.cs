@@ -4,6 +4,7 @@ using static Hoosegow.Testing.TestProcess;
 
 namespace Hoosegow.Cli.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTests.Running>
 {
     private const string Reverse = """{"method":"reverse","args":["foobar"]}""";

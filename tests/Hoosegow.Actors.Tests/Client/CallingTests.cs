@@ -7,6 +7,7 @@ using Hoosegow.Actors.Docker;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class CallingTests
 {
     [Theory]

@@ -2,6 +2,7 @@ using Docker.DotNet.Models;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class LeaseTests : IAsyncLifetime
 {
     private TestSandbox _box = null!;

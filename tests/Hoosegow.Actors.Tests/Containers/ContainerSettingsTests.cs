@@ -6,6 +6,7 @@ using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class ContainerSettingsTests
 {
     [Fact]

@@ -7,6 +7,7 @@ using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class EngineConnectionTests : IDisposable
 {
     private readonly TempFolder _folder = new();

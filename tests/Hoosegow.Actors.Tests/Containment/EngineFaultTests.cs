@@ -1,6 +1,7 @@
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Engine", "Docker")]
+[Trait("Suite", "Full")]
 public sealed class EngineFaultTests
 {
     [Fact]

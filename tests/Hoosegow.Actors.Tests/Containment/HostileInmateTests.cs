@@ -6,6 +6,7 @@ using Hoosegow.Actors.Sessions;
 namespace Hoosegow.Actors.Tests;
 
 /// <summary>Each attack runs beside a lease, whose process must live through all of them.</summary>
+[Trait("Suite", "Full")]
 public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
 {
     private static readonly TimeSpan Short = TimeSpan.FromMilliseconds(700);

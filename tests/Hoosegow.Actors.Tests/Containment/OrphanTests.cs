@@ -5,6 +5,7 @@ using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class OrphanTests
 {
     private static readonly TestEngine Engine = TestEngine.Shared;

@@ -2,6 +2,7 @@ using System.Text;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class ProcessIsolationTests
 {
     private static readonly string[] Wiped = ["file", "shm_file", "mqueue", "process", "signals"];

@@ -3,6 +3,7 @@ using Docker.DotNet.Models;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class RecoveryTests
 {
     private static readonly ContainerRemoveParameters Force = new() { Force = true };

@@ -6,6 +6,7 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class HostingTests
 {
     [Fact]

@@ -5,6 +5,7 @@ using Hoosegow.Actors.Images;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class ImageTests : IAsyncLifetime
 {
     private static readonly TestEngine Engine = TestEngine.Shared;

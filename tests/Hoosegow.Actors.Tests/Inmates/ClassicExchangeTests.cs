@@ -2,6 +2,7 @@ using static Hoosegow.Testing.Expect;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class ClassicExchangeTests
 {
     [Theory]

@@ -2,6 +2,7 @@ using System.IO.Pipelines;
 
 namespace Hoosegow.Actors.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class CommandTests : IAsyncLifetime
 {
     private TestSandbox _box = null!;

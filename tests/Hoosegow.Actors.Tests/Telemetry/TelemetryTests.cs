@@ -106,6 +106,7 @@ public sealed class TelemetryTests : ActorSpec
     }
 
     [Fact]
+    [Trait("Suite", "Full")]
     public async Task Development_mode_is_logged_as_unsandboxed()
     {
         var log = new Mailbox(Sys);
