@@ -48,7 +48,7 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
     public async Task A_declined_call_goes_back_to_the_gateway_and_news_of_the_old_worker_is_then_ignored()
     {
         await BeginAsync(new Call("any") { SafeToRepeat = true });
-        _session.Tell(new WorkerLost(1, "gone"));
+        _session.Tell(new WorkerLost(1, new Reason.Unavailable("gone")));
         await _gateway.FishForMessageAsync(message => message is PlaceAgain { HasRun: true });
         _session.Tell(new Placed(_gateway, 2));
         _session.Tell(new Declined(2));
@@ -70,12 +70,12 @@ public sealed class RemoteSessionSpec() : TestKit("akka.loglevel = off\nakka.tes
         (await first.ExpectMsgAsync<CallResult>()).Is(CallStatus.Returned);
         await _gateway.ExpectMsgAsync<SessionIdle>();
 
-        _session.Tell(new CancelSession(new Reason.Cancelled()));
+        _session.Tell(new EndCall(new Reason.Cancelled()));
         _session.Tell(new Placed(_gateway, 2));
         _session.Tell(Requester.From(new Call("second"), TestActor, null));
         await first.GracefulStop(RemainingOrDefault);
         _session.Tell(_fromWorker[2]);
-        _session.Tell(new CancelSession(new Reason.Rejected("its own end")));
+        _session.Tell(new EndCall(new Reason.Rejected("its own end")));
 
         Assert.False((await ExpectMsgAsync<CallResult>()).Is(CallStatus.Rejected, "its own end").MayHaveRun);
     }

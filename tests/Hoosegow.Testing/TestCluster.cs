@@ -27,7 +27,12 @@ internal sealed class TestCluster : IAsyncDisposable
         _folder.Write(
             "node.conf",
             $$"""
-            hoosegow { image = "{{image}}", isolation = shared, limits { timeout = unlimited, output = unlimited }, pool { warm = 1, max-concurrent-calls = {{Places}} } }
+            hoosegow {
+              image = "{{image}}"
+              isolation = shared
+              limits { timeout = unlimited, output = unlimited }
+              pool { warm = 1, max-concurrent-calls = {{Places}} }
+            }
             {{TestNode.FastCluster}}
             """
         );
@@ -68,10 +73,9 @@ internal sealed class TestCluster : IAsyncDisposable
         }
         catch (TimeoutException e)
         {
-            throw new TimeoutException(
-                $"The cluster did not become whole: {string.Join(", ", cluster.State.Members)}\n{string.Join('\n', Workers.Select(worker => worker.Process))}",
-                e
-            );
+            var members = string.Join(", ", cluster.State.Members);
+            var logs = string.Join('\n', Workers.Select(worker => worker.Process));
+            throw new TimeoutException($"The cluster did not become whole: {members}\n{logs}", e);
         }
     }
 

@@ -1,7 +1,5 @@
-using Akka;
 using Akka.Actor;
 using Akka.Cluster;
-using Akka.Event;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
@@ -12,365 +10,250 @@ using Hoosegow.Actors.Supervision;
 namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>
-/// Stands in for a supervisor on a node that makes calls. It polls the workers for room, queues calls until one has
-/// some, and gives each a <see cref="RemoteSession"/>. It reads no output. When the cluster reports a worker
-/// unreachable, the sessions that it had are told.
+/// Stands in for a supervisor on a node that makes calls. It gives each call a <see cref="RemoteSession"/>, and queues
+/// it until a worker has room. It reads no output. When the cluster reports a worker unreachable, the sessions that it
+/// had are told.
 /// </summary>
-internal sealed class Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry)
-    : UntypedActor,
-        IWithTimers
+internal sealed class Gateway : UntypedActor, IWithTimers
 {
-    private static readonly TimeSpan Starving = TimeSpan.FromSeconds(1);
-
-    private readonly Akka.Cluster.Cluster _cluster = Akka.Cluster.Cluster.Get(Context.System);
-    private readonly Dictionary<Address, WorkerView> _workers = [];
-    private readonly Dictionary<IActorRef, Ticket> _tickets = [];
-    private readonly Dictionary<long, IActorRef> _links = [];
-    private readonly LinkedList<Ticket> _queue = [];
-    private readonly List<IActorRef> _awaitingDrain = [];
+    private readonly ClusterSandboxOptions _options;
+    private readonly Telemetry _telemetry;
+    private readonly WorkerRoster _workers;
+    private readonly Scout _scout;
+    private readonly CallLedger _calls = new();
+    private readonly Draining _draining = new();
     private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new RemoteSession()));
-    private bool _isDraining;
 
-    // Also numbers the links. It starts anywhere, so that a restarted gateway does not reuse a number that a worker still has.
-    private long _turn = Random.Shared.NextInt64(1L << 62);
+    public Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry)
+    {
+        _options = options;
+        _telemetry = telemetry;
+        _workers = new WorkerRoster(options.Role);
+        _scout = new Scout(Context, workerName, _workers, OnWorkerLost);
+    }
 
+    // Akka sets it.
     public ITimerScheduler Timers { get; set; } = null!;
 
     private static TimeSpan Now => Context.System.Scheduler.MonotonicClock;
-
-    private IEnumerable<WorkerView> Known => _workers.Values.Where(worker => worker.Load is not null);
 
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
     protected override void PreStart()
     {
-        _cluster.Subscribe(
-            Self,
-            ClusterEvent.InitialStateAsEvents,
-            typeof(ClusterEvent.IMemberEvent),
-            typeof(ClusterEvent.IReachabilityEvent)
-        );
+        _scout.Start();
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Link.PulseInterval);
-    }
-
-    protected override void PostStop()
-    {
-        _cluster.Unsubscribe(Self);
-        telemetry.StopObserving();
-
-        // A session that is stopped before it has read its call cannot answer it.
-        foreach (var (session, ticket) in _tickets)
-        {
-            session
-                .WatchAsync()
-                .ContinueWith(
-                    _ => ticket.Requester.Fail(CallStatus.Rejected, new Reason.ShuttingDown().Text),
-                    TaskScheduler.Default
-                );
-        }
     }
 
     protected override void OnReceive(object message)
     {
+        if (message is ILinkMessage fromWorker)
+        {
+            _calls.Find(fromWorker.Link)?.Session.Tell(fromWorker);
+            return;
+        }
+
+        Handle(message);
+        PlaceQueuedCalls();
+        if (_calls.All.Count == 0)
+        {
+            _draining.ReportDone();
+        }
+
+        _telemetry.Observe(Status);
+    }
+
+    private void Handle(object message)
+    {
         switch (message)
         {
-            case ILinkMessage about:
-                _links.GetValueOrDefault(about.Link)?.Tell(about);
-                return;
             case SandboxCall or StreamCall:
-                Admit(Requester.From(message, Sender, telemetry)!);
+                Admit(Requester.From(message, Sender, _telemetry)!);
+                break;
+            case PlaceAgain again:
+                Requeue(Sender, again);
                 break;
             case CancelCall cancel:
-                Cancel(
-                    _tickets.Values.Where(ticket => ticket.Requester.IsNamedBy(cancel)),
-                    CallStatus.Cancelled,
-                    new Reason.Cancelled().Text
-                );
-                break;
-            case PlaceAgain again when _tickets.TryGetValue(Sender, out var ticket):
-                ticket.Worker?.HasDeclined = true;
-                ticket.Worker?.Leases.Remove(ticket.Lease ?? "");
-                Release(ticket);
-                ticket.WaitingSince = again.HasRun ? Now : ticket.WaitingSince;
-                _queue.AddFirst(ticket.Place);
-                break;
-            case SessionEnded:
-                End(Context.Unwatch(Sender));
+                Cancel(cancel);
                 break;
             case SessionIdle:
-                End(Sender);
+                _calls.Remove(Sender);
                 _idle.Return(Sender);
                 break;
+            case SessionSpent:
+                _calls.Remove(Sender);
+                Context.Unwatch(Sender);
+                break;
             case Terminated stopped:
-                _tickets
-                    .GetValueOrDefault(stopped.ActorRef)
-                    ?.Requester.Fail(CallStatus.Unavailable, "The call's session stopped before it had the call.");
-                End(stopped.ActorRef);
-                _idle.Forget(stopped.ActorRef);
-                break;
-            case Load load
-                when _workers.TryGetValue(
-                    Sender.Path.Address.HasLocalScope ? _cluster.SelfAddress : Sender.Path.Address,
-                    out var worker
-                ):
-                (worker.Actor, worker.Load, worker.Silence, worker.HasDeclined) = (Sender, load, 0, false);
-                break;
-            case EndLease end
-                when _workers.Values.FirstOrDefault(worker => worker.Leases.Contains(end.Lease)) is { } worker:
-                worker.Leases.Remove(end.Lease);
-                SendPoll(worker);
-                break;
-            case ClusterEvent.IClusterDomainEvent change:
-                OnClusterEvent(change);
+                OnSessionDied(stopped.ActorRef);
                 break;
             case Tick:
-                OnTick();
+                _scout.PollAll();
+                TickPlacedCalls();
+                EndOverdueCalls();
+                break;
+            case Load load:
+                _scout.OnLoad(Sender, load);
+                break;
+            case ClusterEvent.IClusterDomainEvent change:
+                _scout.OnClusterEvent(change);
+                break;
+            case EndLease end:
+                _scout.EndLease(end.Lease);
                 break;
             case GetStatus:
                 Sender.Tell(Status());
                 break;
             case GetWorkers:
-                Sender.Tell(
-                    Known
-                        .Select(w => new WorkerStatus(
-                            w.Address.ToString(),
-                            new SandboxStatus(w.Problem, w.Load!.Capacity, w.Load.Running, 0, w.Load.Idle)
-                        ))
-                        .ToArray()
-                );
+                Sender.Tell(_workers.Known.Select(StatusOf).ToArray());
                 break;
             case Drain drain:
-                _isDraining = true;
-                _awaitingDrain.Add(Sender);
-                Timers.StartSingleTimer(
-                    nameof(DrainOver),
-                    new DrainOver(),
-                    drain.AtMost < options.DrainTimeout ? drain.AtMost.Value : options.DrainTimeout
-                );
+                _draining.Begin(Sender, Timers, drain.Within(_options.DrainTimeout));
                 break;
             case DrainOver:
-                Cancel(_tickets.Values, CallStatus.Rejected, new Reason.ShuttingDown().Text);
+                End(_calls.All, new Reason.ShuttingDown());
                 break;
         }
-
-        while (
-            _queue.First?.Value is { } next
-            && Placement.Choose(_workers.Values, Now - next.WaitingSince > Starving) is { } worker
-        )
-        {
-            Place(next, worker);
-        }
-
-        if (_tickets.Count == 0 && _awaitingDrain.Count > 0)
-        {
-            _awaitingDrain.ForEach(waiter => waiter.Tell(Done.Instance));
-            _awaitingDrain.Clear();
-        }
-
-        telemetry.Observe(Status);
     }
 
     private void Admit(Requester requester)
     {
-        var ticket = new Ticket(requester) { WaitingSince = Now };
-        var leased = ticket.Lease is null
-            ? null
-            : _workers.Values.FirstOrDefault(worker => worker.Leases.Contains(ticket.Lease));
-        if (
-            _isDraining
-            || (
-                leased is null
-                && _queue.Count >= options.MaxQueuedCalls
-                && Placement.Choose(_workers.Values, false) is null
-            )
-        )
+        var leaseHolder = requester.Call is Call { Lease: { } lease } ? _workers.HolderOf(lease) : null;
+        if (Refusal(hasItsPlace: leaseHolder is not null) is { } refusal)
         {
-            requester.Fail(
-                CallStatus.Rejected,
-                _isDraining ? new Reason.ShuttingDown().Text : new Reason.QueueIsFull(options.MaxQueuedCalls).Text
-            );
+            requester.Fail(refusal);
             return;
         }
 
-        ticket.Session = _idle.Take();
+        var ticket = new Ticket(requester, _idle.Take(), Now);
         ticket.Session.Tell(requester);
-        _tickets[ticket.Session] = ticket;
-        _queue.AddLast(ticket.Place);
-        if (leased is not null)
+        _calls.Add(ticket);
+        if (leaseHolder is not null)
         {
-            Place(ticket, leased);
+            Place(ticket, leaseHolder);
+        }
+    }
+
+    private Reason? Refusal(bool hasItsPlace)
+    {
+        if (_draining.HasBegun)
+        {
+            return new Reason.ShuttingDown();
+        }
+
+        var queueHasRoom = _calls.Queue.Count < _options.MaxQueuedCalls;
+        var fits = hasItsPlace || queueHasRoom || Placement.HasRoom(_workers.All);
+        return fits ? null : new Reason.QueueIsFull(_options.MaxQueuedCalls);
+    }
+
+    private void PlaceQueuedCalls()
+    {
+        while (_calls.Next is { } next && Placement.Choose(_workers.All, Now - next.WaitingSince) is { } worker)
+        {
+            Place(next, worker);
         }
     }
 
     private void Place(Ticket ticket, WorkerView worker)
     {
-        _queue.Remove(ticket.Place);
-        (ticket.Worker, worker.LastTurn, ticket.Link) = (worker, ++_turn, _turn);
-        _ = ticket.Lease is null ? ++worker.Calls > 0 : worker.Leases.Add(ticket.Lease);
-        _links[ticket.Link] = ticket.Session;
-        ticket.Session.Tell(new Placed(worker.Actor!, ticket.Link));
+        var link = _calls.Place(ticket, worker);
+        ticket.Session.Tell(new Placed(worker.Actor, link));
     }
 
-    private void Release(Ticket ticket)
+    private void Requeue(IActorRef session, PlaceAgain again)
     {
-        _links.Remove(ticket.Link);
-        ticket.Place.List?.Remove(ticket.Place);
-        ticket.Worker?.Calls -= ticket.Lease is null ? 1 : 0;
-        ticket.Worker = null;
-    }
-
-    private void End(IActorRef session)
-    {
-        if (_tickets.Remove(session, out var ticket))
+        if (_calls.Find(session) is not { } ticket)
         {
-            Release(ticket);
+            return;
+        }
+
+        _calls.TakeBack(ticket);
+        if (again.HasRun)
+        {
+            ticket.WaitingSince = Now;
         }
     }
 
-    private static void Cancel(IEnumerable<Ticket> tickets, CallStatus status, string message)
+    private void Cancel(CancelCall cancel) =>
+        End(_calls.All.Where(ticket => ticket.Requester.IsNamedBy(cancel)), new Reason.Cancelled());
+
+    private void End(IEnumerable<Ticket> tickets, Reason reason)
     {
         foreach (var ticket in tickets.ToList())
         {
-            ticket.Place.List?.Remove(ticket.Place);
-            ticket.Session.Tell(
-                new CancelSession(
-                    status switch
-                    {
-                        CallStatus.Cancelled => new Reason.Cancelled(),
-                        CallStatus.Rejected => new Reason.Rejected(message),
-                        _ => new Reason.Unavailable(message),
-                    }
-                )
-            );
+            _calls.LeaveQueue(ticket);
+            ticket.Session.Tell(new EndCall(reason));
         }
     }
 
-    private void OnTick()
+    private void OnSessionDied(IActorRef session)
     {
-        foreach (var worker in _workers.Values)
-        {
-            worker.Silence++;
-            SendPoll(worker);
-        }
+        // A session that had read its call has answered it, and a requester takes only one result.
+        _calls.Find(session)?.Requester.Fail(new ClusterReason.SessionWasDead());
+        _calls.Remove(session);
+        _idle.Forget(session);
+    }
 
-        var hasRoom = Placement.Choose(_workers.Values, isStarving: false) is not null;
-        foreach (var ticket in _tickets.Values.Where(ticket => ticket.Worker is not null))
+    private void TickPlacedCalls()
+    {
+        var someWorkerHasRoom = Placement.HasRoom(_workers.All);
+        foreach (var (ticket, place) in _calls.Placed())
         {
             ticket.Session.Tell(new Tick());
-            if (hasRoom && ticket.Worker!.Free < 0)
+            if (someWorkerHasRoom && place.Worker.IsOverbooked)
             {
                 ticket.Session.Tell(new Recall());
             }
         }
-
-        var overdue = _queue.Where(ticket => Now - ticket.WaitingSince >= options.QueueTimeout);
-        var problem = Status().Problem;
-        Cancel(
-            overdue,
-            problem is not null
-            && !_isDraining
-            && Known.Any(worker => worker.Load!.Problem is { } text && text != new Reason.ShuttingDown().Text)
-                ? CallStatus.Unavailable
-                : CallStatus.Rejected,
-            $"The call waited {Durations.Format(options.QueueTimeout)} for a worker. {problem ?? "All of them were full."}"
-        );
     }
 
-    private void OnClusterEvent(ClusterEvent.IClusterDomainEvent change)
+    private void EndOverdueCalls()
     {
-        switch (change)
-        {
-            case ClusterEvent.MemberUp or ClusterEvent.MemberWeaklyUp:
-                Add(((ClusterEvent.IMemberEvent)change).Member);
-                break;
-            case ClusterEvent.ReachableMember { Member.Status: MemberStatus.Up or MemberStatus.WeaklyUp } back:
-                Add(back.Member);
-                break;
-            case ClusterEvent.MemberLeft left when _workers.TryGetValue(left.Member.Address, out var worker):
-                worker.IsLeaving = true;
-                break;
-            case ClusterEvent.UnreachableMember lost:
-                Remove(lost.Member.Address, "became unreachable");
-                break;
-            case ClusterEvent.MemberDowned or ClusterEvent.MemberRemoved:
-                Remove(((ClusterEvent.IMemberEvent)change).Member.Address, "left the cluster");
-                break;
-        }
+        var overdue = _calls.Queue.Where(ticket => Now - ticket.WaitingSince >= _options.QueueTimeout);
+        var status = _workers.IsOutOfOrder && !_draining.HasBegun ? CallStatus.Unavailable : CallStatus.Rejected;
+        End(overdue, new ClusterReason.NoWorkerInTime(status, _options.QueueTimeout, DescribeProblem()));
     }
 
-    private void Add(Member member)
+    private void OnWorkerLost(WorkerView worker, Reason reason)
     {
-        if ((options.Role is null || member.HasRole(options.Role)) && !_workers.ContainsKey(member.Address))
+        foreach (var (ticket, place) in _calls.Placed())
         {
-            SendPoll(_workers[member.Address] = new WorkerView(member.Address));
-        }
-    }
-
-    private void Remove(Address node, string what)
-    {
-        if (_workers.Remove(node, out var worker))
-        {
-            foreach (var ticket in _tickets.Values.Where(ticket => ticket.Worker == worker))
+            if (place.Worker == worker)
             {
-                ticket.Session.Tell(new WorkerLost(ticket.Link, $"The worker {node} {what} during the call."));
+                ticket.Session.Tell(new WorkerLost(place.Link, reason));
             }
         }
     }
 
-    private void SendPoll(WorkerView worker) =>
-        Context
-            .ActorSelection(new RootActorPath(worker.Address) / "user" / workerName)
-            .Tell(new Poll([.. worker.Leases]));
-
-    private SandboxStatus Status()
-    {
-        var usable = Known.Where(worker => worker.Problem is null).ToList();
-        var problem =
-            _isDraining ? new Reason.ShuttingDown().Text
-            : usable.Count > 0 ? null
-            : Known.FirstOrDefault() is { } worker ? $"No worker can take calls. {worker.Address}: {worker.Problem}"
-            : $"No worker{(options.Role is null ? "" : $" with the role '{options.Role}'")} is up in the cluster.";
-        return new SandboxStatus(
-            problem,
-            usable.Sum(w => w.Load!.Capacity),
-            _tickets.Count - _queue.Count,
-            _queue.Count,
-            usable.Sum(w => w.Load!.Idle)
+    private SandboxStatus Status() =>
+        new(
+            DescribeProblem(),
+            Capacity: _workers.Usable.Sum(worker => worker.Load.Capacity),
+            Running: _calls.All.Count - _calls.Queue.Count,
+            Queued: _calls.Queue.Count,
+            Idle: _workers.Usable.Sum(worker => worker.Load.Idle)
         );
-    }
 
-    private sealed class Ticket
+    private string? DescribeProblem() =>
+        _draining.HasBegun ? new Reason.ShuttingDown().Text : _workers.DescribeProblem();
+
+    private static WorkerStatus StatusOf(WorkerView worker)
     {
-        public Ticket(Requester requester) => (Requester, Place) = (requester, new LinkedListNode<Ticket>(this));
-
-        public Requester Requester { get; }
-
-        public LinkedListNode<Ticket> Place { get; }
-
-        public string? Lease => (Requester.Call as Call)?.Lease;
-
-        public IActorRef Session { get; set; } = ActorRefs.Nobody;
-
-        public TimeSpan WaitingSince { get; set; }
-
-        public WorkerView? Worker { get; set; }
-
-        public long Link { get; set; }
+        var load = worker.Load;
+        var status = new SandboxStatus(worker.DescribeProblem(), load.Capacity, load.Running, Queued: 0, load.Idle);
+        return new WorkerStatus(worker.Address.ToString(), status);
     }
 
-    private sealed record DrainOver;
+    protected override void PostStop()
+    {
+        _scout.Stop();
+        _telemetry.StopObserving();
+
+        // A session that is stopped before it has read its call cannot answer it.
+        foreach (var ticket in _calls.All)
+        {
+            var stopped = ticket.Session.WatchAsync();
+            stopped.ContinueWith(_ => ticket.Requester.Fail(new Reason.ShuttingDown()), TaskScheduler.Default);
+        }
+    }
 }
-
-internal sealed record Placed(IActorRef Worker, long Link) : IDeadLetterSuppression;
-
-/// <summary>The call's worker has more calls than places, and another has room. If the call still waits there, the worker declines it.</summary>
-internal sealed record Recall : IDeadLetterSuppression;
-
-internal sealed record WorkerLost(long Link, string Problem) : IDeadLetterSuppression;
-
-/// <param name="HasRun">An attempt was made, so the time that the call may wait starts again.</param>
-internal sealed record PlaceAgain(bool HasRun) : IDeadLetterSuppression;
-
-internal sealed record GetWorkers;
-
-internal sealed record WorkerStatus(string Address, SandboxStatus Status);

@@ -1,51 +1,28 @@
-using Akka.Actor;
-
 namespace Hoosegow.Actors.Cluster.Callers;
 
-/// <summary>What a gateway knows of one node that may be a worker.</summary>
-internal sealed class WorkerView(Address address)
-{
-    // A worker that has not answered this many polls is too slow to be given more, even if it is still reachable.
-    private const int MaxSilence = 4;
-
-    public Address Address { get; } = address;
-
-    public IActorRef? Actor { get; set; }
-
-    public Load? Load { get; set; }
-
-    public int Silence { get; set; }
-
-    /// <summary>It declined a call, and has not reported since.</summary>
-    public bool HasDeclined { get; set; }
-
-    public bool IsLeaving { get; set; }
-
-    public int Calls { get; set; }
-
-    public HashSet<string> Leases { get; } = [];
-
-    public long LastTurn { get; set; }
-
-    public int Mine => Calls + Leases.Count;
-
-    public int Free => Load is null ? 0 : Load.Capacity - Load.Others - Mine;
-
-    public string? Problem =>
-        Load is null || Silence > MaxSilence ? "It does not answer."
-        : IsLeaving ? "It is leaving the cluster."
-        : Load.Problem;
-}
-
+/// <summary>Chooses a call's worker.</summary>
 internal static class Placement
 {
-    /// <summary>The worker with the most free places, and among equals the one that has waited longest for a call.</summary>
+    // After this long a call may join the queue of a worker that other nodes keep full.
+    private static readonly TimeSpan StarvesAfter = TimeSpan.FromSeconds(1);
+
+    /// <summary>The worker with the most free places, and among equals the one longest without a call.</summary>
     /// <param name="workers">Every known worker.</param>
-    /// <param name="isStarving">Also allows a worker that other nodes have filled.</param>
-    public static WorkerView? Choose(IEnumerable<WorkerView> workers, bool isStarving) =>
-        workers
-            .Where(worker =>
-                worker is { Problem: null, HasDeclined: false } && (worker.Free > 0 || (isStarving && worker.Mine == 0))
-            )
-            .MaxBy(worker => (worker.Free, -worker.LastTurn));
+    /// <param name="waited">How long the call has waited.</param>
+    public static WorkerView? Choose(IEnumerable<WorkerView> workers, TimeSpan waited) =>
+        workers.Where(worker => CanTake(worker, waited)).MaxBy(worker => (worker.Free, -worker.LastLink));
+
+    /// <summary>Whether a new call would find a worker at once.</summary>
+    public static bool HasRoom(IEnumerable<WorkerView> workers) => Choose(workers, waited: TimeSpan.Zero) is not null;
+
+    private static bool CanTake(WorkerView worker, TimeSpan waited)
+    {
+        if (!worker.IsUsable || worker.HasDeclined)
+        {
+            return false;
+        }
+
+        var isStarvedByOthers = waited > StarvesAfter && worker.Mine == 0;
+        return worker.Free > 0 || isStarvedByOthers;
+    }
 }

@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Akka.Event;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
@@ -8,260 +7,286 @@ using Hoosegow.Actors.Sessions;
 namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>
-/// One remote call at a time on the caller's side, each begun by its requester. It sends the call to the worker that the
-/// gateway picks, delivers the events, and gives credit only as fast as the subscriber takes them. A call that a worker
-/// did not run goes back to the gateway; one that it may have run does so only if it is safe to repeat. The requester
-/// always gets one result.
+/// One remote call at a time on the caller's side, each begun by its requester. It sends the call to the worker that
+/// the gateway picks, delivers the events, and gives credit only as fast as the subscriber takes them. A call that a
+/// worker did not run goes back to the gateway; one that it may have run does so only if it is safe to repeat. The
+/// requester always gets one result.
 /// </summary>
 internal sealed class RemoteSession : UntypedActor
 {
     private readonly CancellationTokenSource _stopped = new();
-    private Requester _requester = null!;
-    private TimeSpan _admittedAt;
-    private byte[]? _encoded;
-    private TimeSpan _placedAt;
-    private Link? _link;
-    private InputState _input;
-    private int _starts;
-    private int _failures;
-    private bool _mayHaveRun;
-
-    private enum InputState
-    {
-        None,
-        Paused,
-        Reading,
-    }
+    private State _state = new State.Idle();
 
     private static TimeSpan Now => Context.System.Scheduler.HighResMonotonicClock;
 
-    protected override void PostStop()
-    {
-        _stopped.Cancel();
-        _link?.End();
-        if (_requester is { IsFinished: false })
-        {
-            _requester.Fail(
-                CallStatus.Unavailable,
-                "The call's session failed or was stopped.",
-                _mayHaveRun || _link is not null
-            );
-        }
-    }
-
     protected override void OnReceive(object message)
     {
-        if (message is Requester admitted)
+        switch (_state)
         {
-            (_requester, _admittedAt, _starts, _failures, _mayHaveRun) = (admitted, Now, 0, 0, false);
-            admitted.Watch(Context);
-        }
-        else if (_link is { } link)
-        {
-            Running(link, message);
-        }
-        else if (_requester is not null)
-        {
-            Waiting(message);
+            case State.Idle:
+                Idle(message);
+                break;
+            case State.Waiting waiting:
+                Waiting(waiting.Call, message);
+                break;
+            case State.Running attempt:
+                Running(attempt, message);
+                break;
         }
     }
 
-    private void Waiting(object message)
+    private void Idle(object message)
+    {
+        if (message is Requester requester)
+        {
+            _state = new State.Waiting(new RemoteCall(requester, Now));
+            requester.Watch(Context);
+        }
+    }
+
+    private void Waiting(RemoteCall call, object message)
     {
         switch (message)
         {
             case Placed placed:
-                var gateway = Context.Parent;
-                (_placedAt, _link) = (
-                    Now,
-                    new Link(placed.Link, (_requester.Call as Call)?.Lease, outgoing =>
-                        placed.Worker.Tell(outgoing, gateway)
-                    )
-                );
-                _link.Write(
-                    _requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call,
-                    _encoded ??= RecordCodec.Encode(CallRecord.From(_requester.Call))
-                );
-                _link.Flush();
-                break;
-            case CancelSession cancel:
-                Fail(cancel.Reason.Status, cancel.Reason.Text);
-                break;
-            case Terminated:
-                Fail(CallStatus.Cancelled, new Reason.RequesterStopped().Text);
+                Send(call, placed);
                 break;
             case Acknowledge:
-                _requester.Acknowledged();
+                call.Requester.Acknowledged();
+                break;
+            case EndCall end:
+                Fail(call, end.Reason);
+                break;
+            case Terminated:
+                Fail(call, new Reason.RequesterStopped());
                 break;
         }
     }
 
-    private void Running(Link link, object message)
+    private void Send(RemoteCall call, Placed placed)
     {
+        var gateway = Context.Parent;
+        var lease = (call.Requester.Call as Call)?.Lease;
+        var link = new Link(placed.Link, lease, outgoing => placed.Worker.Tell(outgoing, gateway));
+        _state = new State.Running(call, link, new InputFeed(link, _stopped.Token));
+        call.BeginAttempt(link, Now);
+        link.Flush();
+    }
+
+    private void Running(State.Running attempt, object message)
+    {
+        var link = attempt.Link;
         switch (message)
         {
-            case ILinkMessage stale when stale.Link != link.Id:
-                break;
-            case Frame frame when !link.Receive(frame, OnRecord):
-            case Pulse pulse when !link.Receive(pulse):
-            case Gone:
-                Lose("A message between this node and the worker was lost, or the worker gave up the call.");
-                break;
-            case Tick when !link.Tick():
-                Lose("The worker stopped answering during the call.");
-                break;
-            case WorkerLost lost when lost.Link == link.Id:
-                Lose(lost.Problem);
-                break;
-            case Recall:
-                link.Write(RecordKind.Recall, default);
-                break;
-            case Declined:
-                _link = null;
-                Retry(link, hasRun: false);
+            case ILinkMessage fromWorker when fromWorker.Link == link.Id:
+                OnLinkMessage(attempt, fromWorker);
                 break;
             case Acknowledge:
-                _requester.Acknowledged();
+                attempt.Call.Requester.Acknowledged();
                 break;
-            case InputRead { Data: var data }:
-                link.Write(data.IsEmpty ? RecordKind.InputEnd : RecordKind.Input, data);
-                _input = data.IsEmpty ? InputState.None : InputState.Paused;
+            case InputRead read:
+                attempt.Input.Write(read);
                 break;
-            case CancelSession { Reason: Reason.Cancelled }:
+            case Recall:
+                link.Write(RecordKind.Recall);
+                break;
+            case Tick:
+                OnTick(attempt);
+                break;
+            case WorkerLost lost when lost.Link == link.Id:
+                Lose(attempt, lost.Reason);
+                break;
+            case EndCall { Reason: Reason.Cancelled }:
+                // The worker stops the call, and sends its last output and its result.
                 link.End();
                 break;
-            case CancelSession cancel:
-                Fail(cancel.Reason.Status, cancel.Reason.Text);
+            case EndCall end:
+                Abandon(attempt, end.Reason);
                 break;
             case Terminated:
-                Fail(CallStatus.Cancelled, new Reason.RequesterStopped().Text);
+                Abandon(attempt, new Reason.RequesterStopped());
                 break;
         }
 
-        if (_link == link && !_requester.IsFinished)
+        if (_state is State.Running)
         {
-            link.Flush();
-            ReadInput(link);
-            if (_requester.WantsMore || link.PeerIsEnding)
-            {
-                link.Grant();
-            }
+            KeepFlowing(attempt);
+        }
+    }
+
+    private void KeepFlowing(State.Running attempt)
+    {
+        attempt.Link.Flush();
+        attempt.Input.ReadIfThereIsRoom(Self);
+        if (attempt.Call.Requester.WantsMore || attempt.Link.PeerIsEnding)
+        {
+            attempt.Link.Grant();
+        }
+    }
+
+    private void OnLinkMessage(State.Running attempt, ILinkMessage message)
+    {
+        if (message is Declined)
+        {
+            Retry(attempt, hasRun: false);
+            return;
+        }
+
+        var isIntact = message switch
+        {
+            Frame frame => attempt.Link.Receive(frame, OnRecord),
+            Pulse pulse => attempt.Link.Receive(pulse),
+            _ => message is not Gone,
+        };
+        if (!isIntact)
+        {
+            Lose(attempt, new ClusterReason.LinkBroken());
         }
     }
 
     private void OnRecord(RecordKind kind, byte[] body)
     {
-        switch (kind == RecordKind.Event ? RecordCodec.Decode<EventRecord>(body).ToEvent(_requester.Call.Id) : null)
+        if (kind != RecordKind.Event || _state is not State.Running attempt)
+        {
+            return;
+        }
+
+        var requester = attempt.Call.Requester;
+        switch (RecordCodec.Decode<EventRecord>(body).ToEvent(requester.Call.Id))
         {
             case CallStarted started:
-                // Input is read only from here on, so that a call that moves has lost none of it.
-                _input = _requester.Call is CommandCall { InputStream: not null } ? InputState.Paused : InputState.None;
-                _requester.Deliver(started with { Attempt = ++_starts }, Self);
+                attempt.Input.Start(requester.Call);
+                requester.Deliver(attempt.Call.Renumber(started), Self);
                 break;
             case CallResult result:
-                var link = _link!;
-                (_link, _mayHaveRun) = (null, _mayHaveRun || result.MayHaveRun);
-                if (
-                    result.Status == CallStatus.Unavailable
-                    && (!result.MayHaveRun || _requester.Call.CanRepeat)
-                    && ++_failures < Requester.MaxAttempts
-                )
-                {
-                    Retry(link, hasRun: true);
-                }
-                else
-                {
-                    Finish(
-                        result with
-                        {
-                            QueueTime = result.QueueTime + (_placedAt - _admittedAt),
-                            MayHaveRun = _mayHaveRun,
-                        }
-                    );
-                }
-
+                OnResult(attempt, result);
                 break;
-            case { } happened:
-                _requester.Deliver(happened, Self);
+            case CallEvent happened:
+                requester.Deliver(happened, Self);
                 break;
         }
     }
 
-    private void ReadInput(Link link)
+    private void OnResult(State.Running attempt, CallResult result)
     {
-        if (_input == InputState.Paused && link.Backlog == 0)
+        var call = attempt.Call;
+        if (call.RepeatsAfter(result))
         {
-            _input = InputState.Reading;
-            CallInput
-                .ReadAsync(((CommandCall)_requester.Call).InputStream!, new byte[64 * 1024], _stopped.Token)
-                .PipeTo(Self, success: data => new InputRead(data), failure: CallInput.Failed);
+            Retry(attempt, hasRun: true);
+        }
+        else
+        {
+            Finish(call, call.ResultFrom(result));
         }
     }
 
-    private void Lose(string problem)
+    private void OnTick(State.Running attempt)
     {
-        var link = _link!;
-        var wasCancelled = link.IsEnding;
+        if (!attempt.Link.Tick())
+        {
+            Lose(attempt, new ClusterReason.WorkerSilent());
+        }
+    }
+
+    /// <summary>The worker has answered that it no longer has the call.</summary>
+    private void Retry(State.Running attempt, bool hasRun)
+    {
+        if (attempt.WasCancelled)
+        {
+            Fail(attempt.Call, new Reason.Cancelled());
+        }
+        else
+        {
+            WaitAgain(attempt.Call, hasRun);
+        }
+    }
+
+    /// <summary>The worker will not answer.</summary>
+    private void Lose(State.Running attempt, Reason reason)
+    {
+        var repeats = !attempt.WasCancelled && attempt.Call.RepeatsAfterLoss();
+        WriteOff(attempt);
+        if (repeats)
+        {
+            WaitAgain(attempt.Call, hasRun: true);
+        }
+        else
+        {
+            Fail(attempt.Call, reason);
+        }
+    }
+
+    /// <summary>This node will not wait for the worker's answer.</summary>
+    private void Abandon(State.Running attempt, Reason reason)
+    {
+        WriteOff(attempt);
+        FinishAndStop(attempt.Call, attempt.Call.ResultFor(reason, Now));
+    }
+
+    private static void WriteOff(State.Running attempt)
+    {
+        attempt.Call.LoseAttempt();
 
         // In case the worker can still hear.
-        link.End();
-        (_link, _mayHaveRun) = (null, true);
-        if (_requester.Call.CanRepeat && !wasCancelled && ++_failures < Requester.MaxAttempts)
-        {
-            Context.Parent.Tell(new PlaceAgain(HasRun: true));
-        }
-        else
-        {
-            Fail(CallStatus.Unavailable, problem);
-        }
+        attempt.Link.End();
     }
 
-    private void Retry(Link ended, bool hasRun)
+    private void WaitAgain(RemoteCall call, bool hasRun)
     {
-        if (ended.IsEnding)
-        {
-            Fail(CallStatus.Cancelled, new Reason.Cancelled().Text);
-        }
-        else
-        {
-            Context.Parent.Tell(new PlaceAgain(hasRun));
-        }
+        _state = new State.Waiting(call);
+        Context.Parent.Tell(new PlaceAgain(hasRun));
     }
 
-    private void Fail(CallStatus status, string message)
+    private void Fail(RemoteCall call, Reason reason) => Finish(call, call.ResultFor(reason, Now));
+
+    private void Finish(RemoteCall call, CallResult result)
     {
-        var mayHaveRun = _mayHaveRun || _link is not null;
-        Finish(
-            CallResult.Failed(
-                _requester.Call,
-                status == CallStatus.Rejected && mayHaveRun ? CallStatus.Unavailable : status,
-                message
-            ) with
-            {
-                MayHaveRun = mayHaveRun,
-                QueueTime = (mayHaveRun ? _placedAt : Now) - _admittedAt,
-                RunTime = mayHaveRun ? Now - _placedAt : TimeSpan.Zero,
-            }
-        );
+        if (!call.LeavesNoLateMessages)
+        {
+            FinishAndStop(call, result);
+            return;
+        }
+
+        Context.Unwatch(call.Requester.Target);
+        Context.Parent.Tell(new SessionIdle());
+        call.Requester.Finish(result);
+        _state = new State.Idle();
     }
 
-    private void Finish(CallResult result)
+    private void FinishAndStop(RemoteCall call, CallResult result)
     {
-        // A subscriber's acknowledgements and a command's input can come late, and would pass for the next call's.
-        if (_link is null && _requester.Call is Call && !_requester.IsStreaming)
+        Context.Parent.Tell(new SessionSpent());
+        call.Requester.Finish(result);
+        _state = new State.Idle();
+        Context.Stop(Self);
+    }
+
+    protected override void PostStop()
+    {
+        _stopped.Cancel();
+        switch (_state)
         {
-            Context.Unwatch(_requester.Target);
-            Context.Parent.Tell(new SessionIdle());
-            _requester.Finish(result);
-            (_requester, _encoded) = (null!, null);
-        }
-        else
-        {
-            Context.Parent.Tell(new SessionEnded(null, result.MayHaveRun));
-            _requester.Finish(result);
-            Context.Stop(Self);
+            case State.Waiting waiting:
+                waiting.Call.Requester.Finish(waiting.Call.ResultFor(new Reason.SessionFailed(), Now));
+                break;
+            case State.Running attempt:
+                WriteOff(attempt);
+                attempt.Call.Requester.Finish(attempt.Call.ResultFor(new Reason.SessionFailed(), Now));
+                break;
         }
     }
 
-    private sealed record InputRead(ReadOnlyMemory<byte> Data) : IDeadLetterSuppression;
+    private abstract record State
+    {
+        public sealed record Idle : State;
+
+        /// <summary>The call is in the gateway's queue.</summary>
+        public sealed record Waiting(RemoteCall Call) : State;
+
+        /// <summary>One attempt, at one worker.</summary>
+        public sealed record Running(RemoteCall Call, Link Link, InputFeed Input) : State
+        {
+            public bool WasCancelled => Link.IsEnding;
+        }
+    }
 }

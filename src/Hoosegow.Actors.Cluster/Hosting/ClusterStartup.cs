@@ -12,15 +12,11 @@ using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Cluster.Hosting;
 
+/// <summary>Starts a node's part of a sandbox that spans a cluster, and ties its end to the actor system's.</summary>
 internal static class ClusterStartup
 {
     public static AkkaConfigurationBuilder AddSettings(AkkaConfigurationBuilder builder) =>
-        builder
-            .AddHocon(AkkaChanges.DrainPhaseConfig, HoconAddMode.Append)
-            // When a node restarts at its old address, a peer may drop a connection that the node has adopted for its own
-            // writes. Neither notices, and the resolver downs both. Each side writing on its own connection avoids that.
-            .AddHocon("akka.remote.use-passive-connections = off", HoconAddMode.Append)
-            .WithCustomSerializer("hoosegow", [typeof(IClusterMessage)], system => new ClusterSerializer(system));
+        AkkaChanges.ForCluster(builder, typeof(IClusterMessage), system => new ClusterSerializer(system));
 
     public static bool IsClustered(ActorSystem system) => system.Settings.HasCluster;
 
@@ -33,41 +29,47 @@ internal static class ClusterStartup
         IEngine? engine = null
     )
     {
-        var problems = new Problems();
-        cluster.Check(problems);
-        problems.Require(
-            IsClustered(system),
-            "akka.actor.provider",
-            "the actor system is not clustered. Add WithRemoting and WithClustering."
-        );
-        problems.Require(
-            worker is null
-                || cluster.Role is null
-                || !IsClustered(system)
-                || Akka.Cluster.Cluster.Get(system).SelfRoles.Contains(cluster.Role),
-            "role",
-            $"a worker needs the cluster role '{cluster.Role}', or no call will find it. Add it to ClusterOptions.Roles."
-        );
-        problems.ThrowIfAny();
+        Check(system, cluster, isWorker: worker is not null);
 
         var workerName = $"{name}-worker";
         if (worker is not null)
         {
             var supervisor = Startup.Start(system, name, worker, engine, actorSuffix: "-local").Supervisor;
-            Startup.DrainAtShutdown(
-                new Sandbox(
-                    system,
-                    system.ActorOf(ActorFactory.Props(() => new Worker(supervisor, worker.Pool)), workerName)
-                )
-            );
+            StartAndDrainAtShutdown(system, workerName, () => new Worker(supervisor, worker.Pool));
         }
 
         var telemetry = new Telemetry(system, name, isRemote: true);
-        var gateway = new Sandbox(
-            system,
-            system.ActorOf(ActorFactory.Props(() => new Gateway(workerName, cluster, telemetry)), name)
-        );
-        Startup.DrainAtShutdown(gateway);
-        return gateway;
+        return StartAndDrainAtShutdown(system, name, () => new Gateway(workerName, cluster, telemetry));
+    }
+
+    private static void Check(ActorSystem system, ClusterSandboxOptions cluster, bool isWorker)
+    {
+        var problems = new Problems();
+        cluster.Check(problems);
+        if (!IsClustered(system))
+        {
+            problems.Add(
+                "akka.actor.provider",
+                "the actor system is not clustered. Add WithRemoting and WithClustering."
+            );
+        }
+        else if (isWorker && cluster.Role is { } role)
+        {
+            problems.Require(
+                Akka.Cluster.Cluster.Get(system).SelfRoles.Contains(role),
+                "role",
+                $"a worker needs the cluster role '{role}', or no call will find it. Add it to ClusterOptions.Roles."
+            );
+        }
+
+        problems.ThrowIfAny();
+    }
+
+    private static Sandbox StartAndDrainAtShutdown<TActor>(ActorSystem system, string name, Func<TActor> create)
+        where TActor : ActorBase
+    {
+        var sandbox = new Sandbox(system, system.ActorOf(ActorFactory.Props(create), name));
+        Startup.DrainAtShutdown(sandbox);
+        return sandbox;
     }
 }

@@ -1,8 +1,10 @@
+using Akka.Actor;
 using Akka.Hosting;
 using Akka.Remote.Transport.DotNetty;
 using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Cluster;
 
@@ -14,7 +16,7 @@ public static class HoosegowClusterExtensions
 {
     /// <summary>Makes this node a worker, with its own engine. Its own calls go to any worker.</summary>
     /// <param name="builder">The actor system's builder.</param>
-    /// <param name="configure">Changes the options, after the system's own <c>hoosegow</c> section has been read.</param>
+    /// <param name="configure">Changes the options, after the system's <c>hoosegow</c> section is read.</param>
     /// <param name="cluster">How workers are found.</param>
     public static AkkaConfigurationBuilder WithHoosegowWorker(
         this AkkaConfigurationBuilder builder,
@@ -22,7 +24,10 @@ public static class HoosegowClusterExtensions
         ClusterSandboxOptions? cluster = null
     ) => builder.WithHoosegowWorker<Sandbox>(configure, cluster);
 
-    /// <summary>Makes this node a worker of the sandbox registered under <typeparamref name="TKey"/>. Nodes match keys by the type's name.</summary>
+    /// <summary>
+    /// Makes this node a worker of the sandbox registered under <typeparamref name="TKey"/>. Nodes match keys by the
+    /// type's name.
+    /// </summary>
     /// <param name="builder">The actor system's builder.</param>
     /// <param name="configure">Changes the default options.</param>
     /// <param name="cluster">How workers are found.</param>
@@ -30,22 +35,7 @@ public static class HoosegowClusterExtensions
         this AkkaConfigurationBuilder builder,
         Action<HoosegowOptions>? configure = null,
         ClusterSandboxOptions? cluster = null
-    ) =>
-        ClusterStartup
-            .AddSettings(builder)
-            .WithActors(
-                (system, registry) =>
-                    registry.Register<TKey>(
-                        ClusterStartup
-                            .Start(
-                                system,
-                                Startup.NameOf<TKey>(),
-                                cluster ?? new(),
-                                Startup.OptionsFor<TKey>(system, configure)
-                            )
-                            .Supervisor
-                    )
-            );
+    ) => AddSandbox<TKey>(builder, cluster, workerOptions: system => Startup.OptionsFor<TKey>(system, configure));
 
     /// <summary>Lets this node call the cluster's workers. It needs no engine.</summary>
     /// <param name="builder">The actor system's builder.</param>
@@ -61,15 +51,7 @@ public static class HoosegowClusterExtensions
     public static AkkaConfigurationBuilder WithHoosegowProxy<TKey>(
         this AkkaConfigurationBuilder builder,
         ClusterSandboxOptions? cluster = null
-    ) =>
-        ClusterStartup
-            .AddSettings(builder)
-            .WithActors(
-                (system, registry) =>
-                    registry.Register<TKey>(
-                        ClusterStartup.Start(system, Startup.NameOf<TKey>(), cluster ?? new(), null).Supervisor
-                    )
-            );
+    ) => AddSandbox<TKey>(builder, cluster, workerOptions: null);
 
     /// <summary>
     /// Encrypts all remoting, and lets in only nodes whose certificate was signed by <c>ca.pem</c>. Host names are not
@@ -82,15 +64,28 @@ public static class HoosegowClusterExtensions
     {
         ArgumentNullException.ThrowIfNull(builder);
         var files = TlsFiles.Load(certPath);
-        return builder
-            .AddHocon("akka.remote.dot-netty.tcp.enable-ssl = true", HoconAddMode.Prepend)
-            .AddSetup(
-                new DotNettySslSetup(
-                    files.Own,
-                    suppressValidation: false,
-                    requireMutualAuthentication: true,
-                    (certificate, chain, _, _, _) => files.Trusts(certificate, chain)
-                )
-            );
+        var certificates = new DotNettySslSetup(
+            files.Own,
+            suppressValidation: false,
+            requireMutualAuthentication: true,
+            (certificate, chain, _, _, _) => files.Trusts(certificate, chain)
+        );
+        return AkkaChanges.ForTls(builder, certificates);
+    }
+
+    private static AkkaConfigurationBuilder AddSandbox<TKey>(
+        AkkaConfigurationBuilder builder,
+        ClusterSandboxOptions? cluster,
+        Func<ActorSystem, HoosegowOptions>? workerOptions
+    )
+    {
+        void Start(ActorSystem system, IActorRegistry registry)
+        {
+            var worker = workerOptions?.Invoke(system);
+            var sandbox = ClusterStartup.Start(system, Startup.NameOf<TKey>(), cluster ?? new(), worker);
+            registry.Register<TKey>(sandbox.Supervisor);
+        }
+
+        return ClusterStartup.AddSettings(builder).WithActors(Start);
     }
 }

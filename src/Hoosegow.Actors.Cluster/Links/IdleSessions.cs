@@ -13,13 +13,15 @@ internal sealed class IdleSessions(IActorContext owner, Props props)
 
     private readonly List<IActorRef> _idle = [];
 
+    /// <summary>The session that was returned last, or else a new one.</summary>
     public IActorRef Take()
     {
-        if (_idle is not [.., var session])
+        if (_idle.Count == 0)
         {
             return owner.Watch(owner.ActorOf(props));
         }
 
+        var session = _idle[^1];
         _idle.RemoveAt(_idle.Count - 1);
         return session;
     }
@@ -39,5 +41,7 @@ internal sealed class IdleSessions(IActorContext owner, Props props)
     public void Forget(IActorRef stopped) => _idle.Remove(stopped);
 }
 
-/// <summary>From a session that has finished its call and, since nothing more can arrive for that one, may have another.</summary>
+/// <summary>
+/// From a session that has finished its call and, since nothing more can arrive for that one, may have another.
+/// </summary>
 internal sealed record SessionIdle : IDeadLetterSuppression;

@@ -1,22 +1,12 @@
-using System.Buffers.Binary;
-
 namespace Hoosegow.Actors.Cluster.Links;
-
-/// <summary>A node skips a kind that it does not know, so new ones go at the end.</summary>
-internal enum RecordKind : byte
-{
-    Call = 1,
-    StreamedCall,
-    Input,
-    InputEnd,
-    Event,
-    Recall,
-}
 
 /// <summary>
 /// One end of a call's connection between two nodes. Akka's remoting drops a large message, has no back-pressure and
 /// may lose any message. So records of any size are cut into frames, sent against credit, and checked for gaps.
 /// </summary>
+/// <param name="id">The same at both ends.</param>
+/// <param name="lease">Goes with the first frame.</param>
+/// <param name="send">Sends a message to the other end.</param>
 internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
 {
     /// <summary>Small enough that a heartbeat on the same socket never waits long behind it.</summary>
@@ -25,17 +15,13 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
     /// <summary>Well under Akka's default frame size of 128,000 bytes.</summary>
     public const int FrameSize = 96 * 1024;
 
-    public static readonly TimeSpan PulseInterval = TimeSpan.FromMilliseconds(500);
-
-    /// <summary>A backstop for a peer actor that is gone from a live node. Dead nodes are the cluster's to detect.</summary>
+    /// <summary>A backstop for an actor that is gone from a live node. The cluster detects dead nodes.</summary>
     public const int SilentPulses = 40;
 
-    private const int HeaderSize = 5;
+    public static readonly TimeSpan PulseInterval = TimeSpan.FromMilliseconds(500);
 
-    private readonly LinkedList<ReadOnlyMemory<byte>> _outgoing = [];
-    private readonly byte[] _header = new byte[HeaderSize];
-    private byte[]? _body;
-    private int _filled;
+    private readonly RecordWriter _outgoing = new();
+    private readonly RecordReader _incoming = new();
     private long _sent;
     private long _peerConsumed;
     private long _received;
@@ -45,42 +31,26 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
     public long Id => id;
 
     /// <summary>Bytes written and not yet sent.</summary>
-    public long Backlog { get; private set; }
+    public long Backlog => _outgoing.Backlog;
 
+    /// <summary>What this end says in <see cref="Pulse.IsEnding"/>.</summary>
     public bool IsEnding { get; private set; }
 
     public bool PeerIsEnding { get; private set; }
 
-    public void Write(RecordKind kind, ReadOnlyMemory<byte> body)
-    {
-        var header = new byte[HeaderSize];
-        header[0] = (byte)kind;
-        BinaryPrimitives.WriteInt32BigEndian(header.AsSpan(1), body.Length);
-        _outgoing.AddLast(header);
-        _outgoing.AddLast(body);
-        Backlog += HeaderSize + body.Length;
-    }
+    private bool PeerHasRoom => _sent - _peerConsumed < Window;
+
+    public void Write(RecordKind kind, ReadOnlyMemory<byte> body = default) => _outgoing.Write(kind, body);
 
     /// <summary>Sends as much as the peer has room for.</summary>
     public void Flush()
     {
-        while (Backlog > 0 && _sent - _peerConsumed < Window)
+        while (Backlog > 0 && PeerHasRoom)
         {
-            var data = new byte[Math.Min(Backlog, FrameSize)];
-            for (var at = 0; at < data.Length; )
-            {
-                var first = _outgoing.First!;
-                var count = Math.Min(first.Value.Length, data.Length - at);
-                first.Value[..count].CopyTo(data.AsMemory(at));
-                (at, first.Value) = (at + count, first.Value[count..]);
-                if (first.Value.IsEmpty)
-                {
-                    _outgoing.RemoveFirst();
-                }
-            }
-
-            send(new Frame(id, _sent, data, _sent == 0 ? lease : null));
-            (_sent, Backlog) = (_sent + data.Length, Backlog - data.Length);
+            var data = _outgoing.Take(FrameSize);
+            var isFirst = _sent == 0;
+            send(new Frame(id, _sent, data, isFirst ? lease : null));
+            _sent += data.Length;
         }
     }
 
@@ -92,44 +62,38 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
             return false;
         }
 
-        (_received, _silence) = (_received + frame.Data.Length, 0);
-        for (var rest = frame.Data.AsSpan(); !rest.IsEmpty || _body is []; )
-        {
-            var target = _body ?? _header;
-            var count = Math.Min(rest.Length, target.Length - _filled);
-            rest[..count].CopyTo(target.AsSpan(_filled));
-            rest = rest[count..];
-            if ((_filled += count) == target.Length)
-            {
-                (_filled, _body) = (
-                    0,
-                    _body is null ? new byte[BinaryPrimitives.ReadInt32BigEndian(_header.AsSpan(1))] : null
-                );
-                if (_body is null)
-                {
-                    onRecord((RecordKind)_header[0], target);
-                }
-            }
-        }
-
+        _received += frame.Data.Length;
+        _silence = 0;
+        _incoming.Read(frame.Data, onRecord);
         return true;
     }
 
     /// <summary>False means that a frame was lost.</summary>
     public bool Receive(Pulse pulse)
     {
-        (_peerConsumed, PeerIsEnding, _silence) = (pulse.Consumed, pulse.IsEnding, 0);
+        _peerConsumed = pulse.Consumed;
+        PeerIsEnding = pulse.IsEnding;
+        _silence = 0;
         return pulse.Sent == _received;
     }
 
     /// <summary>Says that all that was received has been dealt with, so that the peer may send more.</summary>
     public void Grant()
     {
-        if (_received - _consumed >= Window / 2)
+        var isWorthAPulse = _received - _consumed >= Window / 2;
+        if (isWorthAPulse)
         {
             _consumed = _received;
             SendPulse();
         }
+    }
+
+    /// <summary>Due every <see cref="PulseInterval"/>. False means that the peer has been silent too long.</summary>
+    public bool Tick()
+    {
+        SendPulse();
+        _silence++;
+        return _silence < SilentPulses;
     }
 
     public void End()
@@ -138,12 +102,11 @@ internal sealed class Link(long id, string? lease, Action<IClusterMessage> send)
         SendPulse();
     }
 
-    /// <summary>Call it every <see cref="PulseInterval"/>. False means that the peer has been silent for too long.</summary>
-    public bool Tick()
-    {
-        SendPulse();
-        return ++_silence < SilentPulses;
-    }
+    /// <summary>From the worker's end: it did not run the call.</summary>
+    public void Decline() => send(new Declined(id));
+
+    /// <summary>From the worker's end: it no longer has the call.</summary>
+    public void GiveUp() => send(new Gone(id));
 
     private void SendPulse() => send(new Pulse(id, _sent, _consumed, IsEnding));
 }

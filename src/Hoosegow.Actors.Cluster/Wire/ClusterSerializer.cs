@@ -1,9 +1,12 @@
+using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Serialization;
 
 namespace Hoosegow.Actors.Cluster.Wire;
 
-/// <summary>Hyperion for our messages alone. It has an id of its own, so an application's Hyperion keeps its settings.</summary>
+/// <summary>
+/// Hyperion for our messages alone. It has an id of its own, so an application's Hyperion keeps its settings.
+/// </summary>
 internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer(system)
 {
     public static readonly Type[] Messages =
@@ -24,6 +27,7 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
             .WithTypeFilter(new AllowList([.. Messages, typeof(string[])]))
     );
 
+    /// <summary>"HGW1" in ASCII.</summary>
     public override int Identifier => 0x48_47_57_31;
 
     public override bool IncludeManifest => false;
@@ -32,14 +36,13 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
 
     public override object FromBinary(byte[] bytes, Type type) =>
         _hyperion.FromBinary(bytes, type) as IClusterMessage
-        ?? throw new System.Runtime.Serialization.SerializationException(
-            "The bytes are not one of Hoosegow's messages."
-        );
+        ?? throw new SerializationException("The bytes are not one of Hoosegow's messages.");
 
     private sealed class AllowList(Type[] types) : Hyperion.ITypeFilter
     {
         private readonly HashSet<string> _names = [.. types.Select(type => type.FullName!)];
 
+        /// <param name="typeName">A full name, then a comma and the assembly.</param>
         public bool IsAllowed(string typeName) => _names.Contains(typeName.Split(',')[0]);
     }
 }

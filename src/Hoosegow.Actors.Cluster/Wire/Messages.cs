@@ -4,7 +4,8 @@ namespace Hoosegow.Actors.Cluster;
 
 /// <summary>
 /// All that our nodes send each other. Hyperion reads fields by position, so a released message never changes: add a
-/// new type instead. Calls, output and values travel inside <see cref="Frame"/> as opaque bytes.
+/// new type instead. It also sends their full names, so they stay in this namespace. Calls, output and values travel
+/// inside <see cref="Frame"/> as opaque bytes.
 /// </summary>
 internal interface IClusterMessage : IDeadLetterSuppression;
 
@@ -17,24 +18,30 @@ internal interface ILinkMessage : IClusterMessage
     long Link { get; }
 }
 
-/// <summary>A gateway asks a worker for its <see cref="Load"/>, and names the leases that it still holds there.</summary>
+/// <summary>
+/// A gateway asks a worker for its <see cref="Load"/>, and names the leases that it still holds there.
+/// </summary>
 internal sealed record Poll(string[] Leases) : IClusterMessage;
 
 /// <param name="Capacity">How many calls the worker runs at once.</param>
 /// <param name="Others">How many of those places other nodes have.</param>
 /// <param name="Running">Its supervisor's count, for display.</param>
 /// <param name="Idle">Its warm containers, for display.</param>
-/// <param name="Problem">Why it takes no calls, or null.</param>
+/// <param name="Problem">Why it takes no calls, or null. See <see cref="Wire.WorkerProblem"/>.</param>
 internal sealed record Load(int Capacity, int Others, int Running, int Idle, string? Problem) : IClusterMessage;
 
-/// <summary>A piece of one direction of a link. The first one from the caller asks the worker to take the call.</summary>
+/// <summary>
+/// A piece of one direction of a link. The first one from the caller asks the worker to take the call.
+/// </summary>
 /// <param name="Link">One attempt of one call.</param>
 /// <param name="Offset">How many bytes came before, which shows a gap.</param>
 /// <param name="Data">An array of its own, never a slice: Hyperion would send the whole buffer behind one.</param>
 /// <param name="Lease">The call's lease, which the worker needs before it has the whole call.</param>
 internal sealed record Frame(long Link, long Offset, byte[] Data, string? Lease) : ILinkMessage;
 
-/// <summary>Credit and heartbeat in one. Every field is a running total, so the next pulse makes up for a lost one.</summary>
+/// <summary>
+/// Credit and heartbeat in one. Every field is a running total, so the next pulse makes up for a lost one.
+/// </summary>
 /// <param name="Link">One attempt of one call.</param>
 /// <param name="Sent">Bytes sent, which shows a lost last frame.</param>
 /// <param name="Consumed">Bytes received and dealt with.</param>

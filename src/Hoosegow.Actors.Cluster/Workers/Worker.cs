@@ -1,10 +1,8 @@
-using Akka;
 using Akka.Actor;
 using Akka.Cluster;
-using Akka.Event;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
+using Hoosegow.Actors.Cluster.Wire;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Supervision;
 
@@ -19,38 +17,28 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     // After the supervisor's drain, the last results still have to cross the wire.
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(5);
 
-    private readonly Dictionary<Address, Caller> _callers = [];
-    private readonly Dictionary<(IActorRef Peer, long Link), IActorRef> _sessions = [];
-    private readonly Dictionary<IActorRef, Admission> _admissions = [];
-    private readonly List<IActorRef> _awaitingDrain = [];
+    private readonly Occupancy _places = new(pool.MaxConcurrentCalls);
+    private readonly Admissions _admissions = new();
+    private readonly Draining _draining = new();
     private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new WorkerSession(supervisor)));
-    private SandboxStatus _status = new("The worker is starting.", 0, 0, 0);
-    private bool _isDraining;
+    private SandboxStatus _status = new("The worker is starting.", Capacity: 0, Running: 0, Queued: 0);
 
+    // Akka sets it.
     public ITimerScheduler Timers { get; set; } = null!;
 
-    private string? Problem => _isDraining ? new Reason.ShuttingDown().Text : _status.Problem;
-
-    private int Taken => _callers.Values.Sum(caller => caller.Taken);
+    private static Akka.Cluster.Cluster Cluster => Akka.Cluster.Cluster.Get(Context.System);
 
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
     protected override void PreStart()
     {
-        Akka.Cluster.Cluster.Get(Context.System)
-            .Subscribe(
-                Self,
-                ClusterEvent.InitialStateAsEvents,
-                typeof(ClusterEvent.UnreachableMember),
-                typeof(ClusterEvent.MemberRemoved)
-            );
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, Link.PulseInterval);
-    }
-
-    protected override void PostStop()
-    {
-        Akka.Cluster.Cluster.Get(Context.System).Unsubscribe(Self);
-        _callers.Values.ToList().ForEach(caller => KeepLeases(caller, []));
+        Cluster.Subscribe(
+            Self,
+            ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.UnreachableMember),
+            typeof(ClusterEvent.MemberRemoved)
+        );
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), initialDelay: TimeSpan.Zero, Link.PulseInterval);
     }
 
     protected override void OnReceive(object message)
@@ -60,39 +48,29 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             case Frame { Offset: 0 } first:
                 Admit(first);
                 break;
-            case ILinkMessage about:
-                var target = _sessions.GetValueOrDefault((Sender, about.Link));
-                (target ?? Sender).Tell(target is null ? new Gone(about.Link) : about);
+            case ILinkMessage fromCaller:
+                PassToSession(fromCaller);
                 break;
-            case Poll poll:
-                var caller = CallerOf(Sender);
-                (caller.Gateway, caller.Silence) = (Sender, 0);
-                KeepLeases(caller, poll.Leases);
-                Report(caller);
+            case PlaceFreed when _admissions.Find(Sender) is { } admission:
+                FreePlace(admission);
                 break;
-            case PlaceFreed:
-                Free(Sender);
-                break;
-            case SessionIdle when End(Sender):
+
+            // A session without an admission was written off, and is being stopped.
+            case SessionIdle when _admissions.Find(Sender) is { } admission:
+                End(admission);
                 _idle.Return(Sender);
                 break;
             case Terminated stopped:
-                End(stopped.ActorRef);
-                _idle.Forget(stopped.ActorRef);
+                OnSessionStopped(stopped.ActorRef);
                 break;
-            case SandboxStatus status:
-                var hasChanged = status.Problem != _status.Problem;
-                _status = status;
-                ReportTo(_ => hasChanged);
+            case Poll poll:
+                Answer(poll);
                 break;
             case Tick:
-                supervisor.Tell(new GetStatus());
-                _admissions.Keys.ToList().ForEach(session => session.Tell(message));
-                _callers
-                    .Where(pair => ++pair.Value.Silence > Link.SilentPulses)
-                    .Select(pair => pair.Key)
-                    .ToList()
-                    .ForEach(Forget);
+                OnTick();
+                break;
+            case SandboxStatus status:
+                OnStatus(status);
                 break;
             case ClusterEvent.UnreachableMember lost:
                 Forget(lost.Member.Address);
@@ -101,129 +79,171 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
                 Forget(removed.Member.Address);
                 break;
             case Drain:
-                _isDraining = true;
-                _awaitingDrain.Add(Sender);
-                ReportTo(_ => true);
-                Timers.StartSingleTimer(nameof(DrainOver), new DrainOver(), pool.DrainTimeout + Farewell);
+                _draining.Begin(Sender, Timers, pool.DrainTimeout + Farewell);
+                ReportTo(_places.Callers);
                 break;
             case DrainOver:
-                _admissions.Keys.ToList().ForEach(Stop);
+                WriteOff(_admissions.All);
                 break;
         }
 
-        if (_admissions.Count == 0 && _awaitingDrain.Count > 0)
+        if (_admissions.All.Count == 0)
         {
-            _awaitingDrain.ForEach(waiter => waiter.Tell(Done.Instance));
-            _awaitingDrain.Clear();
+            _draining.ReportDone();
         }
     }
 
     private void Admit(Frame first)
     {
-        // A node with nothing here may wait in the supervisor's queue, so that a busy neighbour cannot starve it.
-        var (caller, peer) = (CallerOf(Sender), Sender);
-        var hasRoom = Taken < pool.MaxConcurrentCalls || caller.Taken == 0;
-        if (
-            _isDraining
-            || !((first.Lease is { } lease && caller.Leases.Contains(lease)) || (hasRoom && Problem is null))
-        )
+        var caller = _places.CallerAt(Sender.Path.Address);
+        if (!Takes(caller, first.Lease))
         {
             caller.IsWaitingForRoom = true;
-            peer.Tell(new Declined(first.Link));
+            Sender.Tell(new Declined(first.Link));
             return;
         }
 
         var session = _idle.Take();
-        _sessions[(peer, first.Link)] = session;
-        _admissions[session] = new Admission((peer, first.Link), caller);
-        _ = first.Lease is null ? caller.Calls.Add(session) : caller.Leases.Add(first.Lease);
+        _admissions.Add(new Admission(session, Sender, first.Link, caller));
+        caller.TakePlace(session, first.Lease);
         session.Forward(first);
     }
 
-    /// <summary>False if the session's call had been written off already.</summary>
-    private bool End(IActorRef session)
+    private bool Takes(CallerView caller, string? lease)
     {
-        Free(session);
-        if (_admissions.Remove(session, out var admission))
+        if (_draining.HasBegun)
         {
-            _sessions.Remove(admission.Key);
+            return false;
         }
 
-        return admission is not null;
-    }
-
-    private void Stop(IActorRef session)
-    {
-        Context.Stop(session);
-        End(session);
-    }
-
-    private void Free(IActorRef session)
-    {
-        if (_admissions.TryGetValue(session, out var admission) && admission.Caller.Calls.Remove(session))
+        if (caller.Holds(lease))
         {
-            ReportTo(caller => caller.IsWaitingForRoom);
+            return true;
         }
+
+        return _status.Problem is null && _places.HasRoomFor(caller);
     }
 
-    private void KeepLeases(Caller caller, string[] leases)
+    private void PassToSession(ILinkMessage message)
     {
-        foreach (var ended in caller.Leases.Except(leases).ToList())
+        if (_admissions.Find(Sender, message.Link) is { } admission)
         {
-            caller.Leases.Remove(ended);
-            supervisor.Tell(new EndLease(ended));
+            admission.Session.Tell(message);
+        }
+        else
+        {
+            Sender.Tell(new Gone(message.Link));
         }
     }
 
-    private void Forget(Address node)
+    private void FreePlace(Admission admission)
     {
-        if (_callers.Remove(node, out var caller))
+        if (admission.Caller.FreePlace(admission.Session))
         {
-            KeepLeases(caller, []);
-            _admissions.Where(pair => pair.Value.Caller == caller).Select(pair => pair.Key).ToList().ForEach(Stop);
+            ReportTo(_places.Callers.Where(caller => caller.IsWaitingForRoom));
         }
     }
 
-    private void ReportTo(Func<Caller, bool> which)
+    private void End(Admission admission)
     {
-        foreach (var caller in _callers.Values.Where(which))
+        FreePlace(admission);
+        _admissions.Remove(admission);
+    }
+
+    private void OnSessionStopped(IActorRef session)
+    {
+        if (_admissions.Find(session) is { } admission)
+        {
+            End(admission);
+        }
+
+        _idle.Forget(session);
+    }
+
+    private void Answer(Poll poll)
+    {
+        var caller = _places.CallerAt(Sender.Path.Address);
+        caller.Polled(Sender);
+        EndLeases(caller, except: poll.Leases);
+        Report(caller);
+    }
+
+    private void EndLeases(CallerView caller, string[] except)
+    {
+        foreach (var lease in caller.KeepOnlyLeases(except))
+        {
+            supervisor.Tell(new EndLease(lease));
+        }
+    }
+
+    private void OnTick()
+    {
+        supervisor.Tell(new GetStatus());
+        foreach (var admission in _admissions.All)
+        {
+            admission.Session.Tell(new Tick());
+        }
+
+        foreach (var caller in _places.Callers.ToList())
+        {
+            caller.Tick();
+            if (caller.HasStoppedPolling)
+            {
+                Forget(caller.Address);
+            }
+        }
+    }
+
+    private void OnStatus(SandboxStatus status)
+    {
+        var isNews = status.Problem != _status.Problem;
+        _status = status;
+        if (isNews)
+        {
+            ReportTo(_places.Callers);
+        }
+    }
+
+    private void ReportTo(IEnumerable<CallerView> callers)
+    {
+        foreach (var caller in callers)
         {
             Report(caller);
         }
     }
 
-    private void Report(Caller caller)
+    private void Report(CallerView caller)
     {
-        var others = Taken - caller.Taken;
-        caller.IsWaitingForRoom = others > 0 && Taken >= pool.MaxConcurrentCalls;
-        caller.Gateway?.Tell(new Load(pool.MaxConcurrentCalls, others, _status.Running, _status.Idle, Problem));
+        var problem = _draining.HasBegun ? new WorkerProblem.ShuttingDown().Sentence : _status.Problem;
+        var load = new Load(_places.Capacity, _places.TakenByOthers(caller), _status.Running, _status.Idle, problem);
+        caller.IsWaitingForRoom = _places.IsKeptOutByOthers(caller);
+        caller.Gateway.Tell(load);
     }
 
-    private Caller CallerOf(IActorRef sender) =>
-        _callers.TryGetValue(sender.Path.Address, out var caller)
-            ? caller
-            : _callers[sender.Path.Address] = new Caller();
-
-    /// <summary>What one node has here.</summary>
-    private sealed class Caller
+    private void Forget(Address node)
     {
-        public IActorRef? Gateway { get; set; }
-
-        public HashSet<IActorRef> Calls { get; } = [];
-
-        public HashSet<string> Leases { get; } = [];
-
-        public int Taken => Calls.Count + Leases.Count;
-
-        public bool IsWaitingForRoom { get; set; }
-
-        public int Silence { get; set; }
+        if (_places.Remove(node) is { } caller)
+        {
+            EndLeases(caller, except: []);
+            WriteOff(_admissions.All.Where(admission => admission.Caller == caller));
+        }
     }
 
-    private sealed record Admission((IActorRef, long) Key, Caller Caller);
+    private void WriteOff(IEnumerable<Admission> admissions)
+    {
+        foreach (var admission in admissions.ToList())
+        {
+            Context.Stop(admission.Session);
+            End(admission);
+        }
+    }
 
-    private sealed record DrainOver;
+    protected override void PostStop()
+    {
+        Cluster.Unsubscribe(Self);
+        foreach (var caller in _places.Callers)
+        {
+            EndLeases(caller, except: []);
+        }
+    }
 }
-
-/// <summary>A session's call has ended, though the session may still be sending.</summary>
-internal sealed record PlaceFreed : IDeadLetterSuppression;

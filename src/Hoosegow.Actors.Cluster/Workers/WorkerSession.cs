@@ -1,4 +1,3 @@
-using System.IO.Pipelines;
 using Akka.Actor;
 using Akka.Event;
 using Hoosegow.Actors.Calls;
@@ -10,195 +9,177 @@ namespace Hoosegow.Actors.Cluster.Workers;
 
 /// <summary>
 /// One remote call at a time on the worker's side. It assembles the call, subscribes to it at the local supervisor, and
-/// sends the events straight to the caller's node, acknowledging them only as fast as the link drains. However it stops,
-/// the supervisor cancels the call, and the caller learns of it at its next pulse.
+/// sends the events straight to the caller's node. However it stops, the supervisor cancels the call, and the caller
+/// learns of it at its next pulse.
 /// </summary>
 internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
 {
-    private const int Window = 16;
+    private const int EventWindow = 16;
 
-    private readonly Queue<IActorRef> _owedAcknowledgements = new();
-    private Action<IClusterMessage> _send = null!;
-    private Link _link = null!;
-    private SandboxCall? _call;
-    private PipeWriter? _input;
-    private bool _holdsBackStart;
-    private bool _isFlushQueued;
-    private bool _isInputFull;
-    private bool _isCancelled;
-    private bool _hasResult;
-
-    protected override void PostStop() => _input?.Complete(new IOException("The caller is gone."));
+    private State _state = new State.Idle();
 
     protected override void OnReceive(object message)
     {
-        if (message is Frame { Offset: 0 } first)
+        if (_state is State.Linked linked && !Feed(linked.Link, message))
         {
-            var (gateway, worker) = (Sender, Context.Parent);
-            _send = outgoing => gateway.Tell(outgoing, worker);
-            (_link, _isFlushQueued, _isCancelled, _hasResult) = (
-                new Link(first.Link, null, _send),
-                false,
-                false,
-                false
-            );
-            Become(Linked);
-            Linked(first);
+            linked.Link.GiveUp();
+            Context.Stop(Self);
+            return;
+        }
+
+        Dispatch(message);
+    }
+
+    /// <summary>
+    /// Gives the link a message that is meant for it. What that brings to light goes to the state, as
+    /// <see cref="RecordArrived"/> and <see cref="CallerCancelled"/>. False means that the link is broken.
+    /// </summary>
+    private bool Feed(Link link, object message) =>
+        message switch
+        {
+            Frame frame => link.Receive(frame, (kind, body) => Dispatch(new RecordArrived(kind, body))),
+            Pulse pulse => FeedPulse(link, pulse),
+            Tick => link.Tick(),
+            _ => true,
+        };
+
+    private bool FeedPulse(Link link, Pulse pulse)
+    {
+        var isNewCancel = pulse.IsEnding && !link.PeerIsEnding;
+        var isIntact = link.Receive(pulse);
+        if (isIntact && isNewCancel)
+        {
+            Dispatch(new CallerCancelled());
+        }
+
+        return isIntact;
+    }
+
+    private void Dispatch(object message)
+    {
+        switch (_state)
+        {
+            case State.Idle:
+                Idle(message);
+                break;
+            case State.Receiving receiving:
+                Receiving(receiving.Link, message);
+                break;
+            case State.Running running:
+                Running(running.Call, message);
+                break;
+            case State.Finishing finishing:
+                Finishing(finishing, message);
+                break;
         }
     }
 
-    private void Linked(object message)
+    private void Idle(object message)
+    {
+        if (message is Frame { Offset: 0 } first)
+        {
+            var gateway = Sender;
+            var worker = Context.Parent;
+            _state = new State.Receiving(new Link(first.Link, lease: null, outgoing => gateway.Tell(outgoing, worker)));
+            OnReceive(first);
+        }
+    }
+
+    private void Receiving(Link link, object message)
     {
         switch (message)
         {
-            case Frame frame when _link.Receive(frame, OnRecord):
-                GrantInput();
+            case RecordArrived { Kind: RecordKind.Call or RecordKind.StreamedCall } record:
+                Run(new ServedCall(link, record.Kind, RecordCodec.Decode<CallRecord>(record.Body)));
                 break;
-            case Pulse pulse when _link.Receive(pulse):
-                CancelIfAsked();
-                Flush();
+            case Frame:
+                link.Grant();
                 break;
-            case Tick when _link.Tick():
-                Flush();
+            case CallerCancelled:
+                // The id is not known yet, and does not travel with a result.
+                Finish(link, new Reason.Cancelled().ToResult(callId: ""), isReusable: false);
                 break;
-            case Frame or Pulse or Tick:
-                _send(new Gone(_link.Id));
-                Context.Stop(Self);
-                break;
+        }
+    }
+
+    private void Run(ServedCall call)
+    {
+        _state = new State.Running(call);
+        supervisor.Tell(new StreamCall(call.Call) { Window = EventWindow });
+    }
+
+    private void Running(ServedCall call, object message)
+    {
+        switch (message)
+        {
             case CallResult { Status: CallStatus.Rejected, NeverFits: false }:
-                _send(new Declined(_link.Id));
+                call.Link.Decline();
                 Context.Stop(Self);
                 break;
             case CallResult result:
-                Finish(result);
+                call.AbandonInput();
+
+                // A command's input can still be on its way, and would pass for the next call's.
+                Finish(call.Link, result, isReusable: call.Call is Call);
                 break;
             case CallEvent happened:
-                _link.Write(RecordKind.Event, RecordCodec.Encode(EventRecord.From(happened)));
-                _owedAcknowledgements.Enqueue(Sender);
-
-                // Through the mailbox, so that events that are already waiting there share a frame.
-                if (!_isFlushQueued && !(happened is CallStarted && _holdsBackStart))
-                {
-                    _isFlushQueued = true;
-                    Self.Tell(new FlushNow());
-                }
-
+                call.Relay(happened, source: Sender, session: Self);
                 break;
-            case FlushNow:
-                _isFlushQueued = false;
-                Flush();
+            case FlushNow or Pulse or Tick:
+                call.Flush();
                 break;
-            case InputTaken:
-                _isInputFull = false;
-                GrantInput();
+            case RecordArrived { Kind: RecordKind.Input } input:
+                call.Input?.Write(input.Body);
                 break;
-        }
-    }
-
-    private void OnRecord(RecordKind kind, byte[] body)
-    {
-        switch (kind)
-        {
-            case RecordKind.Call or RecordKind.StreamedCall when !_isCancelled:
-                var record = RecordCodec.Decode<CallRecord>(body);
-                var pipe = record.HasInputStream
-                    ? new Pipe(
-                        new PipeOptions(pauseWriterThreshold: Link.Window, resumeWriterThreshold: Link.Window / 2)
-                    )
-                    : null;
-                _input = pipe?.Writer;
-                _call = pipe is null
-                    ? record.ToCall()
-                    : (CommandCall)record.ToCall() with
-                    {
-                        InputStream = pipe.Reader.AsStream(),
-                    };
-
-                // Nobody waits for the start of an Ask, so it can ride with what follows.
-                _holdsBackStart = kind == RecordKind.Call && pipe is null;
-                supervisor.Tell(new StreamCall(_call) { Window = Window });
+            case RecordArrived { Kind: RecordKind.InputEnd }:
+                call.Input?.End();
                 break;
-            case RecordKind.Recall when _call is not null:
+            case Frame or InputTaken:
+                call.GrantInput(Self);
+                break;
+            case RecordArrived { Kind: RecordKind.Recall }:
                 supervisor.Tell(new RejectIfQueued());
                 break;
-            case RecordKind.Input when _input is not null:
-                System.Buffers.BuffersExtensions.Write(_input, body);
-                break;
-            case RecordKind.InputEnd:
-                _input?.Complete();
-                _input = null;
+            case CallerCancelled:
+                supervisor.Tell(new CancelCall(call.Call.Id) { Only = Self });
                 break;
         }
     }
 
-    private void GrantInput()
+    private void Finish(Link link, CallResult result, bool isReusable)
     {
-        if (_isInputFull)
-        {
-            return;
-        }
-
-        var taken = _input?.FlushAsync().AsTask();
-        _isInputFull = taken is { IsCompleted: false };
-        if (_isInputFull)
-        {
-            taken!.PipeTo(Self, success: _ => new InputTaken(), failure: _ => new InputTaken());
-        }
-        else
-        {
-            _link.Grant();
-        }
-    }
-
-    private void CancelIfAsked()
-    {
-        if (_link.PeerIsEnding && !_isCancelled)
-        {
-            _isCancelled = true;
-            if (_call is null)
-            {
-                Finish(new CallResult("", CallStatus.Cancelled) { Message = new Reason.Cancelled().Text });
-            }
-            else
-            {
-                supervisor.Tell(new CancelCall(_call.Id) { Only = Self });
-            }
-        }
-    }
-
-    private void Finish(CallResult result)
-    {
-        _hasResult = true;
-        _owedAcknowledgements.Clear();
+        var finishing = new State.Finishing(link, isReusable);
+        _state = finishing;
         Context.Parent.Tell(new PlaceFreed());
-        _link.Write(RecordKind.Event, RecordCodec.Encode(EventRecord.From(result)));
-        Flush();
-        if (_link.Backlog > 0)
+        link.Write(RecordKind.Event, RecordCodec.Encode(EventRecord.From(result)));
+        SendTail(finishing);
+        if (link.Backlog > 0)
         {
             // As on one host, a subscriber that has stopped reading does not keep the call from ending.
-            _link.End();
+            link.End();
         }
     }
 
-    private void Flush()
+    private void Finishing(State.Finishing finishing, object message)
     {
-        _link.Flush();
-        while (_link.Backlog < Link.FrameSize && _owedAcknowledgements.TryDequeue(out var session))
+        if (message is Pulse or Tick)
         {
-            session.Tell(Acknowledge.Instance);
+            SendTail(finishing);
         }
+    }
 
-        if (!_hasResult || _link.Backlog > 0)
+    private void SendTail(State.Finishing finishing)
+    {
+        finishing.Link.Flush();
+        if (finishing.Link.Backlog > 0)
         {
             return;
         }
 
-        // A command's input can still be on its way to the pipe.
-        if (_call is Call)
+        _state = new State.Idle();
+        if (finishing.IsReusable)
         {
-            _call = null;
             Context.Parent.Tell(new SessionIdle());
-            Become(OnReceive);
         }
         else
         {
@@ -206,7 +187,34 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
         }
     }
 
-    private sealed record FlushNow : IDeadLetterSuppression;
+    protected override void PostStop()
+    {
+        if (_state is State.Running running)
+        {
+            running.Call.AbandonInput();
+        }
+    }
 
-    private sealed record InputTaken : IDeadLetterSuppression;
+    private abstract record State
+    {
+        public sealed record Idle : State;
+
+        public abstract record Linked(Link Link) : State;
+
+        /// <summary>The call is still arriving.</summary>
+        public sealed record Receiving(Link Link) : Linked(Link);
+
+        /// <summary>The supervisor has the call.</summary>
+        public sealed record Running(ServedCall Call) : Linked(Call.Link);
+
+        /// <summary>The result is written, and the link has yet to drain.</summary>
+        public sealed record Finishing(Link Link, bool IsReusable) : Linked(Link);
+    }
+
+    private sealed record RecordArrived(RecordKind Kind, byte[] Body);
+
+    private sealed record CallerCancelled;
 }
+
+/// <summary>A session's call has ended, though the session may still be sending.</summary>
+internal sealed record PlaceFreed : IDeadLetterSuppression;

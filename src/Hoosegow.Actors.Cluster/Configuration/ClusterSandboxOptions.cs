@@ -2,7 +2,9 @@ using Hoosegow.Actors.Configuration;
 
 namespace Hoosegow.Actors.Cluster;
 
-/// <summary>How a node finds workers, and how its calls wait for them. Limits and images are each worker's own.</summary>
+/// <summary>
+/// How a node finds workers, and how its calls wait for them. Limits and images are each worker's own.
+/// </summary>
 public sealed class ClusterSandboxOptions
 {
     private static readonly PoolOptions Defaults = new HoosegowOptions().Pool;
