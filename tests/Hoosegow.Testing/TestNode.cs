@@ -3,14 +3,18 @@ using System.Text.Json;
 
 namespace Hoosegow.Testing;
 
-/// <summary>A real <c>hoosegow serve</c> process on loopback, which can be stopped and started again at the same addresses.</summary>
+/// <summary>
+/// A real <c>hoosegow serve</c> process on loopback, which can be stopped and started again at the same addresses.
+/// </summary>
 internal sealed class TestNode(
     string[] arguments,
     Dictionary<string, string?>? environment = null,
     string[]? wrapper = null
 ) : IAsyncDisposable
 {
-    /// <summary>Membership changes as fast as a loaded machine allows. Failure detection keeps Akka's defaults.</summary>
+    /// <summary>
+    /// Membership changes as fast as a loaded machine allows. Failure detection keeps Akka's defaults.
+    /// </summary>
     public const string FastCluster = """
         akka.cluster {
           gossip-interval = 200ms, leader-actions-interval = 200ms, periodic-tasks-initial-delay = 100ms
@@ -22,6 +26,9 @@ internal sealed class TestNode(
 
     private readonly string _label = $"hoosegow.test.{Guid.NewGuid():N}";
     private readonly int _port = TestProcess.FreePort();
+
+    /// <summary>The command line to run, for a node of another release.</summary>
+    public string Cli { get; init; } = Repository.Cli;
 
     public string Url => $"http://127.0.0.1:{_port}";
 
@@ -36,11 +43,11 @@ internal sealed class TestNode(
 
     public async Task<TestNode> StartAsync(bool waitUntilReady = true)
     {
-        var process = Process = new TestProcess(
+        Process = new TestProcess(
             [
                 .. wrapper ?? [],
                 "dotnet",
-                Repository.Cli,
+                Cli,
                 "serve",
                 "--listen",
                 $"127.0.0.1:{_port}",
@@ -50,14 +57,16 @@ internal sealed class TestNode(
             ],
             environment
         );
-        await Eventually.True(async () =>
-            process.HasExited
-                ? throw new InvalidOperationException($"The node did not start: {process}")
-                : process.Stdout.Contains("Listening", StringComparison.Ordinal)
-                    && (!waitUntilReady || (await Http.GetAsync("/healthz")).IsSuccessStatusCode)
-        );
+        await Eventually.True(async () => IsListening() && (!waitUntilReady || await IsReadyAsync()));
         return this;
     }
+
+    private bool IsListening() =>
+        Process.HasExited
+            ? throw new InvalidOperationException($"The node did not start: {Process}")
+            : Process.Stdout.Contains("Listening", StringComparison.Ordinal);
+
+    private async Task<bool> IsReadyAsync() => (await Http.GetAsync("/healthz")).IsSuccessStatusCode;
 
     /// <summary>Sends SIGTERM, and returns the exit code.</summary>
     public async Task<int> StopAsync()
@@ -88,7 +97,11 @@ internal sealed class TestNode(
 
     public async ValueTask DisposeAsync()
     {
-        await (Process?.KillAsync() ?? Task.CompletedTask);
+        if (Process is not null)
+        {
+            await Process.KillAsync();
+        }
+
         await TestEngine.Shared.RemoveContainersAsync($"test={_label}");
     }
 }
