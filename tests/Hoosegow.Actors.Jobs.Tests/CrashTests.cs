@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using Hoosegow.Actors.Jobs.Storage;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 
@@ -125,7 +126,7 @@ public sealed class CrashTests : IDisposable
             await nodes[0].Process.KillAsync();
             _folder.Write("gate/open", "");
             await Eventually.True(async () =>
-                (await store.CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count
+                (await new JobCatalog(database).CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count
             );
 
             var histories = await Task.WhenAll(ids.Select(nodes[1].JobEventsAsync));

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Jobs.Storage;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 

@@ -57,7 +57,7 @@ internal static class JobSoak
         await using var journal = new SqliteConnection($"Data Source={folder.At("jobs.db")};Pooling=false");
         await journal.OpenAsync();
         var stored = (
-            await new Actors.Jobs.Sql(journal, default).QueryAsync(
+            await new Actors.Jobs.Storage.Sql(journal, default).QueryAsync(
                 "SELECT id, COUNT(*) FROM hoosegow_jobs JOIN hoosegow_journal ON persistence_id = 'job-' || number GROUP BY id",
                 row => (row.GetString(0), row.GetInt32(1))
             )

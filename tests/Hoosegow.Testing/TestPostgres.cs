@@ -3,6 +3,9 @@ namespace Hoosegow.Testing;
 /// <summary>A PostgreSQL server of one test's own, from Debian's or Ubuntu's package, on loopback.</summary>
 internal sealed class TestPostgres : IAsyncDisposable
 {
+    // The server refuses to run as root.
+    private const string UserForRoot = "nobody";
+
     private readonly string _programs = Directory.GetDirectories("/usr/lib/postgresql").Max() + "/bin";
     private readonly TempFolder _folder = new();
     private readonly int _port = TestProcess.FreePort();
@@ -14,12 +17,7 @@ internal sealed class TestPostgres : IAsyncDisposable
     {
         if (!Directory.Exists(_folder.At("data")))
         {
-            await TestProcess.RunAsync([
-                "chown",
-                Environment.IsPrivilegedProcess ? "nobody" : Environment.UserName,
-                _folder.Path,
-            ]);
-            await RunAsync("initdb", "--username=test", "--auth=trust", "--no-sync", "--locale=C", "--encoding=UTF8");
+            await CreateAsync();
         }
 
         await RunAsync(
@@ -43,20 +41,28 @@ internal sealed class TestPostgres : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await (_isRunning ? StopAsync() : Task.CompletedTask);
+        if (_isRunning)
+        {
+            await StopAsync();
+        }
+
         _folder.Dispose();
     }
 
-    // The server refuses to run as root.
-    private Task<TestProcess> RunAsync(string program, params string[] arguments) =>
-        TestProcess.RunAsync(
-            [
-                .. Environment.IsPrivilegedProcess ? ["runuser", "-u", "nobody", "--"] : Array.Empty<string>(),
-                $"{_programs}/{program}",
-                "--pgdata",
-                _folder.At("data"),
-                .. arguments,
-            ],
-            folder: _folder.Path
-        );
+    private async Task CreateAsync()
+    {
+        if (Environment.IsPrivilegedProcess)
+        {
+            await TestProcess.RunAsync(["chown", UserForRoot, _folder.Path]);
+        }
+
+        await RunAsync("initdb", "--username=test", "--auth=trust", "--no-sync", "--locale=C", "--encoding=UTF8");
+    }
+
+    private Task<TestProcess> RunAsync(string program, params string[] arguments)
+    {
+        string[] asUser = Environment.IsPrivilegedProcess ? ["runuser", "-u", UserForRoot, "--"] : [];
+        string[] command = [$"{_programs}/{program}", "--pgdata", _folder.At("data"), .. arguments];
+        return TestProcess.RunAsync([.. asUser, .. command], folder: _folder.Path);
+    }
 }

@@ -1,28 +1,35 @@
 using System.Runtime.CompilerServices;
-using System.Text.RegularExpressions;
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Jobs.Client;
+using Hoosegow.Actors.Jobs.Model;
+using Hoosegow.Actors.Jobs.Running;
+using Hoosegow.Actors.Jobs.Storage;
 using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Jobs;
 
 /// <summary>
 /// Submits and follows durable jobs, straight from the database, so it works on any node. Every method can throw
-/// <see cref="JobStoreException"/>. This type is also the registry key of the actor that takes the same requests as messages.
+/// <see cref="JobStoreException"/>. This type is also the registry key of the actor that takes the same
+/// requests as messages.
 /// </summary>
-public sealed partial class JobClient
+public sealed class JobClient
 {
     private const int MaxPage = 1000;
+    private const int EventsPerRead = 256;
 
     private static readonly ConditionalWeakTable<ActorSystem, JobClient> Clients = [];
 
-    private readonly JobStore _store;
+    private readonly JobCatalog _catalog;
     private readonly LimitOptions _limits;
-    private readonly Action _dispatch;
+    private readonly JobRegion _region;
 
-    internal JobClient(ActorSystem system, JobStore store, LimitOptions limits, Action dispatch)
+    internal JobClient(ActorSystem system, JobCatalog catalog, LimitOptions limits, JobRegion region)
     {
-        (_store, _limits, _dispatch) = (store, limits, dispatch);
+        _catalog = catalog;
+        _limits = limits;
+        _region = region;
         Clients.Add(system, this);
     }
 
@@ -35,36 +42,41 @@ public sealed partial class JobClient
             );
 
     /// <summary>
-    /// Stores a job under the call's <see cref="SandboxCall.Id"/>. Once this returns, the job is never lost, and it runs
-    /// at least once. The same id and call again is the same job.
+    /// Stores a job under the call's <see cref="SandboxCall.Id"/>. Once this returns, the job is never lost, and it
+    /// runs at least once. The same id and call again is the same job.
     /// </summary>
     /// <exception cref="JobConflictException">The id belongs to a different call.</exception>
     /// <exception cref="ArgumentException">The id is not valid, or the call is over a limit.</exception>
     public async Task<JobInfo> SubmitAsync(Call call, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(call);
-        if (
-            (
-                ValidId().IsMatch(call.Id)
-                    ? CallLimits.Objection(call, _limits)
-                    : "A job's id has 1 to 128 letters, digits and ._:- and starts with a letter or a digit."
-            ) is
-            { } objection
-        )
+        if (!JobId.IsValid(call.Id))
+        {
+            throw new ArgumentException(JobId.Rule);
+        }
+
+        if (CallLimits.Objection(call, _limits) is { } objection)
         {
             throw new ArgumentException(objection);
         }
 
-        var row = await _store.InsertAsync(call, cancellation).ConfigureAwait(false);
-        _dispatch();
+        var row = await _catalog.InsertAsync(call, cancellation).ConfigureAwait(false);
+        _region.WakeDispatcher();
         return row.Info;
     }
 
     /// <summary>The job, with its result if it has one. Null if there is none by that id.</summary>
-    public async Task<JobInfo?> GetAsync(string id, CancellationToken cancellation = default) =>
-        ValidId().IsMatch(id) && await _store.FindAsync(id, cancellation).ConfigureAwait(false) is { } row
-            ? await WithResultAsync(row, cancellation).ConfigureAwait(false)
-            : null;
+    public async Task<JobInfo?> GetAsync(string id, CancellationToken cancellation = default)
+    {
+        var row = await FindAsync(id, cancellation).ConfigureAwait(false);
+        if (row is null)
+        {
+            return null;
+        }
+
+        var result = await ReadResultAsync(row, cancellation).ConfigureAwait(false);
+        return row.Info with { Result = result };
+    }
 
     /// <summary>One page of jobs, oldest first.</summary>
     /// <param name="status">Only jobs with this status.</param>
@@ -80,11 +92,12 @@ public sealed partial class JobClient
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(limit, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(limit, MaxPage);
-        var rows = await _store.ListAsync(status, after, limit + 1, cancellation).ConfigureAwait(false);
-        return new JobPage(
-            [.. rows.Take(limit).Select(row => row.Info)],
-            rows.Count > limit ? rows[limit - 1].Number : null
-        );
+
+        // One row more than the page tells whether another page follows.
+        var rows = await _catalog.ListAsync(status, after, limit + 1, cancellation).ConfigureAwait(false);
+        var jobs = rows.Take(limit).Select(row => row.Info);
+        long? next = rows.Count > limit ? rows[limit - 1].Number : null;
+        return new JobPage([.. jobs], next);
     }
 
     /// <summary>Stores the request to cancel. The job then ends as cancelled, unless it has finished first.</summary>
@@ -92,8 +105,8 @@ public sealed partial class JobClient
     public async Task<JobInfo> CancelAsync(string id, CancellationToken cancellation = default)
     {
         var row = await RequireAsync(id, cancellation).ConfigureAwait(false);
-        await _store.RequestCancelAsync(row.Number, cancellation).ConfigureAwait(false);
-        _dispatch();
+        await _catalog.RequestCancelAsync(row.Number, cancellation).ConfigureAwait(false);
+        _region.WakeDispatcher();
         return row.Info;
     }
 
@@ -101,18 +114,17 @@ public sealed partial class JobClient
     /// <exception cref="KeyNotFoundException">There is no such job.</exception>
     public async Task<CallResult> WaitAsync(string id, CancellationToken cancellation = default)
     {
-        for (var polls = 0; ; polls++)
+        var pause = new PollingPause();
+        while (true)
         {
-            if (
-                await WithResultAsync(await RequireAsync(id, cancellation).ConfigureAwait(false), cancellation)
-                    .ConfigureAwait(false) is
-                { Result: { } result }
-            )
+            var row = await RequireAsync(id, cancellation).ConfigureAwait(false);
+            var result = await ReadResultAsync(row, cancellation).ConfigureAwait(false);
+            if (result is not null)
             {
                 return result;
             }
 
-            await PauseAsync(polls, cancellation).ConfigureAwait(false);
+            await pause.WaitAsync(cancellation).ConfigureAwait(false);
         }
     }
 
@@ -128,13 +140,13 @@ public sealed partial class JobClient
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(after);
-        var number = (await RequireAsync(id, cancellation).ConfigureAwait(false)).Number;
-        for (var polls = 0; ; polls++)
+        var job = await RequireAsync(id, cancellation).ConfigureAwait(false);
+        var pause = new PollingPause();
+        while (true)
         {
-            var events = await _store.ReadEventsAsync(number, id, after, 256, cancellation).ConfigureAwait(false);
+            var events = await _catalog.ReadEventsAsync(job, after, EventsPerRead, cancellation).ConfigureAwait(false);
             foreach (var stored in events)
             {
-                (after, polls) = (stored.Offset, 0);
                 yield return stored;
                 if (stored.Event is CallResult)
                 {
@@ -142,47 +154,60 @@ public sealed partial class JobClient
                 }
             }
 
-            if (events.Count == 0)
+            if (events.Count > 0)
             {
-                var row = await RequireAsync(id, cancellation).ConfigureAwait(false);
-                if (row.Number != number ? throw NotFound(id) : row.ResultOffset <= after)
-                {
-                    yield break;
-                }
-
-                await PauseAsync(polls, cancellation).ConfigureAwait(false);
+                after = events[^1].Offset;
+                pause.Shorten();
+                continue;
             }
+
+            if (await HasEndedByAsync(job, after, cancellation).ConfigureAwait(false))
+            {
+                yield break;
+            }
+
+            await pause.WaitAsync(cancellation).ConfigureAwait(false);
         }
     }
 
     internal Task<Dictionary<string, long>> CountAsync(CancellationToken cancellation) =>
-        _store.CountAsync(cancellation);
+        _catalog.CountAsync(cancellation);
 
-    internal static KeyNotFoundException NotFound(string id) =>
-        new($"There is no job '{SafeText.Line(id, 128)}'. It was never submitted, or retention has removed it.");
+    internal static KeyNotFoundException NotFound(string id)
+    {
+        var shown = SafeText.Line(id, JobId.MaxLength);
+        return new($"There is no job '{shown}'. It was never submitted, or retention has removed it.");
+    }
 
-    private static Task PauseAsync(int polls, CancellationToken cancellation) =>
-        Task.Delay(25 * Math.Clamp(polls, 1, 10), cancellation);
+    /// <summary>Whether the job's result is at this offset or before it, so that no event can follow.</summary>
+    private async Task<bool> HasEndedByAsync(JobRow job, long offset, CancellationToken cancellation)
+    {
+        var current = await RequireAsync(job.Info.Id, cancellation).ConfigureAwait(false);
+        if (current.Number != job.Number)
+        {
+            // Retention removed the job, and another has taken its id.
+            throw NotFound(job.Info.Id);
+        }
 
-    [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._:-]{0,127}\z")]
-    private static partial Regex ValidId();
+        return current.ResultOffset <= offset;
+    }
 
     private async Task<JobRow> RequireAsync(string id, CancellationToken cancellation) =>
-        (ValidId().IsMatch(id) ? await _store.FindAsync(id, cancellation).ConfigureAwait(false) : null)
-        ?? throw NotFound(id);
+        await FindAsync(id, cancellation).ConfigureAwait(false) ?? throw NotFound(id);
 
-    private async Task<JobInfo> WithResultAsync(JobRow row, CancellationToken cancellation) =>
-        row.ResultOffset is not { } offset
-            ? row.Info
-            : row.Info with
-            {
-                Result =
-                    (
-                        await _store
-                            .ReadEventsAsync(row.Number, row.Info.Id, offset - 1, 1, cancellation)
-                            .ConfigureAwait(false)
-                    )
-                        .FirstOrDefault()
-                        ?.Event as CallResult,
-            };
+    private Task<JobRow?> FindAsync(string id, CancellationToken cancellation) =>
+        JobId.IsValid(id) ? _catalog.FindAsync(id, cancellation) : Task.FromResult<JobRow?>(null);
+
+    private async Task<CallResult?> ReadResultAsync(JobRow row, CancellationToken cancellation)
+    {
+        if (row.ResultOffset is not { } offset)
+        {
+            return null;
+        }
+
+        var events = await _catalog
+            .ReadEventsAsync(row, after: offset - 1, limit: 1, cancellation)
+            .ConfigureAwait(false);
+        return events.FirstOrDefault()?.Event as CallResult;
+    }
 }

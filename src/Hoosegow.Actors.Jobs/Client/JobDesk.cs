@@ -1,18 +1,22 @@
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Jobs.Running;
 
-namespace Hoosegow.Actors.Jobs;
+namespace Hoosegow.Actors.Jobs.Client;
 
 /// <summary>
 /// Takes job requests as messages and hands them to the <see cref="JobClient"/>; a wait or a watch ends when its sender
 /// does. It also wakes the dispatcher every second, so that jobs go on as long as any node is up.
 /// </summary>
-internal sealed class JobDesk(JobClient client, Action dispatch) : UntypedActor, IWithTimers
+internal sealed class JobDesk(JobClient client, JobRegion region) : UntypedActor, IWithTimers
 {
+    private static readonly TimeSpan DispatchInterval = TimeSpan.FromSeconds(1);
+
+    // Akka sets it before the actor starts.
     public ITimerScheduler Timers { get; set; } = null!;
 
     protected override void PreStart() =>
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TimeSpan.FromSeconds(1));
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), initialDelay: TimeSpan.Zero, DispatchInterval);
 
     protected override void OnReceive(object message)
     {
@@ -20,33 +24,25 @@ internal sealed class JobDesk(JobClient client, Action dispatch) : UntypedActor,
         switch (message)
         {
             case Tick:
-                dispatch();
+                region.WakeDispatcher();
                 break;
             case SubmitJob submit:
-                Reply(client.SubmitAsync(submit.Call), sender);
+                Reply(sender, client.SubmitAsync(submit.Call));
                 break;
             case GetJob get:
-                Reply(GetAsync(get.Id), sender);
+                Reply(sender, GetAsync(get.Id));
                 break;
             case ListJobs list:
-                Reply(client.ListAsync(list.Status, list.After, list.Limit), sender);
+                Reply(sender, client.ListAsync(list.Status, list.After, list.Limit));
                 break;
             case CancelJob cancel:
-                Reply(client.CancelAsync(cancel.Id), sender);
+                Reply(sender, client.CancelAsync(cancel.Id));
                 break;
             case WaitForJob wait:
-                Follow(sender, async cancellation =>
-                    sender.Tell(await client.WaitAsync(wait.Id, cancellation), ActorRefs.NoSender)
-                );
+                Follow(sender, cancellation => SendResultAsync(sender, wait, cancellation));
                 break;
             case WatchJob watch:
-                Follow(sender, async cancellation =>
-                {
-                    await foreach (var stored in client.WatchAsync(watch.Id, watch.After, cancellation))
-                    {
-                        sender.Tell(stored, ActorRefs.NoSender);
-                    }
-                });
+                Follow(sender, cancellation => SendEventsAsync(sender, watch, cancellation));
                 break;
             default:
                 Unhandled(message);
@@ -54,41 +50,27 @@ internal sealed class JobDesk(JobClient client, Action dispatch) : UntypedActor,
         }
     }
 
-    private static void Reply<T>(Task<T> answer, IActorRef sender) => answer.PipeTo(sender, failure: Failure);
-
-    private static Status.Failure Failure(Exception error) =>
-        new(error is AggregateException { InnerException: { } inner } ? inner : error);
+    private static void Reply<T>(IActorRef sender, Task<T> answer) =>
+        answer.PipeTo(sender, failure: Follower.FailureOf);
 
     private static void Follow(IActorRef subscriber, Func<CancellationToken, Task> work) =>
         Context.ActorOf(ActorFactory.Props(() => new Follower(subscriber, work)));
 
     private async Task<JobInfo> GetAsync(string id) => await client.GetAsync(id) ?? throw JobClient.NotFound(id);
 
-    private sealed record Tick;
-
-    private sealed class Follower(IActorRef subscriber, Func<CancellationToken, Task> work) : UntypedActor
+    private async Task SendResultAsync(IActorRef subscriber, WaitForJob wait, CancellationToken cancellation)
     {
-        private readonly CancellationTokenSource _stopped = new();
-
-        protected override void PreStart()
-        {
-            Context.Watch(subscriber);
-            Task.Run(() => work(_stopped.Token))
-                .PipeTo(Self, success: () => new Ended(null), failure: error => new Ended(error));
-        }
-
-        protected override void PostStop() => _stopped.Cancel();
-
-        protected override void OnReceive(object message)
-        {
-            if (message is Ended { Error: { } error })
-            {
-                subscriber.Tell(Failure(error));
-            }
-
-            Context.Stop(Self);
-        }
-
-        private sealed record Ended(Exception? Error) : Akka.Event.IDeadLetterSuppression;
+        var result = await client.WaitAsync(wait.Id, cancellation);
+        subscriber.Tell(result, ActorRefs.NoSender);
     }
+
+    private async Task SendEventsAsync(IActorRef subscriber, WatchJob watch, CancellationToken cancellation)
+    {
+        await foreach (var stored in client.WatchAsync(watch.Id, watch.After, cancellation))
+        {
+            subscriber.Tell(stored, ActorRefs.NoSender);
+        }
+    }
+
+    private sealed record Tick;
 }

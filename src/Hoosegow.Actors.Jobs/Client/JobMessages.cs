@@ -6,7 +6,9 @@ namespace Hoosegow.Actors.Jobs;
 /// <param name="Call">What to run, with the job's id as its own.</param>
 public sealed record SubmitJob(Call Call);
 
-/// <summary>As <see cref="JobClient.GetAsync"/>. Answered with a <see cref="JobInfo"/>, or a failure if there is none.</summary>
+/// <summary>
+/// As <see cref="JobClient.GetAsync"/>. Answered with a <see cref="JobInfo"/>, or a failure if there is none.
+/// </summary>
 /// <param name="Id">The job.</param>
 public sealed record GetJob(string Id);
 
@@ -24,7 +26,10 @@ public sealed record CancelJob(string Id);
 /// <param name="Id">The job.</param>
 public sealed record WaitForJob(string Id);
 
-/// <summary>As <see cref="JobClient.WatchAsync"/>. The sender gets each <see cref="JobEvent"/> until the last, or until it stops.</summary>
+/// <summary>
+/// As <see cref="JobClient.WatchAsync"/>. The sender gets each <see cref="JobEvent"/> until the last, or until it
+/// stops.
+/// </summary>
 /// <param name="Id">The job.</param>
 /// <param name="After">The last offset that the sender has, or 0.</param>
 public sealed record WatchJob(string Id, long After = 0);

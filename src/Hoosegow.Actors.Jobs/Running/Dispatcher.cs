@@ -1,82 +1,110 @@
-using System.Globalization;
 using Akka.Actor;
 using Akka.Event;
-using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Diagnostics;
-using Hoosegow.Actors.Engines;
 
-namespace Hoosegow.Actors.Jobs;
-
-/// <summary>What the actors that run jobs share. They talk only in these three words, which need no serializer of ours.</summary>
-internal sealed record JobContext(
-    JobStore Store,
-    JobOptions Options,
-    Sandbox Sandbox,
-    Telemetry Telemetry,
-    Action<string, string> Send
-)
-{
-    public const string DispatcherId = "dispatcher";
-    public const string Run = "run";
-    public const string Cancel = "cancel";
-
-    public void Dispatch() => Send(DispatcherId, Run);
-
-    public Props PropsOf(string entity) =>
-        entity == DispatcherId
-            ? ActorFactory.Props(() => new Dispatcher(this))
-            : ActorFactory.Props(() => new JobActor(long.Parse(entity, CultureInfo.InvariantCulture), this));
-}
+namespace Hoosegow.Actors.Jobs.Running;
 
 /// <summary>
-/// The one actor that gives waiting jobs their places, in order. It keeps no state: at each wake it reads the store and
+/// The one actor that gives waiting jobs their places, in order. It remembers no job: each pass reads the store and
 /// wakes every job that has a place, which is also how a job resumes after its host died. It applies retention too.
+/// One pass runs at a time, and all the wakes that come during it lead to one more.
 /// </summary>
 internal sealed class Dispatcher(JobContext jobs) : UntypedActor
 {
-    private bool _isBusy;
-    private bool _isWanted;
-    private string? _lastProblem;
+    /// <summary>Keeps a failure that lasts from being logged at every pass.</summary>
+    private string? _lastLogged;
 
-    protected override void OnReceive(object message)
+    protected override void OnReceive(object message) => Idle(message);
+
+    private void Idle(object message)
     {
-        if (message is Passed passed)
+        if (message is JobRegion.RunWord)
         {
-            if (passed.Problem is { } problem && problem != _lastProblem)
-            {
-                jobs.Telemetry.JobStoreFailed(problem);
-            }
-
-            (_isBusy, _lastProblem) = (false, passed.Problem);
+            BeginPass();
         }
+    }
 
-        _isWanted |= message is JobContext.Run;
-        if (_isWanted && !_isBusy)
+    private void Passing(object message)
+    {
+        switch (message)
         {
-            (_isWanted, _isBusy) = (false, true);
-            Task.Run(PassAsync)
-                .PipeTo(
-                    Self,
-                    success: () => new Passed(null),
-                    failure: error => new Passed(EngineException.Describe(error))
-                );
+            case JobRegion.RunWord:
+                Become(PassingWithAnotherDue);
+                break;
+            case PassEnded ended:
+                Log(ended);
+                Become(Idle);
+                break;
         }
+    }
+
+    private void PassingWithAnotherDue(object message)
+    {
+        if (message is PassEnded ended)
+        {
+            Log(ended);
+            BeginPass();
+        }
+    }
+
+    private void BeginPass()
+    {
+        Task.Run(PassAsync)
+            .PipeTo(
+                Self,
+                success: () => new PassEnded(Problem: null),
+                failure: error => new PassEnded(JobContext.Describe(error))
+            );
+        Become(Passing);
     }
 
     private async Task PassAsync()
     {
+        await WakeJobsAsync();
+        await ApplyRetentionAsync();
+    }
+
+    private async Task WakeJobsAsync()
+    {
         // While no container can start, jobs keep their turn in the store.
         var sandbox = await jobs.Sandbox.GetStatusAsync();
-        foreach (var (number, cancel) in await jobs.Store.DispatchAsync(sandbox.Problem is null ? sandbox.Capacity : 0))
+        var places = sandbox.Problem is null ? sandbox.Capacity : 0;
+        foreach (var job in await jobs.Store.DispatchAsync(places))
         {
-            jobs.Send(number.ToString(CultureInfo.InvariantCulture), cancel ? JobContext.Cancel : JobContext.Run);
-        }
-
-        if (jobs.Options.Retention is { } retention && await jobs.Store.RemoveExpiredAsync(retention) > 0)
-        {
-            jobs.Dispatch();
+            if (job.IsCancelRequested)
+            {
+                jobs.Region.Cancel(job.Number);
+            }
+            else
+            {
+                jobs.Region.Wake(job.Number);
+            }
         }
     }
 
-    private sealed record Passed(string? Problem) : IDeadLetterSuppression;
+    private async Task ApplyRetentionAsync()
+    {
+        if (jobs.Options.Retention is not { } retention)
+        {
+            return;
+        }
+
+        var removed = await jobs.Store.RemoveExpiredAsync(retention);
+        if (removed > 0)
+        {
+            // That was one batch, and there may be more.
+            jobs.Region.WakeDispatcher();
+        }
+    }
+
+    private void Log(PassEnded ended)
+    {
+        if (ended.Problem is { } problem && problem != _lastLogged)
+        {
+            jobs.Telemetry.JobStoreFailed(problem);
+        }
+
+        _lastLogged = ended.Problem;
+    }
+
+    private sealed record PassEnded(string? Problem) : IDeadLetterSuppression;
 }

@@ -2,311 +2,229 @@ using Akka.Actor;
 using Akka.Event;
 using Akka.Persistence;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Calls;
-using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Jobs.Model;
+using Hoosegow.Actors.Jobs.Rules;
+using Hoosegow.Actors.Jobs.Storage;
 
-namespace Hoosegow.Actors.Jobs;
+namespace Hoosegow.Actors.Jobs.Running;
 
 /// <summary>
-/// Runs one attempt of one job and stores its events in batches, then stops. It exists only while the job has a place.
-/// On any failure it just stops, which cancels its call, and the dispatcher wakes it again. The journal takes each
-/// sequence number once, so of two copies on the two sides of a partition, only one can go on writing.
+/// Stores and sends for one turn of one job, and decides nothing: messages become inputs for <see cref="JobRules"/>,
+/// whose effects it carries out as <see cref="JobStep"/> lays down. On any failure it stops, which cancels its call,
+/// and the dispatcher wakes it again. The journal takes each sequence number once, so of two copies on the two sides
+/// of a partition, only one can go on writing.
 /// </summary>
 internal sealed class JobActor : UntypedPersistentActor, IWithTimers
 {
-    private const string Cancelled = "The job was cancelled.";
+    /// <summary>How many events the call may send ahead. It bounds the inputs that wait for a write.</summary>
     private const int Window = 64;
-    private const long FullBatch = 256 * 1024;
-    private static readonly TimeSpan BatchInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly long _number;
     private readonly JobContext _jobs;
-    private readonly JobHistory _history;
-    private PackedValue? _unsavedCheckpoint;
-    private int _savedAttempts;
-    private string _id = "";
+    private readonly JobRules _rules;
+    private readonly Queue<(JobInput Input, IActorRef Sender)> _inputs = new();
+    private readonly Queue<JobEffect> _effects = new();
+    private JobState _state = JobState.Initial;
 
     public JobActor(long number, JobContext jobs)
     {
-        (_number, _jobs, _history) = (number, jobs, new JobHistory(jobs.Options.MaxOutput));
-        (JournalPluginId, SnapshotPluginId) = (Database.JournalPlugin, "akka.persistence.no-snapshot-store");
+        _number = number;
+        _jobs = jobs;
+        _rules = new JobRules(jobs.Options);
+        JournalPluginId = Database.JournalPlugin;
+        SnapshotPluginId = "akka.persistence.no-snapshot-store";
+    }
+
+    private enum Progress
+    {
+        Done,
+        Writing,
     }
 
     public override string PersistenceId => JobStore.PersistenceId(_number);
 
+    // Akka sets it before the actor starts.
     public ITimerScheduler Timers { get; set; } = null!;
 
     protected override void OnRecover(object message)
     {
-        if (message is byte[] entry)
+        switch (message)
         {
-            _history.Replay(JournalEntry.Read(LastSequenceNr, entry, ""));
-        }
-        else if (message is RecoveryCompleted)
-        {
-            _jobs
-                .Store.LoadAsync(_number)
-                .PipeTo(Self, success: job => new Loaded(job?.Row, job?.Call), failure: Failed);
+            case byte[] entry:
+                // The id is in the row, which is read next. The rules do not need it for a replay.
+                Decide(new JobInput.Replayed(JournalEntry.Read(LastSequenceNr, entry, id: "")));
+                break;
+            case RecoveryCompleted:
+                _jobs.Store.LoadAsync(_number).PipeTo(Self, success: Found, failure: Failed);
+                break;
         }
     }
 
-    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr) => Give(cause);
+    protected override void OnCommand(object message) => Ready(message);
 
-    protected override void OnCommand(object message)
+    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr) => Fail(cause);
+
+    private void Ready(object message)
+    {
+        Accept(message);
+        Proceed();
+    }
+
+    /// <summary>Inputs wait, unacknowledged, which keeps the writes in order and holds the inmate back.</summary>
+    private void Writing(object message)
     {
         switch (message)
         {
-            case Loaded { Row: { } row, Call: { } call }:
-                Begin(row, call);
+            case Written:
+                EndWrite();
                 break;
-            case Loaded:
-                Context.Stop(Self);
+            case Happened { Input: JobInput.StoreFailed failed }:
+                Fail(failed.Cause);
                 break;
             default:
-                Always(message);
+                Accept(message);
                 break;
         }
     }
 
-    private void Begin(JobRow row, Call call)
+    private void Accept(object message)
     {
-        _id = call.Id;
-        if (row is { IsCancelRequested: false, Info.Status: not JobStatus.Running })
+        JobInput? input = message switch
         {
-            Context.Stop(Self);
-            return;
+            Happened happened => happened.Input,
+            CallResult result => new JobInput.CallEnded(result),
+            CallEvent other => new JobInput.Heard(other),
+            JobRegion.CancelWord => new JobInput.CancelRequested(),
+            Terminated => new JobInput.SandboxStopped(),
+            _ => null,
+        };
+        if (input is not null)
+        {
+            _inputs.Enqueue((input, Sender));
         }
-
-        if (row.IsCancelRequested && _history.Outcome is null)
-        {
-            _history.Add(
-                CallResult.Failed(call, CallStatus.Cancelled, Cancelled) with
-                {
-                    MayHaveRun = _history.Attempts > 0,
-                }
-            );
-        }
-        else if (_history.IsAttemptOpen)
-        {
-            // Storing this takes the next sequence number, which shuts out the attempt's own writer if it still lives.
-            Judge(
-                CallResult.Failed(
-                    call,
-                    CallStatus.Unavailable,
-                    "The job's host or its store failed during the attempt."
-                ) with
-                {
-                    MayHaveRun = true,
-                }
-            );
-        }
-
-        if (_history.Outcome is not null)
-        {
-            End(TimeSpan.Zero);
-            return;
-        }
-
-        Become(Always);
-        Store(then: () =>
-        {
-            Context.Watch(_jobs.Sandbox.Supervisor).Tell(new StreamCall(call) { Window = Window });
-            Become(message => Running(call, null, message));
-        });
     }
 
-    private void Running(Call call, CallResult? verdict, object message)
+    /// <summary>Goes on until it has to wait for a write or for a message, or the turn is over.</summary>
+    private void Proceed()
     {
-        switch (message)
+        do
         {
-            case CallResult result:
-                Conclude(
-                    verdict is null || result.Status is CallStatus.Returned or CallStatus.Raised
-                        ? result
-                        : result with
-                        {
-                            Status = verdict.Status,
-                            Message = verdict.Message,
-                        }
-                );
-                break;
-            case CallEvent happened:
-                Sender.Tell(Acknowledge.Instance);
-                Take(happened);
-                break;
-            case BatchDue:
-                Store();
-                break;
-            case JobContext.Cancel when verdict?.Status != CallStatus.Cancelled:
-                Stop(CallStatus.Cancelled, Cancelled);
-                break;
-            case IdleTooLong when verdict is null:
-                Stop(
-                    CallStatus.TimedOut,
-                    $"The job was stopped at the idle limit: it sent nothing for {Durations.Format(_jobs.Options.IdleTimeout!.Value)}."
-                );
-                break;
-            case Terminated:
+            while (_effects.TryDequeue(out var effect))
+            {
+                if (CarryOut(effect) == Progress.Writing)
+                {
+                    Become(Writing);
+                    return;
+                }
+            }
+
+            if (_state is JobState.Ended)
+            {
                 Context.Stop(Self);
-                break;
+                return;
+            }
+        } while (TakeInput());
+    }
+
+    private bool TakeInput()
+    {
+        if (!_inputs.TryDequeue(out var next))
+        {
+            return false;
+        }
+
+        if (next.Input is JobInput.Heard)
+        {
+            next.Sender.Tell(Acknowledge.Instance);
+        }
+
+        Decide(next.Input);
+        return true;
+    }
+
+    private void Decide(JobInput input)
+    {
+        var step = _rules.Next(_state, input);
+        _state = step.State;
+        foreach (var effect in step.Effects)
+        {
+            _effects.Enqueue(effect);
+        }
+    }
+
+    private Progress CarryOut(JobEffect effect)
+    {
+        var store = _jobs.Store;
+        switch (effect)
+        {
+            case JobEffect.AppendEvents append:
+                return Append(append.Events);
+            case JobEffect.SaveAttempts save:
+                return Await(store.SaveAttemptsAsync(_number, save.Attempts));
+            case JobEffect.SaveCheckpoint save:
+                return Await(store.SaveCheckpointAsync(_number, save.Attempts, save.Checkpoint));
+            case JobEffect.Requeue requeue:
+                return Await(store.RequeueAsync(_number, requeue.Attempts, requeue.Backoff));
+            case JobEffect.Finish finish:
+                return Await(store.FinishAsync(_number, finish.Attempts, finish.Outcome, finish.ResultOffset));
+            case JobEffect.SendCall send:
+                Context.Watch(_jobs.Sandbox.Supervisor);
+                _jobs.Sandbox.Supervisor.Tell(new StreamCall(send.Call) { Window = Window });
+                return Progress.Done;
+            case JobEffect.StopCall stop:
+                _jobs.Sandbox.Supervisor.Tell(new CancelCall(stop.CallId) { Only = Self });
+                return Progress.Done;
+            case JobEffect.SetTimer timer:
+                Timers.StartSingleTimer(key: timer.Input.GetType(), new Happened(timer.Input), timer.Delay);
+                return Progress.Done;
+            case JobEffect.FreePlace moved:
+                _jobs.Telemetry.JobMoved(moved.JobId, Spelling<JobStatus>.Of(moved.Status), moved.Attempts);
+                _jobs.Region.WakeDispatcher();
+                return Progress.Done;
+            case JobEffect.ReportStoreFailure report:
+                _jobs.Telemetry.JobStoreFailed(JobContext.Describe(report.Cause));
+                return Progress.Done;
             default:
-                Always(message);
-                break;
-        }
-
-        void Stop(CallStatus status, string reason)
-        {
-            _jobs.Sandbox.Supervisor.Tell(new CancelCall(call.Id) { Only = Self });
-            Become(next => Running(call, CallResult.Failed(call, status, reason), next));
+                throw new ArgumentOutOfRangeException(nameof(effect), effect, "Nothing carries out this effect.");
         }
     }
 
-    private void Take(CallEvent happened)
+    /// <summary>
+    /// Akka numbers the entries as the rules did. If the journal fails, Akka logs it and stops this actor.
+    /// </summary>
+    private Progress Append(IReadOnlyList<JobEvent> events)
     {
-        if (happened is Checkpointed saved)
-        {
-            _unsavedCheckpoint = saved.Value;
-        }
-        else
-        {
-            _history.Add(happened);
-        }
-
-        if (_jobs.Options.IdleTimeout is { } idle)
-        {
-            Timers.StartSingleTimer(nameof(IdleTooLong), new IdleTooLong(), idle);
-        }
-
-        if (happened is CallStarted || _history.BatchCost >= FullBatch)
-        {
-            Store();
-        }
-        else if (!Timers.IsTimerActive(nameof(BatchDue)))
-        {
-            Timers.StartSingleTimer(nameof(BatchDue), new BatchDue(), BatchInterval);
-        }
+        PersistAll(events.Select(JournalEntry.Write).ToList(), _ => { });
+        DeferAsync(new Written(), Self.Tell);
+        return Progress.Writing;
     }
 
-    private void Conclude(CallResult result)
+    private Progress Await(Task write)
     {
-        var options = _jobs.Options;
-        if (result is { MayHaveRun: false, NeverFits: false, Status: CallStatus.Rejected or CallStatus.Unavailable })
-        {
-            // No inmate saw it, so it was no attempt.
-            End(options.MinBackoff);
-            return;
-        }
-
-        if (result.MayHaveRun && !_history.IsAttemptOpen)
-        {
-            _history.Add(new CallStarted(result.CallId, "", 0));
-        }
-
-        Judge(result);
-        End(
-            TimeSpan.FromSeconds(
-                Math.Min(
-                    options.MinBackoff.TotalSeconds * Math.Pow(2, Math.Min(_history.Attempts - 1, 60)),
-                    options.MaxBackoff.TotalSeconds
-                )
-            )
-        );
+        write.PipeTo(Self, success: () => new Written(), failure: Failed);
+        return Progress.Writing;
     }
 
-    private void Judge(CallResult result) =>
-        _history.Add(
-            _jobs.Options.RetryOn.Contains(result.Status) && _history.Attempts < _jobs.Options.MaxAttempts
-                ? new AttemptFailed(result)
-                : result
-        );
-
-    private void End(TimeSpan backoff)
+    private void EndWrite()
     {
-        Timers.CancelAll();
-        Become(Always);
-        Store(then: () =>
-            Write(async () =>
-            {
-                await (
-                    _history.Outcome is { } outcome
-                        ? _jobs.Store.FinishAsync(_number, _history.Attempts, outcome, LastSequenceNr)
-                        : _jobs.Store.RequeueAsync(_number, _history.Attempts, backoff)
-                );
-                _jobs.Telemetry.JobMoved(
-                    _id,
-                    Spelling<JobStatus>.Of(_history.Outcome ?? JobStatus.Queued),
-                    _history.Attempts
-                );
-                _jobs.Dispatch();
-                Context.Stop(Self);
-            })
-        );
+        Become(Ready);
+        Proceed();
     }
 
-    /// <summary>Stores the batch, and after it the checkpoint, so that a checkpoint never skips output that was lost.</summary>
-    private void Store(Action? then = null)
+    private void Fail(Exception cause)
     {
-        var stored = new Stored(_history.Attempts, _unsavedCheckpoint, then);
-        _unsavedCheckpoint = null;
-        if (_history.TakeBatch() is { Count: > 0 } entries)
-        {
-            PersistAll(entries, _ => { });
-        }
-
-        DeferAsync(stored, Self.Tell);
+        _effects.Clear();
+        Decide(new JobInput.StoreFailed(cause));
+        EndWrite();
     }
 
-    private void Always(object message)
-    {
-        switch (message)
-        {
-            case Stored stored
-                when _history.Outcome is null && (stored.Checkpoint is not null || stored.Attempts > _savedAttempts):
-                _savedAttempts = stored.Attempts;
-                Write(async () =>
-                {
-                    await _jobs.Store.SaveAsync(_number, stored.Attempts, stored.Checkpoint);
-                    Self.Tell(stored with { Checkpoint = null });
-                });
-                break;
-            case Stored stored:
-                stored.Then?.Invoke();
-                break;
-            case StoreFailed failed:
-                Give(failed.Cause);
-                break;
-        }
-    }
+    private static Happened Found(UnfinishedJob? job) =>
+        new(job is null ? new JobInput.NotFound() : new JobInput.Loaded(job));
 
-    /// <summary>Other messages wait meanwhile, which keeps the writes in order and holds the inmate back.</summary>
-    private void Write(Func<Task> write) =>
-        RunTask(async () =>
-        {
-            try
-            {
-                await write();
-            }
-            catch (JobStoreException e)
-            {
-                Give(e);
-            }
-        });
+    private static Happened Failed(Exception cause) => new(new JobInput.StoreFailed(cause));
 
-    private void Give(Exception cause)
-    {
-        _jobs.Telemetry.JobStoreFailed(EngineException.Describe(cause));
-        Context.Stop(Self);
-    }
+    /// <summary>An input from the actor's own timers and queries.</summary>
+    private sealed record Happened(JobInput Input) : IDeadLetterSuppression;
 
-    private static StoreFailed Failed(Exception cause) => new(cause);
-
-    private sealed record Loaded(JobRow? Row, Call? Call) : IDeadLetterSuppression;
-
-    private sealed record Stored(int Attempts, PackedValue? Checkpoint, Action? Then) : IDeadLetterSuppression;
-
-    private sealed record StoreFailed(Exception Cause) : IDeadLetterSuppression;
-
-    private sealed record BatchDue : IDeadLetterSuppression;
-
-    private sealed record IdleTooLong : IDeadLetterSuppression;
+    private sealed record Written : IDeadLetterSuppression;
 }

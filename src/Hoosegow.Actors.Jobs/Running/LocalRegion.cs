@@ -1,20 +1,24 @@
 using Akka.Actor;
 using Akka.Cluster.Sharding;
 
-namespace Hoosegow.Actors.Jobs;
+namespace Hoosegow.Actors.Jobs.Running;
 
-/// <summary>What a shard region does in a cluster, for one host: starts an entity when a message for it comes.</summary>
+/// <summary>What a shard region does in a cluster, for one host: starts an entity when its message comes.</summary>
 internal sealed class LocalRegion(Func<string, Props> propsOf) : UntypedActor
 {
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
     protected override void OnReceive(object message)
     {
-        if (message is ShardingEnvelope { EntityId: var id } envelope)
+        if (message is ShardingEnvelope envelope)
         {
-            (Context.Child(id) is var child && child.IsNobody() ? Context.ActorOf(propsOf(id), id) : child).Tell(
-                envelope.Message
-            );
+            EntityOf(envelope.EntityId).Tell(envelope.Message);
         }
+    }
+
+    private IActorRef EntityOf(string id)
+    {
+        var child = Context.Child(id);
+        return child.IsNobody() ? Context.ActorOf(propsOf(id), id) : child;
     }
 }

@@ -1,14 +1,18 @@
 using System.Data.Common;
+using Microsoft.Data.Sqlite;
 
-namespace Hoosegow.Actors.Jobs;
+namespace Hoosegow.Actors.Jobs.Storage;
 
 /// <summary>An open connection. Values are always parameters, named @0, @1 and so on.</summary>
 internal sealed class Sql(DbConnection connection, CancellationToken cancellation)
 {
     private DbTransaction? _transaction;
 
-    public async Task<DbTransaction> BeginAsync() =>
+    public async Task<DbTransaction> BeginAsync()
+    {
         _transaction = await connection.BeginTransactionAsync(cancellation);
+        return _transaction;
+    }
 
     public async Task<int> RunAsync(string text, params object?[] values)
     {
@@ -33,15 +37,18 @@ internal sealed class Sql(DbConnection connection, CancellationToken cancellatio
     {
         var command = connection.CreateCommand();
         command.CommandText = text;
-        if (connection is Microsoft.Data.Sqlite.SqliteConnection)
+
+        // SQLite's driver wants to be told of the open transaction. One that has ended has no connection.
+        if (connection is SqliteConnection && _transaction?.Connection is not null)
         {
-            command.Transaction = _transaction?.Connection is null ? null : _transaction;
+            command.Transaction = _transaction;
         }
 
         foreach (var value in values)
         {
             var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@{command.Parameters.Count}", value ?? DBNull.Value);
+            parameter.ParameterName = $"@{command.Parameters.Count}";
+            parameter.Value = value ?? DBNull.Value;
             command.Parameters.Add(parameter);
         }
 

@@ -1,0 +1,97 @@
+using System.Security.Cryptography;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Jobs.Model;
+using Hoosegow.Actors.Records;
+
+namespace Hoosegow.Actors.Jobs.Storage;
+
+/// <summary>The queries of those who submit and follow jobs. Any node may make them.</summary>
+internal sealed class JobCatalog(Database database)
+{
+    /// <summary>Stores the job, unless its id is taken.</summary>
+    /// <exception cref="JobConflictException">It is taken by a different call.</exception>
+    public Task<JobRow> InsertAsync(Call call, CancellationToken cancellation) =>
+        database.UseAsync(sql => InsertAsync(sql, call, cancellation), cancellation);
+
+    public Task<JobRow?> FindAsync(string id, CancellationToken cancellation) =>
+        database.UseAsync(sql => JobRows.FirstAsync(sql, "id = @0", id), cancellation);
+
+    public Task<List<JobRow>> ListAsync(JobStatus? status, long after, int limit, CancellationToken cancellation) =>
+        database.UseAsync(sql => ListAsync(sql, status, after, limit), cancellation);
+
+    /// <summary>How many jobs have each status, by its stored spelling.</summary>
+    public async Task<Dictionary<string, long>> CountAsync(CancellationToken cancellation)
+    {
+        const string Query = "SELECT status, COUNT(*) FROM hoosegow_jobs GROUP BY status";
+        var counts = await database
+            .UseAsync(sql => sql.QueryAsync(Query, row => (row.GetString(0), row.GetInt64(1))), cancellation)
+            .ConfigureAwait(false);
+        return counts.ToDictionary();
+    }
+
+    public Task<List<JobEvent>> ReadEventsAsync(JobRow job, long after, int limit, CancellationToken cancellation) =>
+        database.UseAsync(
+            sql =>
+                sql.QueryAsync(
+                    """
+                    SELECT sequence_number, message FROM hoosegow_journal
+                    WHERE persistence_id = @0 AND sequence_number > @1 ORDER BY sequence_number LIMIT @2
+                    """,
+                    row => JournalEntry.Read(row.GetInt64(0), row.GetFieldValue<byte[]>(1), job.Info.Id),
+                    JobStore.PersistenceId(job.Number),
+                    after,
+                    limit
+                ),
+            cancellation
+        );
+
+    public Task RequestCancelAsync(long number, CancellationToken cancellation) =>
+        database.UseAsync(
+            sql =>
+                sql.RunAsync("UPDATE hoosegow_jobs SET cancel = 1 WHERE number = @0 AND finished_at IS NULL", number),
+            cancellation
+        );
+
+    private static async Task<JobRow> InsertAsync(Sql sql, Call call, CancellationToken cancellation)
+    {
+        var record = CallRecord.From(call);
+        var hash = HashOf(record);
+        await using var transaction = await sql.BeginAsync();
+        var inserted = await sql.QueryAsync(
+            """
+            INSERT INTO hoosegow_jobs (id, method, call_hash, status, submitted_at) VALUES (@0, @1, @2, 'queued', @3)
+            ON CONFLICT (id) DO NOTHING RETURNING number
+            """,
+            row => row.GetInt64(0),
+            call.Id,
+            SafeText.Line(call.Method),
+            hash,
+            JobStore.Now
+        );
+        if (inserted is [var number])
+        {
+            await sql.RunAsync("INSERT INTO hoosegow_calls VALUES (@0, @1)", number, RecordCodec.Encode(record));
+        }
+
+        var sameJob = await JobRows.FirstAsync(sql, "id = @0 AND call_hash = @1", call.Id, hash);
+        await transaction.CommitAsync(cancellation);
+        return sameJob ?? throw new JobConflictException(call.Id);
+    }
+
+    private static string HashOf(CallRecord record)
+    {
+        var whatItDoes = record with { Id = null, TraceParent = null };
+        return Convert.ToHexStringLower(SHA256.HashData(RecordCodec.Encode(whatItDoes)));
+    }
+
+    private static Task<List<JobRow>> ListAsync(Sql sql, JobStatus? status, long after, int limit)
+    {
+        if (status is not { } wanted)
+        {
+            return JobRows.WhereAsync(sql, "number > @0 ORDER BY number LIMIT @1", after, limit);
+        }
+
+        var word = Spelling<JobStatus>.Of(wanted);
+        return JobRows.WhereAsync(sql, "number > @0 AND status = @1 ORDER BY number LIMIT @2", after, word, limit);
+    }
+}
