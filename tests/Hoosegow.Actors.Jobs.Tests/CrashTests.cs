@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using Hoosegow.Actors.Jobs.Storage;
+using Microsoft.Data.Sqlite;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 
@@ -8,7 +9,9 @@ namespace Hoosegow.Actors.Jobs.Tests;
 [Trait("Suite", "Full")]
 public sealed class CrashTests : IDisposable
 {
-    // Cannot end before the test says so, however far apart the jobs start.
+    private const int Steps = 20;
+
+    // Cannot pass step 10 before the test opens the gate. The C# test inmate has the same as a method.
     private const string GatedSum = """
         import hoosegow, os, time
         done, total = hoosegow.last_checkpoint([0, 0])
@@ -26,41 +29,32 @@ public sealed class CrashTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
-    [InlineData("CSharpSample")]
-    [InlineData("PythonSample")]
-    public async Task A_job_finishes_from_its_checkpoint_after_its_host_is_killed(string inmate)
+    [InlineData("CSharp", "gated_sum")]
+    [InlineData("PythonSample", "execute", GatedSum)]
+    public async Task A_job_finishes_from_its_checkpoint_after_its_host_is_killed(
+        string inmate,
+        string method,
+        string? source = null
+    )
     {
-        string[] flags =
-        [
-            "--image",
-            await TestEngine.Shared.ImageAsync(Enum.Parse<Inmate>(inmate)),
-            "--data",
-            _folder.Path,
-            "--set",
-            "pool.warm=0",
-            "--set",
-            "jobs.max-concurrent-jobs=1",
-        ];
-        await using var node = await new TestNode(flags).StartAsync();
-        Assert.Equal(
-            "sum\n",
-            (await TestProcess.RunCliAsync("job", "submit", "--node", node.Url, "--id", "sum", "slow_sum", "50")).Stdout
-        );
+        var config = await WriteGatedConfigAsync(Enum.Parse<Inmate>(inmate), "jobs.max-concurrent-jobs = 1");
+        await using var node = await new TestNode(["--config", config, "--data", _folder.At("data")]).StartAsync();
+        string[] call = source is null ? [method] : [method, JsonSerializer.Serialize(source)];
+        var submitted = await TestProcess.RunCliAsync(["job", "submit", "--node", node.Url, "--id", "sum", .. call]);
+        Assert.Equal("sum\n", submitted.Stdout);
         await using var watch = TestProcess.StartCli(["job", "watch", "sum", "--node", node.Url]);
         await Eventually.True(() => watch.Lines.Contains("10"));
+        await Eventually.True(HasCheckpointInSqliteAsync);
 
         // The job has every place that jobs have, and a call is not held up by it.
-        Assert.Contains(
-            "\"cba\"",
-            await (
-                await node.PostAsync("/v1/calls", """{"method":"reverse","args":["abc"]}""")
-            ).Content.ReadAsStringAsync()
-        );
+        var reversed = await node.PostAsync("/v1/calls", """{"method":"reverse","args":["abc"]}""");
+        Assert.Contains("\"cba\"", await reversed.Content.ReadAsStringAsync());
         await node.Process.KillAsync();
+        OpenGate();
         await node.StartAsync();
 
-        CheckResumed(await node.JobEventsAsync("sum"), 50);
-        Assert.Equal((0, "1275"), ((await watch.FinishAsync()).ExitCode, watch.Lines[^1]));
+        CheckResumed(await node.JobEventsAsync("sum"), Steps);
+        Assert.Equal((0, "210"), ((await watch.FinishAsync()).ExitCode, watch.Lines[^1]));
         await Eventually.True(async () => await node.CountContainersAsync() == 0);
     }
 
@@ -69,17 +63,9 @@ public sealed class CrashTests : IDisposable
     {
         await using var postgres = await new TestPostgres().StartAsync();
         var ports = Enumerable.Range(0, 3).Select(_ => $"127.0.0.1:{TestProcess.FreePort()}").ToArray();
-        var gate = Directory.CreateDirectory(_folder.At("gate")).FullName;
-        await TestProcess.RunAsync(["chmod", "755", gate]);
-        var config = _folder.Write(
-            "node.conf",
-            $$"""
-            hoosegow { image = "{{await TestEngine.Shared.ImageAsync(
-                Inmate.PythonSample
-            )}}", pool.warm = 0, container.mounts = [{ source = "{{gate}}", target = "/gate" }] }
-            jobs.max-concurrent-jobs = 2
-            {{TestNode.FastCluster}}
-            """
+        var config = await WriteGatedConfigAsync(
+            Inmate.PythonSample,
+            $"jobs.max-concurrent-jobs = 2\n{TestNode.FastCluster}"
         );
         var nodes = Array.ConvertAll(ports, port => new TestNode(
             ["--config", config, "--cluster", port, "--seed", ports[0]],
@@ -94,23 +80,16 @@ public sealed class CrashTests : IDisposable
             var ids = Enumerable.Range(0, 6).Select(i => $"sum-{i}").ToList();
             foreach (var id in ids)
             {
-                Assert.Equal(
-                    HttpStatusCode.Accepted,
-                    (
-                        await nodes[0]
-                            .PostAsync(
-                                "/v1/jobs",
-                                JsonSerializer.Serialize(
-                                    new
-                                    {
-                                        id,
-                                        method = "execute",
-                                        args = (string[])[GatedSum],
-                                    }
-                                )
-                            )
-                    ).StatusCode
+                string[] args = [GatedSum];
+                var job = JsonSerializer.Serialize(
+                    new
+                    {
+                        id,
+                        method = "execute",
+                        args,
+                    }
                 );
+                Assert.Equal(HttpStatusCode.Accepted, (await nodes[0].PostAsync("/v1/jobs", job)).StatusCode);
             }
 
             // From here on only the database is asked anything.
@@ -124,7 +103,7 @@ public sealed class CrashTests : IDisposable
 
             // The oldest node, which also has the shard coordinator.
             await nodes[0].Process.KillAsync();
-            _folder.Write("gate/open", "");
+            OpenGate();
             await Eventually.True(async () =>
                 (await new JobCatalog(database).CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count
             );
@@ -135,7 +114,7 @@ public sealed class CrashTests : IDisposable
             );
             var resumed = histories.Where(events => events[^1].GetProperty("attempt").GetInt32() > 1).ToList();
             Assert.InRange(resumed.Count, 2, 6);
-            Assert.All(resumed, events => CheckResumed(events, 20));
+            Assert.All(resumed, events => CheckResumed(events, Steps));
         }
         catch (Exception e)
         {
@@ -213,6 +192,37 @@ public sealed class CrashTests : IDisposable
         Assert.Equal(HttpStatusCode.ServiceUnavailable, response.StatusCode);
         Assert.Contains("disk is full", await response.Content.ReadAsStringAsync());
         Assert.Equal(acknowledged, (await node.GetAsync("/v1/jobs")).GetProperty("jobs").GetArrayLength());
+    }
+
+    /// <summary>A node's configuration, with the gate's folder mounted in each container.</summary>
+    private async Task<string> WriteGatedConfigAsync(Inmate inmate, string more)
+    {
+        var image = await TestEngine.Shared.ImageAsync(inmate);
+        var gate = Directory.CreateDirectory(_folder.At("gate")).FullName;
+        await TestProcess.RunAsync(["chmod", "755", gate]);
+        return _folder.Write(
+            "node.conf",
+            $$"""
+            hoosegow.image = "{{image}}"
+            hoosegow.pool.warm = 0
+            hoosegow.container.mounts = [{ source = "{{gate}}", target = "/gate" }]
+            {{more}}
+            """
+        );
+    }
+
+    private void OpenGate() => _folder.Write("gate/open", "");
+
+    private async Task<bool> HasCheckpointInSqliteAsync()
+    {
+        var file = _folder.At("data/jobs.db");
+        await using var connection = new SqliteConnection($"Data Source={file};Mode=ReadOnly;Pooling=false");
+        await connection.OpenAsync();
+        var jobs = await new Sql(connection, CancellationToken.None).QueryAsync(
+            "SELECT number FROM hoosegow_jobs WHERE checkpoint IS NOT NULL",
+            row => row.GetInt64(0)
+        );
+        return jobs.Count > 0;
     }
 
     private static string? Kind(JsonElement line) => line.GetProperty("event").GetString();
