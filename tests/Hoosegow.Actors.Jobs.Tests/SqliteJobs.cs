@@ -1,3 +1,4 @@
+using Hoosegow.Actors.Jobs.Storage;
 using Microsoft.Data.Sqlite;
 
 namespace Hoosegow.Actors.Jobs.Tests;
@@ -94,6 +95,26 @@ public sealed class SqliteJobs : JobSuite
         (await AttemptAsync(2)).Say("return", 1);
 
         Assert.Equal(["1 CallStarted", "1 AttemptFailed", "2 CallStarted", "2 CallResult"], await KindsAsync("a"));
+    }
+
+    [Fact]
+    public async Task The_folder_is_free_as_soon_as_the_system_has_terminated()
+    {
+        // Akka runs these in reverse, and reports termination after the first that it runs.
+        var host = await StartAsync();
+        var slowCallback = new TaskCompletionSource();
+        host.System.RegisterOnTermination(slowCallback.Task.Wait);
+        host.System.RegisterOnTermination(() => { });
+        try
+        {
+            await host.System.Terminate().WaitAsync(Eventually.Patience);
+
+            Assert.Null(Record.Exception(() => Database.Open(Options()).Dispose()));
+        }
+        finally
+        {
+            slowCallback.SetResult();
+        }
     }
 
     internal override JobOptions Options() => new() { Data = _folder.Path };

@@ -86,7 +86,8 @@ internal sealed class JobsStartup(
     private async Task<Database> OpenDatabaseAsync()
     {
         var database = Database.Open(options);
-        system.RegisterOnTermination(database.Dispose);
+        var keeper = ActorFactory.Props(() => new DatabaseKeeper(database));
+        ((ExtendedActorSystem)system).SystemActorOf(keeper, $"{Name}-database");
         AkkaChanges.ForJobJournal(system, database.JournalConfig());
         if (database is SqliteDatabase)
         {
