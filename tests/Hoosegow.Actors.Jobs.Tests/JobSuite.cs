@@ -98,7 +98,7 @@ public abstract class JobSuite : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Only_infrastructure_failures_are_retried_with_back_off_from_the_last_checkpoint_and_up_to_the_maximum()
+    public async Task Only_infrastructure_failures_are_retried_with_back_off_from_the_checkpoint_up_to_the_maximum()
     {
         await StartAsync(options => (options.MaxAttempts, options.MinBackoff) = (2, TimeSpan.FromSeconds(1.5)));
         await Jobs.SubmitAsync(new Call("m") { Id = "flaky" });
@@ -155,6 +155,21 @@ public abstract class JobSuite : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_job_that_is_cancelled_while_its_second_attempt_waits_for_a_container_may_have_run()
+    {
+        await StartAsync(options => options.MinBackoff = TimeSpan.FromMilliseconds(1));
+        await Jobs.SubmitAsync(new Call("m") { Id = "a" });
+        var first = await AttemptAsync(1);
+        Engine.OnStart = _ => Task.CompletedTask;
+        first.Exit(137, wasRemoved: true);
+        await Eventually.True(() => Engine.All.Count >= 2);
+
+        await Jobs.CancelAsync("a");
+
+        Assert.True((await ResultAsync("a")).Is(CallStatus.Cancelled).MayHaveRun);
+    }
+
+    [Fact]
     public async Task The_idle_limit_ends_a_silent_job_and_can_be_a_reason_to_retry()
     {
         await StartAsync(options =>
@@ -203,7 +218,10 @@ public abstract class JobSuite : IAsyncLifetime
         Assert.Equal(
             [1L, 0L],
             await QueryAsync(
-                "SELECT COUNT(*) FROM hoosegow_calls UNION ALL SELECT COUNT(*) FROM hoosegow_journal WHERE persistence_id = 'job-2'"
+                """
+                SELECT COUNT(*) FROM hoosegow_calls
+                UNION ALL SELECT COUNT(*) FROM hoosegow_journal WHERE persistence_id = 'job-2'
+                """
             )
         );
         await Jobs.SubmitAsync(new Call("other") { Id = "old" });

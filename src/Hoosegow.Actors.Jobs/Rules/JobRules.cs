@@ -92,12 +92,7 @@ internal sealed class JobRules(JobOptions options)
 
         if (row.IsCancelRequested)
         {
-            var cancelled = new CallResult(log.JobId, CallStatus.Cancelled)
-            {
-                Message = CancelledMessage,
-                MayHaveRun = log.History.Attempts > 0,
-            };
-            return log.Add(cancelled);
+            return EndJob(log, new CallResult(log.JobId, CallStatus.Cancelled) { Message = CancelledMessage });
         }
 
         if (log.History.IsAttemptOpen)
@@ -222,8 +217,14 @@ internal sealed class JobRules(JobOptions options)
             return log.Add(new AttemptFailed(result));
         }
 
-        return log.Add(result);
+        return EndJob(log, result);
     }
+
+    /// <summary>
+    /// The result speaks for the whole job, so an earlier attempt counts even if the last call never ran.
+    /// </summary>
+    private static JobLog EndJob(JobLog log, CallResult result) =>
+        log.Add(result with { MayHaveRun = log.History.Attempts > 0 });
 
     private TimeSpan BackoffAfter(int attempts)
     {

@@ -28,6 +28,7 @@ internal static class Guarantees
         Assert.True(store.Attempts == AttemptsIn(store), "The row counts the journal's attempts.");
 
         var result = (CallResult)results[0].Event;
+        Assert.True(result.MayHaveRun || AttemptsIn(store) == 0, "A job that had an attempt may have run.");
         switch (result.Status)
         {
             case CallStatus.Returned:
