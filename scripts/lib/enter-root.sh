@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# enter-root.sh ROOT COMMAND... runs an engine in a throwaway copy of ROOT that shares /tmp with this machine.
+# enter-root.sh ROOT COMMAND... runs an engine in a throwaway copy of ROOT that shares /tmp with this machine,
+# and has ROOT's parent at /mnt.
 # It starts in the engine's folder, as the first process of new mount and pid namespaces, so nothing outlives it.
 set -euo pipefail
 lower=$1
@@ -15,6 +16,7 @@ mount -t proc proc root/proc
 mount --rbind /sys root/sys
 mount --rbind /dev root/dev
 mount --bind /tmp root/tmp
+mount --bind -o ro "$(dirname "$lower")" root/mnt
 mount -t tmpfs tmpfs root/run
 mount -t tmpfs tmpfs root/dev/shm
 
@@ -22,7 +24,14 @@ mount -t tmpfs tmpfs root/dev/shm
 printf '#!/bin/sh\nexec /usr/bin/runsc --network=none "$@"\n' >root/usr/local/bin/runsc
 chmod +x root/usr/local/bin/runsc
 mkdir -p root/etc/containers
-printf '[engine.runtimes]\nrunsc = ["/usr/local/bin/runsc"]\n' >root/etc/containers/containers.conf
+cat >root/etc/containers/containers.conf <<CONF
+[engine.runtimes]
+runsc = ["/usr/local/bin/runsc"]
+
+# For a build, Podman would otherwise add a bridge to this machine's network.
+[containers]
+netns = "host"
+CONF
 
 folder=$PWD
 mkdir root/old

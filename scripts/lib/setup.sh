@@ -53,12 +53,14 @@ stop_engine() {
     say "Stopping the private engine"
     # shellcheck disable=SC2016
     as_root bash -c '
-        if pid=$(cat "$0/pid" 2>/dev/null) && kill "$pid"; then
+        if pid=$(cat "$0/pid" 2>/dev/null) && kill "$pid" 2>/dev/null; then
             for _ in {1..300}; do [ -e "/proc/$pid/exe" ] && sleep 0.1; done
         fi
         grep -o " $0/[^ ]*" /proc/mounts | sort -r | xargs -r umount -l
         rm -rf "$0"' "$engine_dir"
 }
+
+has_engine_ended() { [ -s "$engine_dir/pid" ] && [ ! -d "/proc/$(cat "$engine_dir/pid")" ]; }
 
 # Runs a command as a private engine that listens on $engine_dir/engine.sock, until the script exits.
 run_engine() {
@@ -66,11 +68,12 @@ run_engine() {
     # shellcheck disable=SC2016
     as_root setsid --fork bash -c 'cd "$0"; echo $$ >pid; exec "$@" >"$0/log" 2>&1 </dev/null' "$engine_dir" "$@"
     export DOCKER_HOST=unix://$engine_dir/engine.sock
-    for _ in {1..300}; do
+    local deadline=$((SECONDS + ${engine_start_seconds:-60}))
+    while [ $SECONDS -lt $deadline ] && ! has_engine_ended; do
         as_root chown "$(id -u)" "$engine_dir/engine.sock" 2>/dev/null && probe "$engine_dir/engine.sock" && return
         sleep 0.2
     done
-    fail "the private engine did not start: $(tail -n 5 "$engine_dir/log")"
+    fail "the private engine did not start: $(tail -n 30 "$engine_dir/log")"
 }
 
 make_engine_dir() {

@@ -3,7 +3,10 @@
 
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/hoosegow/engines
 unstable=$cache/root
-engine_packages=(busybox-static catatonit crun docker-buildx docker-cli docker.io iproute2 iptables podman procps runc runsc)
+
+# What to put before an engine's command, for run_engine to run it there.
+# shellcheck disable=SC2034
+in_unstable=(unshare --mount --pid --fork --kill-child "$PWD/scripts/lib/enter-root.sh" "$unstable")
 
 debian_mirror() {
     # shellcheck disable=SC2016
@@ -66,8 +69,8 @@ complete_unstable() {
     [ ${#missing[@]} = 0 ] || install_in_unstable "${missing[@]}"
 }
 
-# Makes the root folder if there is none, with the engines and any further packages.
-need_unstable() { with_cache_lock complete_unstable "${engine_packages[@]}" "$@"; }
+# Makes the root folder if there is none, and installs those of the packages that it lacks.
+need_unstable() { with_cache_lock complete_unstable "$@"; }
 
 # write_launcher FILE PROGRAM ARGUMENT... makes a program of the root folder run on this machine, with its own libraries.
 write_launcher() {

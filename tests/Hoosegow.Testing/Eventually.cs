@@ -1,11 +1,18 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 
 namespace Hoosegow.Testing;
 
 internal static class Eventually
 {
+    /// <summary>How many times longer than usual to wait, for an engine in an emulated machine.</summary>
+    public static readonly int Slowness = int.Parse(
+        Environment.GetEnvironmentVariable("HOOSEGOW_TEST_SLOWNESS") ?? "1",
+        CultureInfo.InvariantCulture
+    );
+
     /// <summary>Long enough for a loaded machine. Only a failing test waits for it.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan Patience = Slowness * TimeSpan.FromSeconds(60);
 
     public static Task True(
         Func<bool> condition,

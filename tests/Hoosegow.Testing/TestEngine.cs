@@ -48,6 +48,16 @@ internal class TestEngine(string? host)
             }
         );
 
+    /// <summary>Chooses its runtime, and stretches the default timeouts by as much as it is slower than usual.</summary>
+    public void Adapt(HoosegowOptions options)
+    {
+        options.Container.Runtime = Runtime;
+        options.Engine.Timeout *= Eventually.Slowness;
+        options.Limits.Timeout *= Eventually.Slowness;
+        options.Pool.QueueTimeout *= Eventually.Slowness;
+        options.Pool.StartTimeout *= Eventually.Slowness;
+    }
+
     public Task<string> ImageAsync(Inmate inmate) => _images.GetOrAdd(inmate, async _ =>
         {
             if (inmate != Inmate.Shell)
@@ -104,6 +114,7 @@ internal class TestEngine(string? host)
         CheckedOptions.Create(options =>
         {
             (options.Image, options.Engine.Host) = ("none", host);
+            options.Engine.Timeout *= Eventually.Slowness;
             configure(options);
         });
 }

@@ -23,7 +23,7 @@ internal sealed class TestSandbox : IAsyncDisposable
         Sandbox = Sandbox.Start(System, options =>
         {
             options.Engine.Host = engine?.Host;
-            options.Container.Runtime = engine?.Runtime;
+            engine?.Adapt(options);
             options.Images.Pull = PullPolicy.Never;
             options.Pool.Warm = 0;
             options.Pool.DrainTimeout = TimeSpan.Zero;

@@ -8,6 +8,7 @@ using Hoosegow.Actors.Docker;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class CallingTests
 {
     [Theory]

@@ -3,6 +3,7 @@ using Docker.DotNet.Models;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class LeaseTests : IAsyncLifetime
 {
     private TestSandbox _box = null!;

@@ -7,6 +7,7 @@ using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Core)]
 public sealed class ContainerSettingsTests
 {
     [Fact]
@@ -47,6 +48,7 @@ public sealed class ContainerSettingsTests
     }
 
     [Fact]
+    [Trait(Needs.Name, Needs.ThisMachine)]
     public async Task Mounts_environment_user_runtime_and_seccomp_reach_the_container()
     {
         using var folder = new TempFolder();
@@ -97,6 +99,7 @@ public sealed class ContainerSettingsTests
     }
 
     [Fact]
+    [Trait(Needs.Name, Needs.ThisMachine)]
     public async Task The_network_is_there_when_asked_for()
     {
         using var listener = new System.Net.Sockets.TcpListener(System.Net.IPAddress.Loopback, 0);

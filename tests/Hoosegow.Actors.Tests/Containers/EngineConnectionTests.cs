@@ -8,6 +8,7 @@ using Hoosegow.Actors.Engines;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class EngineConnectionTests : IDisposable
 {
     private readonly TempFolder _folder = new();

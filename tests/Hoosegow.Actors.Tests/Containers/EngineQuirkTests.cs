@@ -4,6 +4,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>Where engines differ, the verdict and the walls must not.</summary>
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Core)]
 public sealed class EngineQuirkTests
 {
     [Fact]

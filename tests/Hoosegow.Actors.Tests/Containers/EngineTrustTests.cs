@@ -7,6 +7,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>A real engine, behind a front that makes it drop a part of each request or misreport what it can do.</summary>
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class EngineTrustTests : IDisposable
 {
     private readonly EngineFront _front = OnLoopback();

@@ -5,6 +5,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>The engine behind nginx, which tunnels only upgraded connections, and ends one at either side's end.</summary>
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class ProxyTests(ProxyTests.Nginx proxy) : IClassFixture<ProxyTests.Nginx>
 {
     [Theory]

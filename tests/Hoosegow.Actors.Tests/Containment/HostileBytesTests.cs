@@ -4,6 +4,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>Inmates without a runner. Each reads its script from the call's one argument, so one sandbox serves good and bad calls.</summary>
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Containment)]
 public sealed class HostileBytesTests : IAsyncLifetime
 {
     private static readonly string Hello = Print("92 A6'stdout' A2'hi'");

@@ -7,6 +7,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>Each attack runs beside a lease, whose process must live through all of them.</summary>
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Containment)]
 public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
 {
     private static readonly TimeSpan Short = TimeSpan.FromMilliseconds(700);
@@ -18,6 +19,7 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     [InlineData("ignore_sigterm")]
     [InlineData("close_stdout")]
     [InlineData("stop_warden")]
+    [Trait(Needs.Name, Needs.Speed)]
     public async Task An_inmate_that_will_not_end_is_stopped_within_a_second_of_its_deadline(string how)
     {
         var clock = Stopwatch.StartNew();
@@ -76,6 +78,7 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     }
 
     [Fact]
+    [Trait(Needs.Name, Needs.ThisMachine)]
     public async Task The_hosts_loopback_cannot_be_reached()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
@@ -97,6 +100,7 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     [InlineData("endless_stdout")]
     [InlineData("endless_stderr")]
     [InlineData("endless_yields")]
+    [Trait(Needs.Name, Needs.Speed)]
     public async Task A_flood_at_a_subscriber_that_has_stopped_reading_is_still_killed_on_time(string how)
     {
         await using var box = await TestSandbox.StartAsync(setting.Inmate, options => options.Limits.Output = null);

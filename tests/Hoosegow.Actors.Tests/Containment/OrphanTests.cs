@@ -6,6 +6,7 @@ using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Containment)]
 public sealed class OrphanTests
 {
     private static readonly TestEngine Engine = TestEngine.Shared;
@@ -32,6 +33,7 @@ public sealed class OrphanTests
     }
 
     [Fact]
+    [Trait(Needs.Name, Needs.Speed)]
     public async Task The_next_host_removes_a_killed_hosts_containers_and_touches_no_others()
     {
         var label = $"hoosegow.test.{Guid.NewGuid():N}";

@@ -10,6 +10,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>The paths that a macOS or Windows host takes, run on Linux.</summary>
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class OtherPlatformTests : IAsyncLifetime
 {
     private static readonly TestEngine Engine = TestEngine.Shared;

@@ -3,6 +3,7 @@ using System.Text;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Containment)]
 public sealed class ProcessIsolationTests
 {
     private static readonly string[] Wiped = ["file", "shm_file", "mqueue", "process", "signals"];

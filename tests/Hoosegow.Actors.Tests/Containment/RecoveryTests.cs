@@ -4,6 +4,7 @@ using Docker.DotNet.Models;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Containment)]
 public sealed class RecoveryTests
 {
     private static readonly ContainerRemoveParameters Force = new() { Force = true };

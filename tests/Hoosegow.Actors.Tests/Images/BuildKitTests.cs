@@ -27,6 +27,7 @@ public sealed class BuildKitTests
     [Trait("Suite", "Full")]
     [InlineData(NeedsBuildKit)]
     [InlineData("COPY tool /tool")]
+    [Trait(Matrix.Name, Matrix.Wider)]
     public async Task Either_builder_makes_an_image_that_runs_and_knows_its_platform(string instruction)
     {
         using var folder = new TempFolder();
@@ -46,6 +47,7 @@ public sealed class BuildKitTests
     [Fact]
     [Trait("Suite", "Full")]
     [Trait("Engine", "Docker")]
+    [Trait(Matrix.Name, Matrix.Wider)]
     public async Task Without_the_docker_command_the_error_names_the_feature_and_what_to_install()
     {
         using var folder = new TempFolder();

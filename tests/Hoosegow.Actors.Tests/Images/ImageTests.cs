@@ -6,6 +6,7 @@ using Hoosegow.Actors.Images;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class ImageTests : IAsyncLifetime
 {
     private static readonly TestEngine Engine = TestEngine.Shared;

@@ -5,6 +5,7 @@ namespace Hoosegow.Actors.Tests;
 /// <summary>The command line against a private registry, with logins as the docker command keeps them.</summary>
 [Trait("Suite", "Full")]
 [Trait("Engine", "Docker")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class RegistryTests : IAsyncLifetime
 {
     private static readonly TestEngine Engine = TestEngine.Shared;
@@ -36,7 +37,11 @@ public sealed class RegistryTests : IAsyncLifetime
         var progress = new List<string>();
 
         Assert.Contains("pull policy is 'never'", await FailureAsync(GetAsync(PullPolicy.Never, Password)));
-        Assert.Contains("unauthorized", await FailureAsync(GetAsync(PullPolicy.IfMissing, "wrong")));
+        Assert.Contains(
+            "unauthorized",
+            await FailureAsync(GetAsync(PullPolicy.IfMissing, "wrong")),
+            StringComparison.OrdinalIgnoreCase
+        );
         Assert.Contains(
             "no basic auth credentials",
             await FailureAsync(GetAsync(PullPolicy.IfMissing, Password, "other.example"))
@@ -44,7 +49,11 @@ public sealed class RegistryTests : IAsyncLifetime
         await GetAsync(PullPolicy.IfMissing, Password);
         Assert.Contains(progress, line => line.Contains("Digest", StringComparison.Ordinal));
         Assert.Equal(_registry.Image, await GetAsync(PullPolicy.IfMissing, "wrong"));
-        Assert.Contains("unauthorized", await FailureAsync(GetAsync(PullPolicy.Always, "wrong")));
+        Assert.Contains(
+            "unauthorized",
+            await FailureAsync(GetAsync(PullPolicy.Always, "wrong")),
+            StringComparison.OrdinalIgnoreCase
+        );
 
         Task<string> GetAsync(PullPolicy pull, string password, string? server = null) =>
             Engine.BuildAsync(_folder.Path, progress, options =>

@@ -3,6 +3,7 @@ using static Hoosegow.Testing.Expect;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class ClassicExchangeTests
 {
     [Theory]

@@ -3,6 +3,7 @@ using System.IO.Pipelines;
 namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Core)]
 public sealed class CommandTests : IAsyncLifetime
 {
     private TestSandbox _box = null!;

@@ -321,11 +321,13 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
     private sealed record Shape(string DisplayName, Corner[] Corners);
 }
 
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class CSharpInDocker(CSharpInDocker.Here here) : RunnerSuite(here), IClassFixture<CSharpInDocker.Here>
 {
     public sealed class Here() : Setting(Inmate.CSharp, isUnsandboxed: false);
 }
 
+[Trait(Matrix.Name, Matrix.Core)]
 public sealed class NativeAotInDocker(NativeAotInDocker.Here here)
     : RunnerSuite(here),
         IClassFixture<NativeAotInDocker.Here>
@@ -333,6 +335,7 @@ public sealed class NativeAotInDocker(NativeAotInDocker.Here here)
     public sealed class Here() : Setting(Inmate.Aot, isUnsandboxed: false);
 }
 
+[Trait(Matrix.Name, Matrix.Wider)]
 public sealed class PythonInDocker(PythonInDocker.Here here) : RunnerSuite(here), IClassFixture<PythonInDocker.Here>
 {
     public sealed class Here() : Setting(Inmate.Python, isUnsandboxed: false);
