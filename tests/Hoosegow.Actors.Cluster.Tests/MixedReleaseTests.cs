@@ -3,10 +3,12 @@ using System.Text.Json;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class OurCallerWithAReleasedWorkerTests(MixedPair.ReleasedWorker pair)
     : MixedReleaseTests(pair),
         IClassFixture<MixedPair.ReleasedWorker>;
 
+[Trait("Suite", "Full")]
 public sealed class AReleasedCallerWithOurWorkerTests(MixedPair.ReleasedCaller pair)
     : MixedReleaseTests(pair),
         IClassFixture<MixedPair.ReleasedCaller>;

@@ -1,5 +1,6 @@
 namespace Hoosegow.Actors.Cluster.Tests;
 
+[Trait("Suite", "Full")]
 public sealed class ReleasedImageTests
 {
     [Theory]

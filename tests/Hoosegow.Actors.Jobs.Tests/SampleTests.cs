@@ -3,6 +3,7 @@ using Hoosegow.Actors.Calls;
 namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>The job that the manual shows, in both samples.</summary>
+[Trait("Suite", "Full")]
 public sealed class SampleTests
 {
     [Theory]
