@@ -9,9 +9,19 @@ from typing import Any
 
 from . import linux, values
 
-READY, YIELD, CHECKPOINT, FILE, RETIRE, RETURN, RAISE = range(1, 8)
+READY = 1
+YIELD = 2
+CHECKPOINT = 3
+FILE = 4
+RETIRE = 5
+RETURN = 6
+RAISE = 7
 KINDS = {YIELD: "yield", CHECKPOINT: "checkpoint", FILE: "file", RETIRE: "retire", RETURN: "return", RAISE: "raise"}
+
 _MAX_CHECKPOINT = 64 * 1024
+
+# A smaller body is copied so that it goes in one write with its kind.
+_LARGE_BODY = 4096
 
 _current: Channel | None = None
 
@@ -23,13 +33,24 @@ def current() -> Channel:
 
 
 class Channel:
-    def __init__(self, sent: int, acks: int) -> None:
+    def __init__(self, calls: int, messages: int, acks: int) -> None:
         global _current
         _current = self
-        self._sent, self._acks = sent, acks
+        self._messages = messages
+        self._acks = acks
         self._lock = _thread.allocate_lock()
         self.in_call = False
         self.options: dict[str, Any] = {}
+
+        # The link is kept from the inmate's children, whether they run another program or only fork.
+        self._open_fds = [calls, messages, acks]
+        for fd in self._open_fds:
+            os.set_inheritable(fd, False)
+        os.register_at_fork(after_in_child=self._close)
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._open_fds
 
     def send(self, kind: int, body: bytes) -> None:
         # The standard streams are unbuffered, but an inmate may have replaced them.
@@ -39,13 +60,13 @@ class Channel:
             except (AttributeError, OSError, ValueError):
                 pass
         with self._lock:
-            if len(body) < 4096:
-                linux.write_all(self._sent, bytes([kind]) + body)
+            if len(body) < _LARGE_BODY:
+                linux.write_all(self._messages, bytes([kind]) + body)
             else:
-                linux.write_all(self._sent, bytes([kind]))
-                linux.write_all(self._sent, body)
-            if kind == YIELD and not os.read(self._acks, 1):
-                os._exit(1)
+                linux.write_all(self._messages, bytes([kind]))
+                linux.write_all(self._messages, body)
+            if kind == YIELD:
+                self._await_acknowledgement()
 
     def send_yield(self, items: tuple[object, ...]) -> None:
         self.send(YIELD, values.pack(items))
@@ -55,3 +76,13 @@ class Channel:
         if len(body) > _MAX_CHECKPOINT:
             raise ValueError(f"A checkpoint may have {_MAX_CHECKPOINT} bytes, and this one has {len(body)}.")
         self.send(CHECKPOINT, body)
+
+    def _await_acknowledgement(self) -> None:
+        relay_is_gone = not os.read(self._acks, 1)
+        if relay_is_gone:
+            os._exit(1)
+
+    def _close(self) -> None:
+        self.in_call = False
+        while self._open_fds:
+            os.close(self._open_fds.pop())

@@ -6,11 +6,11 @@ import os
 import stat
 from collections.abc import Iterator
 
-from . import residue
-
 _MAX_FILES = 1000
 _SCRATCH = os.environ.get("TMPDIR", "/tmp")
-_IN, _OUT = os.path.join(_SCRATCH, "in"), os.path.join(_SCRATCH, "out")
+_IN = os.path.join(_SCRATCH, "in")
+_OUT = os.path.join(_SCRATCH, "out")
+_UNREADABLE = "it cannot be read"
 
 
 class CallFiles:
@@ -40,37 +40,48 @@ class CallFiles:
             return True
 
     def collect(self, bytes_left: int) -> Iterator[dict[str, object]]:
-        """What the call left in out, as the bodies of file messages. Raises OSError if it cannot be emptied."""
-        folders, count = [_OUT] if os.path.isdir(_OUT) else [], 0
-        while folders:
-            folder = folders.pop()
-            try:
-                entries = list(os.scandir(folder))
-            except OSError:
-                entries = []
-                yield {"name": os.path.relpath(folder, _OUT), "refused": "it cannot be read"}
-            for entry in entries:
-                if entry.is_dir(follow_symlinks=False):
-                    folders.append(entry.path)
+        """What the call left in out, as the bodies of file messages."""
+        # One past the limit is sent, so that the host sees that there were too many.
+        for _, path in zip(range(_MAX_FILES + 1), _output_paths()):
+            name = os.path.relpath(path, _OUT)
+            content = _read(path, bytes_left)
+            if isinstance(content, bytes):
+                bytes_left -= len(content)
+                yield {"name": name, "data": content}
+            else:
+                yield {"name": name, "refused": content}
 
-                # One past the limit is sent, so that the host sees that there were too many.
-                elif (count := count + 1) <= _MAX_FILES + 1:
-                    content = _read(entry.path, bytes_left)
-                    bytes_left -= len(content) if isinstance(content, bytes) else 0
-                    yield {
-                        "name": os.path.relpath(entry.path, _OUT),
-                        "data" if isinstance(content, bytes) else "refused": content,
-                    }
+    def empty(self) -> None:
+        """Makes the folders fit for the next call, or raises OSError."""
         os.makedirs(_OUT, exist_ok=True)
-        residue.empty(_OUT)
+        _empty(_OUT)
         if self._has_input:
-            residue.empty(_IN)
+            _empty(_IN)
+
+
+def _output_paths() -> Iterator[str]:
+    """Everything in out but the folders that can be listed."""
+    folders = [_OUT] if os.path.isdir(_OUT) else []
+    while folders:
+        folder = folders.pop()
+        try:
+            entries = list(os.scandir(folder))
+        except OSError:
+            yield folder
+            continue
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                folders.append(entry.path)
+            else:
+                yield entry.path
 
 
 def _read(path: str, bytes_left: int) -> bytes | str:
     """A file's content, or the reason for leaving it behind."""
     try:
         status = os.lstat(path)
+        if stat.S_ISDIR(status.st_mode):
+            return _UNREADABLE
         if stat.S_ISLNK(status.st_mode) or status.st_nlink > 1:
             return "it is a link"
         if not stat.S_ISREG(status.st_mode):
@@ -80,4 +91,18 @@ def _read(path: str, bytes_left: int) -> bytes | str:
         with open(path, "rb") as file:
             return file.read(status.st_size)
     except OSError:
-        return "it cannot be read"
+        return _UNREADABLE
+
+
+def _empty(folder: str) -> None:
+    for entry in list(os.scandir(folder)):
+        remove(entry)
+
+
+def remove(entry: os.DirEntry[str]) -> None:
+    """Deletes a file, or a folder with all that it holds, without following links."""
+    if entry.is_dir(follow_symlinks=False):
+        _empty(entry.path)
+        os.rmdir(entry.path)
+    else:
+        os.unlink(entry.path)

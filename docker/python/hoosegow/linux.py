@@ -5,43 +5,51 @@ from __future__ import annotations
 import ctypes
 import os
 
-_libc = ctypes.CDLL(None, use_errno=True)
-_prctl = _libc.prctl
-_IOPRIO_GET = 252 if os.uname().machine == "x86_64" else 31
+# What a pipe holds by default, and so the most that one read is likely to give.
+READ_SIZE = 64 * 1024
+
+# As in a shell, a process that a signal ended has this exit code plus the signal's number.
+KILLED_BY_SIGNAL = 128
+
+_EVERY_OTHER_PROCESS = -1
+_PR_SET_DUMPABLE = 4
+_OOM_COUNTERS = ("/sys/fs/cgroup/memory.events", "/sys/fs/cgroup/memory/memory.oom_control")
+
+libc = ctypes.CDLL(None, use_errno=True)
+_prctl = libc.prctl
 
 
-def set_dumpable(dumpable: bool) -> None:
+def set_dumpable(*, dumpable: bool) -> None:
     """A process that is not dumpable hides its memory and descriptors from others of the same user."""
-    if _prctl(4, dumpable, None, None, None) != 0:
+    if _prctl(_PR_SET_DUMPABLE, dumpable, None, None, None) != 0:
         raise OSError(ctypes.get_errno(), "prctl")
 
 
-def io_priority() -> int:
-    return int(_libc.syscall(_IOPRIO_GET, 1, 0))
-
-
-def read_text(path: str) -> bytes:
-    """The start of a small file, or nothing if it does not exist."""
+def read_small_file(path: str) -> bytes | None:
+    """None if there is no such file. One read gives only about a page of a file in /proc."""
     try:
         fd = os.open(path, os.O_RDONLY)
     except FileNotFoundError:
-        return b""
+        return None
     try:
-        return os.read(fd, 1 << 16)
+        return os.read(fd, READ_SIZE)
     finally:
         os.close(fd)
 
 
 def count_oom_kills() -> int:
     """The kernel's own count, under cgroup v2 or v1. Engines report such a kill late or not at all."""
-    text = read_text("/sys/fs/cgroup/memory.events") or read_text("/sys/fs/cgroup/memory/memory.oom_control")
-    return next((int(line[9:]) for line in text.splitlines() if line.startswith(b"oom_kill ")), 0)
+    for path in _OOM_COUNTERS:
+        for line in (read_small_file(path) or b"").splitlines():
+            if line.startswith(b"oom_kill "):
+                return int(line.removeprefix(b"oom_kill "))
+    return 0
 
 
 def signal_all_others(number: int) -> bool:
     """Signals every process in the container but this one and the first. False if there are none."""
     try:
-        os.kill(-1, number)
+        os.kill(_EVERY_OTHER_PROCESS, number)
     except ProcessLookupError:
         return False
     return True

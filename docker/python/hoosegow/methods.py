@@ -7,8 +7,8 @@ import inspect
 import os
 import sys
 import typing
-from collections.abc import Callable
-from types import AsyncGeneratorType, CoroutineType, GeneratorType
+from collections.abc import Callable, Generator
+from types import AsyncGeneratorType, CoroutineType, GeneratorType, ModuleType
 from typing import Any
 
 from . import values
@@ -16,48 +16,33 @@ from . import values
 
 class Methods:
     def __init__(self, folder: str) -> None:
-        # The working directory is the scratch space, and nothing that a call leaves there may be imported by accident.
-        sys.path[:] = [folder, *(path for path in sys.path if path not in ("", os.getcwd()))]
-        module = importlib.import_module("inmate")
-        names = getattr(module, "__all__", None) or [
-            name
-            for name, item in vars(module).items()
-            if not name.startswith("_") and getattr(item, "__module__", None) == "inmate"
-        ]
-        self._functions: dict[str, Callable[..., Any]] = {
-            name: item for name in names if callable(item := getattr(module, name)) and not isinstance(item, type)
-        }
+        self._functions = _public_functions(_import_inmate(folder))
         self._signatures = {name: inspect.signature(function) for name, function in self._functions.items()}
         self._hints = {name: _hints(function) for name, function in self._functions.items()}
         self._counts = {name: _argument_counts(signature) for name, signature in self._signatures.items()}
         self._names = {values.fold(name): name for name in self._functions}
 
     def invoke(self, method: str, arguments: list[Any], emit: Callable[[Any], None]) -> Any:
-        folded = values.fold(method)
-        name = (
-            self._names.get(folded)
-            or self._names.get(folded + "async")
-            or self._names.get(folded.removesuffix("async"))
-        )
-        name = method if method in self._functions else name
-        if name is None:
-            known = "; ".join(f"{each}{signature}" for each, signature in self._signatures.items())
-            raise AttributeError(f"The inmate has no method '{method}'. It has: {known}.")
+        name = method if method in self._functions else self._match_loosely(method)
         if self._hints[name] or len(arguments) not in self._counts[name]:
             arguments = self._bind(name, arguments)
 
         result = self._functions[name](*arguments)
         if isinstance(result, GeneratorType):
-            try:
-                while True:
-                    emit(next(result))
-            except StopIteration as end:
-                return end.value
+            return _exhaust(result, emit)
         if isinstance(result, (AsyncGeneratorType, CoroutineType)):
             import asyncio  # Only here, because it takes longer to import than the whole runner.
 
             return asyncio.run(_finish(result, emit))
         return result
+
+    def _match_loosely(self, method: str) -> str:
+        folded = values.fold(method)
+        for spelling in (folded, folded + "async", folded.removesuffix("async")):
+            if spelling in self._names:
+                return self._names[spelling]
+        known = "; ".join(f"{name}{signature}" for name, signature in self._signatures.items())
+        raise AttributeError(f"The inmate has no method '{method}'. It has: {known}.")
 
     def _bind(self, name: str, arguments: list[Any]) -> list[Any]:
         try:
@@ -70,12 +55,43 @@ class Methods:
             raise TypeError(f"Wrong arguments for {name}{self._signatures[name]}: {error}.") from None
 
 
+def _import_inmate(folder: str) -> ModuleType:
+    # The working directory is the scratch space, and nothing that a call leaves there may be imported by accident.
+    elsewhere = [path for path in sys.path if path not in ("", os.getcwd())]
+    sys.path[:] = [folder, *elsewhere]
+    return importlib.import_module("inmate")
+
+
+def _public_functions(module: ModuleType) -> dict[str, Callable[..., Any]]:
+    names = getattr(module, "__all__", None) or _own_public_names(module)
+    items = {name: getattr(module, name) for name in names}
+    return {name: item for name, item in items.items() if callable(item) and not isinstance(item, type)}
+
+
+def _own_public_names(module: ModuleType) -> list[str]:
+    return [
+        name
+        for name, item in vars(module).items()
+        if not name.startswith("_") and getattr(item, "__module__", None) == "inmate"
+    ]
+
+
 def _argument_counts(signature: inspect.Signature) -> range:
     """How many arguments are sure to fit, so that most calls need no closer look."""
     parameters = signature.parameters.values()
     if any(parameter.kind != parameter.POSITIONAL_OR_KEYWORD for parameter in parameters):
         return range(0)
-    return range(sum(parameter.default is parameter.empty for parameter in parameters), len(parameters) + 1)
+    required = sum(parameter.default is parameter.empty for parameter in parameters)
+    return range(required, len(parameters) + 1)
+
+
+def _exhaust(generator: Generator[Any, None, Any], emit: Callable[[Any], None]) -> Any:
+    """Yields each of a generator's items, and returns what it returns."""
+    try:
+        while True:
+            emit(next(generator))
+    except StopIteration as end:
+        return end.value
 
 
 async def _finish(work: Any, emit: Callable[[Any], None]) -> Any:
@@ -87,7 +103,9 @@ async def _finish(work: Any, emit: Callable[[Any], None]) -> Any:
 
 def _hints(function: Callable[..., Any]) -> dict[str, Any]:
     """The annotations that can call for a dataclass. One that cannot be resolved leaves its argument as plain data."""
+    if "dataclasses" not in sys.modules:
+        return {}
     try:
-        return typing.get_type_hints(function) if "dataclasses" in sys.modules else {}
+        return typing.get_type_hints(function)
     except (NameError, TypeError):
         return {}

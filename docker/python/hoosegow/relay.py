@@ -11,40 +11,36 @@ import select
 import signal
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import msgpack
 
-from . import channel, linux
+from . import channel, linux, processes
+from .host import CHUNK_SIZE, Host
 
-# With its header, a chunk fills one of the engine's frames.
-_CHUNK = 32 * 1024 - 16
-_CHUNKS_IN_LARGEST_PIPE = (1 << 20) // _CHUNK + 1
-_EXTENDED_CALL = 0x93
-_ACCEPTED = msgpack.packb(["accepted", None])
-_OUT_OF_MEMORY = msgpack.packb(["raise", {"out_of_memory": True}])
-_READY = {
-    once: msgpack.packb(["ready", {"protocol": 1, "supports": ["files", "process" if once else "shared"]}])
-    for once in (False, True)
-}
-_PREFIXES = {code: b"\x92" + msgpack.packb(kind) for code, kind in channel.KINDS.items()}
+_EXTENDED_CALL_MARK = 0x93
+_LARGEST_PIPE = 1024 * 1024
+_CHUNKS_IN_LARGEST_PIPE = _LARGEST_PIPE // CHUNK_SIZE + 1
+_LARGEST_KEPT_BUFFER = 1024 * 1024
 
-
-class Host(NamedTuple):
-    """The container's real streams."""
-
-    stdin: int
-    stdout: int
-    stderr: int
+# In seconds. A worker's end wakes nobody while its children hold its pipes, so the relay looks for it now and then.
+_WAIT_WHEN_EXITING = 0.002
+_WAIT_WHEN_BUSY = 0.02
+_WAIT_WHEN_IDLE = 1
+_BETWEEN_REAPS = 0.01
 
 
-class _State(enum.IntEnum):
-    STARTING = enum.auto()
-    IDLE = enum.auto()
-    CLASSIC_CALL = enum.auto()
-    EXTENDED_CALL = enum.auto()
-    SPENT = enum.auto()
-    ENDED = enum.auto()
+class _State(enum.Enum):
+    STARTING = enum.auto()  # until the worker is ready
+    IDLE = enum.auto()  # until the first byte of a call
+    CLASSIC_CALL = enum.auto()  # until its result, which ends the container
+    EXTENDED_CALL = enum.auto()  # until its result
+    SPENT = enum.auto()  # the worker has had its one call, and another worker may follow
+    DISMISSED = enum.auto()  # the worker must go, and the container with it
+    EXITED = enum.auto()  # the worker ended by itself
+
+
+_IN_CALL = (_State.CLASSIC_CALL, _State.EXTENDED_CALL)
+_FINAL = (_State.SPENT, _State.DISMISSED, _State.EXITED)
 
 
 class Relay:
@@ -52,186 +48,242 @@ class Relay:
         self,
         host: Host,
         fds: list[int],
+        *,
+        level: str,
         reap: Callable[[], int | None],
         kill: Callable[[], object],
-        one_call: bool,
         in_container: bool,
     ) -> None:
-        out, err, self._calls, self._sent, self._acks = self._fds = fds
-        self._host, self._reap, self._kill = host, reap, kill
-        self._one_call, self._in_container = one_call, in_container
-        self._outputs = {out: "stdout", err: "stderr"}
+        """The level is what "ready" promises: "process" for a worker that takes one call, and otherwise "shared"."""
+        stdout, stderr, self._calls, self._messages, self._acks = fds
+        self._fds = fds
+        self._host = host
+        self._level = level
+        self._reap = reap
+        self._kill = kill
+        self._oom_kills_before = linux.count_oom_kills() if in_container else None
+
         self._state = _State.STARTING
-        self._pending = bytearray()
-        self._open = 0
-        self._scanner = msgpack.Unpacker(max_buffer_size=0, read_size=1024)
-        self._scanned = 0
+        self._outputs = {stdout: "stdout", stderr: "stderr"}
+        self._inputs = {self._messages, host.stdin}
+        self._half_sent: int | None = None
+        self._scanner = _ValueScanner()
+        self._next_reap = time.monotonic() + _BETWEEN_REAPS
         self._exit_code: int | None = None
-        self._oom_kills = linux.count_oom_kills() if in_container else 0
-        for fd in (out, err, self._acks):
+        for fd in (stdout, stderr, self._acks):
             os.set_blocking(fd, False)
+
+    @property
+    def is_spent(self) -> bool:
+        return self._state is _State.SPENT
 
     @property
     def has_reaped(self) -> bool:
         return self._exit_code is not None
 
-    def close(self) -> None:
-        for fd in self._fds:
-            os.close(fd)
-
-    def run(self) -> int | None:
-        """Returns the container's exit code, or None when the worker has had its one call and another may follow."""
+    def run(self) -> int:
+        """Returns the container's exit code, which counts unless the worker is spent."""
         try:
-            code = self._pump()
-            self._flush()
-            return code
+            while self._state not in _FINAL:
+                self._host.flush()
+                self._take_next_event()
+            if self._state is _State.DISMISSED:
+                self._kill()
+                self._drain_output()
+            self._host.flush()
         except BrokenPipeError:
-            return 0
+            self._state = _State.DISMISSED
         finally:
             self._kill()
-
-    def _pump(self) -> int | None:
-        stdin, sent = [self._host.stdin], [self._sent]
-        reap_at = time.monotonic() + 0.01
-        while self._state < _State.SPENT:
-            self._flush()
-
-            # Output waits while a message is half sent, and a call waits until the worker is ready.
-            watched = (
-                sent + ([] if self._open else list(self._outputs)) + ([] if self._state == _State.STARTING else stdin)
-            )
-            readable = select.select(watched, [], [], 0.002 if not sent else 1 if self._state == _State.IDLE else 0.02)[
-                0
-            ]
-            if self._sent in readable:
-                data = os.read(self._sent, 1 << 16)
-                sent = sent if data else []
-                self._from_worker(data)
-                continue
-            if any(fd in self._outputs for fd in readable):
-                self._drain()
-            if self._host.stdin in readable:
-                stdin = stdin if self._from_host() else []
-            elif not sent or time.monotonic() > reap_at:
-                reap_at = time.monotonic() + 0.01
-                self._exit_code = self._exit_code if self.has_reaped else self._reap()
-                if self.has_reaped and not select.select(sent, [], [], 0)[0]:
-                    self._drain()
-                    self._report_oom_kill()
-                    return self._exit_code
-
-        if self._state == _State.SPENT:
-            return None
-        self._kill()
-        self._drain()
+        if self._state is _State.EXITED and self._exit_code is not None:
+            return self._exit_code
         return 0
 
-    def _from_host(self) -> bool:
-        data = os.read(self._host.stdin, 1 << 16)
+    def close(self) -> None:
+        processes.close(self._fds)
+
+    def _take_next_event(self) -> None:
+        readable = _readable(self._watched(), self._patience())
+        if self._messages in readable:
+            self._read_worker()
+            return
+        if not self._outputs.keys().isdisjoint(readable):
+            self._drain_output()
+        if self._host.stdin in readable:
+            self._read_host()
+        elif self._messages not in self._inputs or time.monotonic() > self._next_reap:
+            self._look_for_exit()
+
+    def _watched(self) -> list[int]:
+        """A call waits until the worker is ready, and output waits while a message is half sent."""
+        fds = list(self._inputs)
+        if self._state is _State.STARTING:
+            fds.remove(self._host.stdin)
+        if self._half_sent is None:
+            fds.extend(self._outputs)
+        return fds
+
+    def _patience(self) -> float:
+        if self._messages not in self._inputs:
+            return _WAIT_WHEN_EXITING
+        return _WAIT_WHEN_IDLE if self._state is _State.IDLE else _WAIT_WHEN_BUSY
+
+    def _read_host(self) -> None:
+        data = os.read(self._host.stdin, linux.READ_SIZE)
         if not data:
-            # A classic host closes stdin after its call. Any other host is gone, or wants the call stopped.
-            os.close(self._calls)
-            self._state = self._state if self._state == _State.CLASSIC_CALL else _State.ENDED
-            return False
-        if self._state == _State.IDLE:
-            self._state = _State.EXTENDED_CALL if data[0] == _EXTENDED_CALL else _State.CLASSIC_CALL
-            if self._state == _State.EXTENDED_CALL:
-                # Out before the worker sees a byte: the host repeats a call that was never accepted.
-                self._pending += _ACCEPTED
-                self._flush()
+            self._on_end_of_calls()
+            return
+        if self._state is _State.IDLE:
+            self._on_call(first_byte=data[0])
         try:
             linux.write_all(self._calls, data)
         except BrokenPipeError:
             pass
-        return True
 
-    def _from_worker(self, data: bytes) -> None:
-        while data and self._state < _State.SPENT:
-            if not self._open:
-                self._begin(data[0])
+    def _on_call(self, first_byte: int) -> None:
+        if first_byte != _EXTENDED_CALL_MARK:
+            self._state = _State.CLASSIC_CALL
+            return
+
+        # Out before the worker sees a byte: the host repeats a call that was never accepted.
+        self._host.write_accepted()
+        self._host.flush()
+        self._state = _State.EXTENDED_CALL
+
+    def _on_end_of_calls(self) -> None:
+        self._inputs.remove(self._host.stdin)
+        os.close(self._calls)
+
+        # A classic host closes stdin after its call. Any other host is gone, or wants the call stopped.
+        if self._state is not _State.CLASSIC_CALL:
+            self._state = _State.DISMISSED
+
+    def _read_worker(self) -> None:
+        data = os.read(self._messages, linux.READ_SIZE)
+        if not data:
+            self._inputs.remove(self._messages)
+        while data and self._state not in _FINAL:
+            if self._half_sent is None:
+                self._on_message_start(data[0])
                 data = data[1:]
-                continue
-            self._scanner.feed(data)
-            self._scanned += len(data)
-            try:
-                self._scanner.skip()
-            except msgpack.OutOfData:
-                self._pending += data
-                return
-            except (ValueError, msgpack.UnpackException):
-                # The host's bounds are tighter, so it stops at the same byte or before, and tells the caller why.
-                self._pending += data
-                self._state = _State.ENDED
-                return
-            length = len(data) - (self._scanned - self._scanner.tell())
-            self._pending += data[:length]
-            data = data[length:]
-            if data or self._scanned > 1 << 20:
-                self._scanner, self._scanned = msgpack.Unpacker(max_buffer_size=0, read_size=1024), 0
-            self._end()
+            else:
+                data = self._pass_body(data)
 
-    def _begin(self, code: int) -> None:
-        self._drain()
-        if code == channel.READY and self._state == _State.STARTING:
-            self._pending += _READY[self._one_call]
+    def _on_message_start(self, code: int) -> None:
+        self._drain_output()
+        if code == channel.READY and self._state is _State.STARTING:
+            self._host.write_ready(self._level)
             self._state = _State.IDLE
-        elif code in _PREFIXES:
-            self._pending += _PREFIXES[code]
-            self._open = code
+        elif code in channel.KINDS:
+            self._host.write_kind(channel.KINDS[code])
+            self._half_sent = code
         else:
-            # The one byte that MessagePack never uses tells the host that the worker wrote nonsense.
-            self._pending += b"\xc1"
-            self._state = _State.ENDED
+            self._host.write_garbage()
+            self._state = _State.DISMISSED
 
-    def _end(self) -> None:
-        if self._open == channel.YIELD:
-            # The worker waits for this, so that what it prints next cannot overtake the yield.
+    def _pass_body(self, data: bytes) -> bytes:
+        """Forwards what belongs to the message that is half sent, and returns the rest."""
+        try:
+            end = self._scanner.find_end(data)
+        except (ValueError, msgpack.UnpackException):
+            # The host's bounds are tighter, so it stops at the same byte or before, and tells the caller why.
+            self._state = _State.DISMISSED
+            end = None
+        if end is None:
+            self._host.write_body(data)
+            return b""
+        self._host.write_body(data[:end])
+        self._on_message_end()
+        return data[end:]
+
+    def _on_message_end(self) -> None:
+        if self._half_sent == channel.YIELD:
+            self._acknowledge_yield()
+        elif self._half_sent in (channel.RETURN, channel.RAISE):
+            self._state = self._state_after_result()
+        self._half_sent = None
+
+    def _acknowledge_yield(self) -> None:
+        """The worker waits for this, so that what it prints next cannot overtake the yield."""
+        try:
+            os.write(self._acks, b".")
+        except (BlockingIOError, BrokenPipeError):
+            pass
+
+    def _state_after_result(self) -> _State:
+        if self._state is not _State.EXTENDED_CALL:
+            return _State.DISMISSED
+        return _State.SPENT if self._level == "process" else _State.IDLE
+
+    def _look_for_exit(self) -> None:
+        self._next_reap = time.monotonic() + _BETWEEN_REAPS
+        if not self.has_reaped:
+            self._exit_code = self._reap()
+        if not self.has_reaped or self._has_unread_messages():
+            return
+        self._drain_output()
+        if self._state in _IN_CALL and self._half_sent is None and self._was_killed_for_memory():
+            self._host.write_out_of_memory()
+        self._state = _State.EXITED
+
+    def _has_unread_messages(self) -> bool:
+        return self._messages in self._inputs and bool(_readable([self._messages], seconds=0))
+
+    def _was_killed_for_memory(self) -> bool:
+        if self._oom_kills_before is None or self._exit_code != linux.KILLED_BY_SIGNAL + signal.SIGKILL:
+            return False
+        return linux.count_oom_kills() > self._oom_kills_before
+
+    def _drain_output(self) -> None:
+        if self._half_sent is None:
+            for fd in _readable(list(self._outputs), seconds=0):
+                self._drain_pipe(fd)
+
+    def _drain_pipe(self, fd: int) -> None:
+        """Forwards all that the pipe held on entry. A writer that never stops cannot keep the relay here."""
+        for _ in range(_CHUNKS_IN_LARGEST_PIPE):
             try:
-                os.write(self._acks, b".")
-            except (BlockingIOError, BrokenPipeError):
-                pass
-        elif self._open in (channel.RETURN, channel.RAISE):
-            self._state = (
-                _State.ENDED if self._state != _State.EXTENDED_CALL else _State.SPENT if self._one_call else _State.IDLE
-            )
-        self._open = 0
-
-    def _drain(self) -> None:
-        """Forwards all that the pipes held on entry. A writer that never stops cannot keep it here."""
-        for fd in [] if self._open else select.select(list(self._outputs), [], [], 0)[0]:
-            for _ in range(_CHUNKS_IN_LARGEST_PIPE):
-                try:
-                    data = os.read(fd, _CHUNK)
-                except BlockingIOError:
-                    break
-                if not data:
-                    del self._outputs[fd]
-                    break
-                self._forward(self._outputs[fd], data)
-                if len(data) < _CHUNK:
-                    break
+                data = os.read(fd, CHUNK_SIZE)
+            except BlockingIOError:
+                return
+            if not data:
+                del self._outputs[fd]
+                return
+            self._forward(self._outputs[fd], data)
+            if len(data) < CHUNK_SIZE:
+                return
 
     def _forward(self, kind: str, data: bytes) -> None:
         # Nothing may come before "ready", and a classic host knows only the real stderr.
-        if self._state == _State.STARTING or (kind == "stderr" and self._state == _State.CLASSIC_CALL):
-            linux.write_all(self._host.stderr, data)
+        if self._state is _State.STARTING or (kind == "stderr" and self._state is _State.CLASSIC_CALL):
+            self._host.write_real_stderr(data)
         else:
-            self._pending += b"\x92\xa6%b\xc5%b" % (kind.encode(), len(data).to_bytes(2, "big"))
-            self._pending += data
-            if len(self._pending) >= _CHUNK:
-                self._flush()
+            self._host.write_output(kind, data)
 
-    def _flush(self) -> None:
-        if self._pending:
-            pending, self._pending = self._pending, bytearray()
-            linux.write_all(self._host.stdout, pending)
 
-    def _report_oom_kill(self) -> None:
-        in_call = self._state in (_State.CLASSIC_CALL, _State.EXTENDED_CALL) and not self._open
-        if (
-            in_call
-            and self._in_container
-            and self._exit_code == 128 + signal.SIGKILL
-            and linux.count_oom_kills() > self._oom_kills
-        ):
-            self._pending += _OUT_OF_MEMORY
+class _ValueScanner:
+    """Finds where one MessagePack value ends in a stream that is split anywhere."""
+
+    def __init__(self) -> None:
+        self._reset()
+
+    def find_end(self, data: bytes) -> int | None:
+        """How many of the bytes complete the value, or None if it needs more."""
+        self._unpacker.feed(data)
+        self._fed += len(data)
+        try:
+            self._unpacker.skip()
+        except msgpack.OutOfData:
+            return None
+        surplus: int = self._fed - self._unpacker.tell()
+        if surplus or self._fed > _LARGEST_KEPT_BUFFER:
+            self._reset()
+        return len(data) - surplus
+
+    def _reset(self) -> None:
+        self._unpacker = msgpack.Unpacker(max_buffer_size=0, read_size=1024)
+        self._fed = 0
+
+
+def _readable(fds: list[int], seconds: float) -> list[int]:
+    return select.select(fds, [], [], seconds)[0]

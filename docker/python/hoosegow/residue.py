@@ -1,7 +1,7 @@
 """Everything that one call could leave for the next in process isolation.
 
 Processes and files are removed. What cannot be undone is compared with how it was at the start, and any difference or
-error ends the container.
+error ends the container. Where a check cannot be made at all, the level is refused before the first call.
 """
 
 from __future__ import annotations
@@ -10,63 +10,47 @@ import os
 import signal
 import time
 
-from . import linux
+from . import kernel, linux
+from .scratch import Refusal, Scratch
+
+__all__ = ["Refusal", "Residue"]
+
+_SECONDS_BETWEEN_KILLS = 0.001
 
 
-def writable_mounts() -> list[str]:
-    mounts = []
-    for line in linux.read_text("/proc/self/mounts").decode().splitlines():
-        _, path, kind, options, *_ = line.split(" ")
+class Residue:
+    def __init__(self) -> None:
+        """Call it from a child of the first process. Raises Refusal if calls could not be kept apart."""
+        try:
+            _require_closed_warden()
+            self._scratch = Scratch()
+            if kernel.has_posix_queues() and not self._scratch.holds_posix_queues:
+                raise Refusal("a call could leave POSIX message queues, and no mqueue mount lists them")
+            self._settings = _settings()
+            self._had_system_v_objects = kernel.count_system_v_objects() > 0
+        except OSError as error:
+            raise Refusal(f"the runner cannot check what a call leaves behind ({error})") from error
 
-        # /dev is a tmpfs too, but only root can write there.
-        if (
-            kind in ("tmpfs", "mqueue")
-            and options.startswith("rw")
-            and path != "/dev"
-            and not path.startswith(("/proc/", "/sys/"))
-        ):
-            mounts.append(path.replace("\\040", " "))
-    return [path for path in mounts if os.path.isdir(path)]
+    def clear(self) -> bool:
+        """Whether the container is now as good as new."""
+        while linux.signal_all_others(signal.SIGKILL):
+            time.sleep(_SECONDS_BETWEEN_KILLS)
 
-
-def empty(folder: str) -> None:
-    """Deletes what a folder holds, without following links."""
-    for entry in list(os.scandir(folder)):
-        if entry.is_dir(follow_symlinks=False):
-            empty(entry.path)
-            os.rmdir(entry.path)
-        else:
-            os.unlink(entry.path)
+        # A count cannot show what a call did to an object that was there before it.
+        if self._had_system_v_objects or kernel.count_system_v_objects() > 0:
+            return False
+        return self._scratch.restore() and _settings() == self._settings
 
 
-def clear(scratch: list[str]) -> None:
-    while linux.signal_all_others(signal.SIGKILL):
-        time.sleep(0.001)
-    for mount in scratch:
-        empty(mount)
+def _settings() -> object:
+    return kernel.inherited_settings(), kernel.session_priority()
 
 
-def fingerprint(scratch: list[str]) -> object:
-    return (
-        [linux.read_text(f"/proc/sysvipc/{kind}") for kind in ("shm", "sem", "msg")],
-        [(os.listdir(mount), _attributes(mount)) for mount in scratch],
-        inherited(),
-    )
-
-
-def inherited() -> object:
-    """Any process of the same user can change these for this one, and its children would inherit them."""
-    return (
-        linux.read_text("/proc/self/limits"),
-        os.getpriority(os.PRIO_PROCESS, 0),
-        os.sched_getscheduler(0),
-        os.sched_getaffinity(0),
-        linux.io_priority(),
-    )
-
-
-def _attributes(path: str) -> list[str]:
-    try:
-        return os.listxattr(path)
-    except OSError:
-        return []
+def _require_closed_warden() -> None:
+    """Through the runner's descriptors a call could forge "ready" and read the next call. gVisor leaves them open."""
+    for path, flags in (("/proc/1/fd/0", os.O_PATH), ("/proc/1/mem", os.O_RDONLY)):
+        try:
+            os.close(os.open(path, flags))
+        except (PermissionError, FileNotFoundError):
+            continue
+        raise Refusal(f"this kernel lets a call open the runner's descriptors or memory ({path}), as gVisor does")

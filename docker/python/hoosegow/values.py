@@ -13,6 +13,11 @@ from typing import Any
 import msgpack
 
 _NONE = type(None)
+_UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
+_LARGEST_KEPT_PACKER = 64 * 1024
+_NO_LIMIT = 0
+_AS_DATETIME = 3
+
 _packers: list[Any] = []
 
 
@@ -23,32 +28,42 @@ def pack(value: object) -> bytes:
     except IndexError:
         packer = msgpack.Packer(default=_plain, unicode_errors="surrogateescape")
     packed: bytes = packer.pack(value)
-    if len(packed) < 1 << 16:
+    if len(packed) < _LARGEST_KEPT_PACKER:
         _packers.append(packer)
     return packed
 
 
 def reader() -> Any:
     return msgpack.Unpacker(
-        max_buffer_size=0, read_size=1024, strict_map_key=False, timestamp=3, unicode_errors="surrogateescape"
+        max_buffer_size=_NO_LIMIT,
+        read_size=1024,
+        strict_map_key=False,
+        timestamp=_AS_DATETIME,
+        unicode_errors="surrogateescape",
     )
 
 
 def convert(value: Any, wanted: Any) -> Any:
     """Builds the dataclasses that an annotation names, matching fields whatever their case and underscores."""
-    origin, parts = typing.get_origin(wanted), typing.get_args(wanted)
     if hasattr(wanted, "__dataclass_fields__") and isinstance(value, dict):
-        hints = typing.get_type_hints(wanted)
-        names = {fold(name): name for name in hints}
-        given = {names[fold(key)]: item for key, item in value.items() if isinstance(key, str) and fold(key) in names}
-        return wanted(**{name: convert(item, hints[name]) for name, item in given.items()})
+        return _build_dataclass(value, wanted)
+    origin = typing.get_origin(wanted)
+    parts = typing.get_args(wanted)
     if origin is list and parts and isinstance(value, list):
         return [convert(item, parts[0]) for item in value]
     if origin is dict and parts and isinstance(value, dict):
         return {key: convert(item, parts[1]) for key, item in value.items()}
-    if origin in (typing.Union, getattr(types, "UnionType", typing.Union)) and len(parts) == 2 and _NONE in parts:
+    is_optional = origin in _UNIONS and len(parts) == 2 and _NONE in parts
+    if is_optional:
         return convert(value, next(part for part in parts if part is not _NONE))
     return value
+
+
+def _build_dataclass(value: dict[object, Any], wanted: Any) -> Any:
+    hints = typing.get_type_hints(wanted)
+    names = {fold(name): name for name in hints}
+    given = {names[fold(key)]: item for key, item in value.items() if isinstance(key, str) and fold(key) in names}
+    return wanted(**{name: convert(item, hints[name]) for name, item in given.items()})
 
 
 def fold(name: str) -> str:

@@ -9,56 +9,72 @@ from __future__ import annotations
 import _thread
 import os
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
 
 import msgpack
 
-from . import channel, linux, values
+from . import channel, errors, linux, values
 from .files import CallFiles
 from .methods import Methods
 
-_RUNNER = os.path.dirname(__file__) + os.sep
+_NIL = b"\xc0"
+_ONLY_ASK = 0
+_FIRST_TO_BE_KILLED = b"1000"
 
 
-def serve(load: Callable[[], Methods], calls: int, sent: int, acks: int, is_reused: bool, in_container: bool) -> int:
+def serve(load: Callable[[], Methods], fds: Sequence[int], *, is_reused: bool, in_container: bool) -> int:
+    stdout, stderr, calls, messages, acks = fds
+    os.dup2(stdout, 1)
+    os.dup2(stderr, 2)
+    os.close(stdout)
+    os.close(stderr)
     os.setpgid(0, 0)
-    linux.set_dumpable(True)
+    linux.set_dumpable(dumpable=True)
     _volunteer_for_oom_kill()
-    link = channel.Channel(sent, acks)
-    open_fds = [calls, sent, acks]
-
-    def leave_link() -> None:
-        link.in_call = False
-        while open_fds:
-            os.close(open_fds.pop())
-
-    os.register_at_fork(after_in_child=leave_link)
+    link = channel.Channel(calls, messages, acks)
     files = CallFiles()
     methods = load()
 
-    def company() -> tuple[int, bool]:
-        return (_thread._count(), in_container and linux.signal_all_others(0)) if is_reused else (0, False)
-
-    usual_company = company()
+    usual_company = _company(in_container) if is_reused else None
     link.send(channel.READY, b"")
     while (call := _receive(calls)) is not None:
-        link.options = call[2] if len(call) > 2 else {}
+        method, arguments, *extension = call
+        link.options = extension[0] if extension else {}
         link.in_call = True
-        kind, body = _run(methods, files, link, call)
+        kind, body = _run(methods, files, link, method, arguments)
         link.in_call = False
-        if not open_fds:
+        if link.is_closed:
             # A child that the inmate forked has come back here. Only the worker may answer.
             return 0
-        if len(call) > 2 and not (_send_files(files, link) and company() == usual_company):
-            link.send(channel.RETIRE, b"\xc0")
+        if extension:
+            is_tidy = _send_files(files, link)
+            if not is_tidy or (is_reused and _company(in_container) != usual_company):
+                link.send(channel.RETIRE, _NIL)
         link.send(kind, body)
     return 0
 
 
+def _volunteer_for_oom_kill() -> None:
+    """At the memory limit the kernel should pick this process, so that the relay lives to report it."""
+    try:
+        fd = os.open("/proc/self/oom_score_adj", os.O_WRONLY)
+        os.write(fd, _FIRST_TO_BE_KILLED)
+        os.close(fd)
+    except OSError:
+        # The kernel then picks the largest process, which is nearly always this one too.
+        pass
+
+
+def _company(in_container: bool) -> tuple[int, bool]:
+    """How many other threads there are, and whether the container holds any process but the warden and this one."""
+    return _thread._count(), in_container and linux.signal_all_others(_ONLY_ASK)
+
+
 def _receive(calls: int) -> list[Any] | None:
+    """Waits for a whole call. None means that none will come."""
     reader = values.reader()
-    while data := os.read(calls, 1 << 16):
+    while data := os.read(calls, linux.READ_SIZE):
         reader.feed(data)
         try:
             call: list[Any] = reader.unpack()
@@ -68,66 +84,41 @@ def _receive(calls: int) -> list[Any] | None:
     return None
 
 
-def _run(methods: Methods, files: CallFiles, link: channel.Channel, call: list[Any]) -> tuple[int, bytes]:
+def _run(
+    methods: Methods, files: CallFiles, link: channel.Channel, method: str | bytes, arguments: list[Any]
+) -> tuple[int, bytes]:
+    """Returns the kind and the body of the call's result."""
     try:
         files.receive(link.options.get("files", {}))
-        method = call[0].decode(errors="replace") if isinstance(call[0], bytes) else call[0]
-        return channel.RETURN, values.pack(
-            methods.invoke(method, call[1], lambda item: channel.current().send_yield((item,)))
-        )
-    except SystemExit as end:
-        if not isinstance(end.code, int) and end.code is not None:
-            print(end.code, file=sys.stderr)
-        os._exit(end.code & 0xFF if isinstance(end.code, int) else int(end.code is not None))
+        name = method.decode(errors="replace") if isinstance(method, bytes) else method
+        return channel.RETURN, values.pack(methods.invoke(name, arguments, _yield_one))
+    except SystemExit as request:
+        _exit_as_python_would(request.code)
     except BaseException as error:
-        return channel.RAISE, values.pack(_describe(error))
+        return channel.RAISE, values.pack(errors.describe(error))
 
 
-def _describe(error: BaseException) -> dict[str, object]:
-    backtrace: list[str] = []
-    cause: BaseException | None = error
-    while cause is not None and len(backtrace) < 1000:
-        if cause is not error:
-            backtrace.append(f"caused by {type(cause).__name__}: {_text(cause)}")
-        frames, trace = [], cause.__traceback__
-        while trace is not None:
-            if not (code := trace.tb_frame.f_code).co_filename.startswith(_RUNNER):
-                frames.append(_text(f"{code.co_filename}:{trace.tb_lineno}:in {code.co_name}"))
-            trace = trace.tb_next
-        backtrace += reversed(frames)
-        cause = cause.__cause__ or (None if cause.__suppress_context__ else cause.__context__)
-    kind = type(error)
-    name = kind.__qualname__ if kind.__module__ == "builtins" else f"{kind.__module__}.{kind.__qualname__}"
-    return {
-        "class": _text(name),
-        "message": _text(error),
-        "backtrace": backtrace,
-        "out_of_memory": isinstance(error, MemoryError),
-    }
+def _yield_one(item: object) -> None:
+    channel.current().send_yield((item,))
 
 
-def _text(value: object) -> str:
-    try:
-        return str(value).encode(errors="backslashreplace").decode()
-    except Exception:
-        return f"<a {type(value).__name__} that cannot be shown>"
+def _exit_as_python_would(code: object) -> NoReturn:
+    if code is None:
+        os._exit(0)
+    if isinstance(code, int):
+        os._exit(code & 0xFF)
+    print(code, file=sys.stderr)
+    os._exit(1)
 
 
 def _send_files(files: CallFiles, link: channel.Channel) -> bool:
-    try:
-        for body in files.collect(link.options.get("max_file_bytes", 0)) if files.are_used() else ():
-            link.send(channel.FILE, values.pack(body))
+    """Sends what the call left in out. Returns False if the folders could not be emptied for the next."""
+    if not files.are_used():
         return True
+    try:
+        for body in files.collect(link.options.get("max_file_bytes", 0)):
+            link.send(channel.FILE, values.pack(body))
+        files.empty()
     except (OSError, RecursionError):
         return False
-
-
-def _volunteer_for_oom_kill() -> None:
-    """At the memory limit the kernel should pick this process, so that the relay lives to report it."""
-    try:
-        fd = os.open("/proc/self/oom_score_adj", os.O_WRONLY)
-        os.write(fd, b"1000")
-        os.close(fd)
-    except OSError:
-        # The kernel then picks the largest process, which is nearly always this one too.
-        pass
+    return True
