@@ -1,4 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
+using Hoosegow.Inmate.Link;
+using Hoosegow.Inmate.Methods;
+using Hoosegow.Inmate.Warden;
+using Hoosegow.Inmate.Worker;
 using PolyType;
 using PolyType.ReflectionProvider;
 
@@ -15,7 +19,8 @@ namespace Hoosegow.Inmate;
 public static class InmateRunner
 {
     private const string NeedsShapes =
-        "For Native AOT, make the inmate class partial and mark it [PolyType.GenerateShape(IncludeMethods = PolyType.MethodShapeFlags.AllPublic)].";
+        "For Native AOT, make the inmate class partial and mark it "
+        + "[PolyType.GenerateShape(IncludeMethods = PolyType.MethodShapeFlags.AllPublic)].";
 
     /// <summary>Serves an ordinary class.</summary>
     /// <param name="create">Creates the inmate. Its cost is paid before a call arrives.</param>
@@ -42,6 +47,6 @@ public static class InmateRunner
             throw new PlatformNotSupportedException("An inmate runs only on Linux. Call it through a Docker engine.");
         }
 
-        return Channel.IsWorker() ? Worker.Run(load) : Warden.Run();
+        return Channel.IsWorker() ? WorkerProgram.Run(load) : WardenProgram.Run();
     }
 }

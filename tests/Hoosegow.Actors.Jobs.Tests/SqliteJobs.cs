@@ -43,7 +43,7 @@ public sealed class SqliteJobs : JobSuite
         );
 
         var resumed = await AttemptAsync(1);
-        var call = Protocol.CallMessage.Decode(resumed.LastInput);
+        var call = Protocol.Wire.CallMessage.Decode(resumed.LastInput);
         Assert.Equal(("slow_sum", 1000), (call.Method, new PackedValue(call.Arguments[0]).As<int>()));
         var checkpoint = new PackedValue(call.Options!.Checkpoint).As<int[]>();
         Assert.Equal(checkpoint[0] * (checkpoint[0] + 1) / 2, checkpoint[1]);
@@ -64,7 +64,10 @@ public sealed class SqliteJobs : JobSuite
         var waiting = await AttemptAsync(2);
         Assert.Equal(
             (64 << 20, 5),
-            (waiting.Spec.Memory.Bytes, Protocol.CallMessage.Decode(waiting.LastInput).Options!.Files["in.txt"].Length)
+            (
+                waiting.Spec.Memory.Bytes,
+                Protocol.Wire.CallMessage.Decode(waiting.LastInput).Options!.Files["in.txt"].Length
+            )
         );
         var same = new Call("reverse", "abc")
         {

@@ -1,4 +1,6 @@
 using CsCheck;
+using Hoosegow.Protocol.Values;
+using Hoosegow.Protocol.Wire;
 using PolyType.ReflectionProvider;
 
 namespace Hoosegow.Protocol.Tests;

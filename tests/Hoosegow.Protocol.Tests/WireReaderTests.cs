@@ -1,4 +1,6 @@
 using System.Text;
+using Hoosegow.Protocol.Values;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Protocol.Tests;
 

@@ -1,5 +1,5 @@
 using Hoosegow.Actors.Engines;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Actors.Containers;
 

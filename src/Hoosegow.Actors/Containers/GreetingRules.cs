@@ -1,6 +1,6 @@
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Actors.Containers;
 

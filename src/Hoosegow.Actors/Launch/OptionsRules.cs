@@ -2,7 +2,7 @@ using System.Text.Json;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Images;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Actors.Launch;
 

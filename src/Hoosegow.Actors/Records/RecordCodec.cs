@@ -1,4 +1,4 @@
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Values;
 using Nerdbank.MessagePack;
 using PolyType;
 

@@ -1,7 +1,7 @@
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Actors.Sessions;
 

@@ -1,6 +1,6 @@
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Actors.Sessions;
 

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 
 namespace Hoosegow.Actors.Values;

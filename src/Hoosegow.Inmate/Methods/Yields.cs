@@ -1,7 +1,8 @@
+using Hoosegow.Inmate.Calls;
 using PolyType;
 using PolyType.Abstractions;
 
-namespace Hoosegow.Inmate;
+namespace Hoosegow.Inmate.Methods;
 
 /// <summary>
 /// The ways a method sends values while it runs: an async stream, a delegate, an <see cref="IProgress{T}"/> or a
@@ -14,13 +15,19 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
 
     public static bool IsSupplied(Type type) =>
         type.IsSubclassOf(typeof(Delegate))
-        || InmateMethod.IsGeneric(type, typeof(IProgress<>))
-        || InmateMethod.IsGeneric(type, typeof(Checkpoint<>));
+        || type.IsGeneric(typeof(IProgress<>))
+        || type.IsGeneric(typeof(Checkpoint<>));
 
-    public static object? Supply(Type type, ITypeShapeProvider shapes, CallScope scope) =>
-        type.IsSubclassOf(typeof(Delegate))
-            ? shapes.GetTypeShapeOrThrow(type).Accept(Instance, scope)
-            : shapes.GetTypeShapeOrThrow(type.GenericTypeArguments[0]).Invoke(Instance, (type, scope));
+    public static object? Supply(Type type, ITypeShapeProvider shapes, CallScope scope)
+    {
+        if (type.IsSubclassOf(typeof(Delegate)))
+        {
+            return shapes.GetTypeShapeOrThrow(type).Accept(Instance, scope);
+        }
+
+        var valueShape = shapes.GetTypeShapeOrThrow(type.GenericTypeArguments[0]);
+        return valueShape.Invoke(Instance, new Wanted(type, scope));
+    }
 
     /// <summary>Yields each element of <paramref name="result"/>, if it is an async stream.</summary>
     public static bool TryDrain(object result, ITypeShape shape, CallScope scope)
@@ -30,22 +37,25 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
             return false;
         }
 
-        ((Task)shape.Accept(Instance, (result, scope))!).GetAwaiter().GetResult();
+        var draining = (Task)shape.Accept(Instance, new Returned(result, scope))!;
+        draining.GetAwaiter().GetResult();
         return true;
     }
 
+    /// <summary>Makes the <see cref="IProgress{T}"/> or <see cref="Checkpoint{T}"/> that is wanted.</summary>
     public object? Invoke<T>(ITypeShape<T> typeShape, object? state)
     {
-        var (type, scope) = ((Type, CallScope))state!;
+        var (type, scope) = (Wanted)state!;
         return type.IsInterface ? new Reporter<T>(typeShape, scope) : new Checkpoint<T>(typeShape, scope);
     }
 
+    /// <summary>Gives the task that drains a returned stream.</summary>
     public override object? VisitEnumerable<TEnumerable, TElement>(
         IEnumerableTypeShape<TEnumerable, TElement> enumerableShape,
         object? state = null
     )
     {
-        var (stream, scope) = ((object, CallScope))state!;
+        var (stream, scope) = (Returned)state!;
         return DrainAsync();
 
         async Task DrainAsync()
@@ -57,13 +67,15 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
         }
     }
 
+    /// <summary>Makes a delegate that yields its arguments.</summary>
     public override object? VisitFunction<TFunction, TArguments, TResult>(
         IFunctionTypeShape<TFunction, TArguments, TResult> functionShape,
         object? state = null
     )
     {
+        var scope = (CallScope)state!;
         var getters = functionShape
-            .Parameters.Select(p => (Func<TArguments, (object?, ITypeShape)>)p.Accept(this)!)
+            .Parameters.Select(parameter => (Func<TArguments, (object?, ITypeShape)>)parameter.Accept(this)!)
             .ToArray();
         return functionShape.IsAsync
             ? functionShape.FromAsyncDelegate((ref arguments) => new ValueTask<TResult>(Yield(arguments)))
@@ -71,11 +83,12 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
 
         TResult Yield(TArguments arguments)
         {
-            ((CallScope)state!).Yield(Array.ConvertAll(getters, get => get(arguments)));
+            scope.Yield(Array.ConvertAll(getters, get => get(arguments)));
             return default!;
         }
     }
 
+    /// <summary>Makes a function that picks one of such a delegate's arguments.</summary>
     public override object? VisitParameter<TArguments, TParameter>(
         IParameterShape<TArguments, TParameter> parameterShape,
         object? state = null
@@ -86,6 +99,10 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
             (get(ref arguments), parameterShape.ParameterType)
         );
     }
+
+    private sealed record Wanted(Type Type, CallScope Scope);
+
+    private sealed record Returned(object Stream, CallScope Scope);
 
     private sealed class Reporter<T>(ITypeShape shape, CallScope scope) : IProgress<T>
     {

@@ -1,6 +1,8 @@
 using System.Text;
+using Hoosegow.Inmate.Linux;
+using Hoosegow.Protocol.Wire;
 
-namespace Hoosegow.Inmate;
+namespace Hoosegow.Inmate.Warden;
 
 /// <summary>
 /// Writes messages to the real stdout, gathering small ones into one write. It spells out the few encodings that it
@@ -8,57 +10,66 @@ namespace Hoosegow.Inmate;
 /// </summary>
 internal sealed class HostWriter
 {
+    // The first three are combined with a count.
+    private const byte ShortMap = 0x80;
+    private const byte ShortArray = 0x90;
+    private const byte ShortText = 0xa0;
+    private const byte Nil = 0xc0;
+    private const byte NeverUsed = 0xc1;
+    private const byte True = 0xc3;
+    private const byte BytesWith16BitLength = 0xc5;
+
     private readonly byte[] _buffer = new byte[128 * 1024];
     private int _length;
     private bool _hostIsThere = true;
 
     public void WriteKind(string kind)
     {
-        Write([0x92]);
+        Write([ShortArray | 2]);
         WriteShortText(kind);
     }
 
     public void WriteOutput(string kind, ReadOnlySpan<byte> data)
     {
         WriteKind(kind);
-        Write([0xc5, (byte)(data.Length >> 8), (byte)data.Length]);
+        Write([BytesWith16BitLength, (byte)(data.Length >> 8), (byte)data.Length]);
         Write(data);
     }
 
-    public void WriteReady(bool processIsolation)
+    public void WriteReady(Level level)
     {
         WriteKind("ready");
-        Write([0x82]);
+        Write([ShortMap | 2]);
         WriteShortText("protocol");
-        Write([Protocol.ReadyMessage.CurrentProtocol]);
+        Write([ReadyMessage.CurrentProtocol]);
         WriteShortText("supports");
-        Write([0x92]);
+        Write([ShortArray | 2]);
         WriteShortText("files");
-        WriteShortText(processIsolation ? "process" : "shared");
+        WriteShortText(level == Level.Process ? "process" : "shared");
     }
 
     public void WriteAccepted()
     {
         WriteKind("accepted");
-        Write([0xc0]);
+        Write([Nil]);
     }
 
     public void WriteOutOfMemory()
     {
         WriteKind("raise");
-        Write([0x81]);
+        Write([ShortMap | 1]);
         WriteShortText("out_of_memory");
-        Write([0xc3]);
+        Write([True]);
     }
 
-    /// <summary>Passes on the fact that the worker wrote nonsense, as the one byte that MessagePack never uses.</summary>
-    public void WriteGarbage() => Write([0xc1]);
+    /// <summary>Tells the host that the worker wrote nonsense, by the one byte that MessagePack never uses.</summary>
+    public void WriteGarbage() => Write([NeverUsed]);
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
         if (_length + bytes.Length > _buffer.Length)
         {
-            Flush();
+            TryFlush();
         }
 
         bytes.CopyTo(_buffer.AsSpan(_length));
@@ -66,9 +77,9 @@ internal sealed class HostWriter
     }
 
     /// <summary>Returns false once the host is gone.</summary>
-    public bool Flush()
+    public bool TryFlush()
     {
-        _hostIsThere &= Libc.Write(1, _buffer.AsSpan(0, _length));
+        _hostIsThere &= Descriptors.Write(Descriptors.Stdout, _buffer.AsSpan(0, _length));
         _length = 0;
         return _hostIsThere;
     }
@@ -76,7 +87,8 @@ internal sealed class HostWriter
     private void WriteShortText(string text)
     {
         Span<byte> bytes = stackalloc byte[32];
-        bytes[0] = (byte)(0xa0 | text.Length);
-        Write(bytes[..(1 + Encoding.ASCII.GetBytes(text, bytes[1..]))]);
+        bytes[0] = (byte)(ShortText | text.Length);
+        var length = Encoding.ASCII.GetBytes(text, bytes[1..]);
+        Write(bytes[..(1 + length)]);
     }
 }

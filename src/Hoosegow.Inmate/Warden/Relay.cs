@@ -1,241 +1,296 @@
-using Hoosegow.Protocol;
+using Hoosegow.Inmate.Link;
+using Hoosegow.Inmate.Linux;
+using Hoosegow.Protocol.Wire;
 
-namespace Hoosegow.Inmate;
+namespace Hoosegow.Inmate.Warden;
 
 /// <summary>
 /// Moves bytes between the host and one worker, on one thread, so a fork bomb cannot starve it of threads. It writes
 /// every message's kind itself and lets exactly one value through after it, so a worker cannot forge "ready".
 /// </summary>
-internal sealed class Relay(WorkerProcess worker, bool oneCall)
+internal sealed class Relay(WorkerProcess worker, Level level)
 {
-    // With its header, a chunk fills one of the engine's frames.
-    private const int ChunkSize = (32 * 1024) - 16;
-    private const int ChunksInLargestPipe = (1024 * 1024 / ChunkSize) + 1;
+    // In milliseconds. A worker's end wakes nobody while its children hold its pipes, so the relay has to look for it.
+    private const int WaitWhenExiting = 2;
+    private const int WaitWhenBusy = 20;
+    private const int WaitWhenIdle = 1000;
+    private const int BetweenReaps = 10;
+
     private static readonly byte[] Input = new byte[64 * 1024];
-    private static readonly byte[] Chunk = new byte[ChunkSize];
     private static readonly HostWriter Host = new();
 
     private readonly ValueScanner _scanner = new(ValueScanner.LargestValue, ValueScanner.DeepestValue + 1);
-    private readonly int[] _outputs = [worker.Stdout, worker.Stderr];
+    private readonly OutputPipe _stdout = new(worker.Stdout, "stdout", Host);
+    private readonly OutputPipe _stderr = new(worker.Stderr, "stderr", Host);
+    private int _stdin = Descriptors.Stdin;
+    private int _messages = worker.Messages;
     private State _state = State.Starting;
-    private Signal _open = Signal.None;
+    private Signal _halfSent = Signal.None;
+    private long _nextReap;
 
     private enum State
     {
+        /// <summary>Until the worker is ready.</summary>
         Starting,
+
+        /// <summary>Until the first byte of a call.</summary>
         Idle,
+
+        /// <summary>Until its result, which ends the container.</summary>
         ClassicCall,
+
+        /// <summary>Until its result.</summary>
         ExtendedCall,
+
+        /// <summary>The worker has had its one call, and another worker may follow.</summary>
         Spent,
-        Ended,
+
+        /// <summary>The worker must go, and the container with it.</summary>
+        Dismissed,
+
+        /// <summary>The worker ended by itself.</summary>
+        Exited,
     }
 
-    /// <summary>Returns the container's exit code, or null when the worker has had its one call and another may follow.</summary>
-    public int? Run()
+    public bool IsSpent => _state == State.Spent;
+
+    private bool IsOver => _state is State.Spent or State.Dismissed or State.Exited;
+
+    private bool IsBetweenMessages => _halfSent == Signal.None;
+
+    /// <summary>Returns the container's exit code, which counts unless the worker is spent.</summary>
+    public int Run()
     {
-        try
+        while (!IsOver)
         {
-            return Pump();
+            if (Host.TryFlush())
+            {
+                TakeNextEvent();
+            }
+            else
+            {
+                _state = State.Dismissed;
+            }
         }
-        finally
+
+        if (_state == State.Dismissed)
         {
-            Host.Flush();
+            worker.Kill();
+            DrainOutput();
+        }
+
+        Host.TryFlush();
+        return _state == State.Exited ? worker.ExitCode.GetValueOrDefault() : 0;
+    }
+
+    private void TakeNextEvent()
+    {
+        var (hasMessages, hasOutput, hasCall) = Wait();
+        if (hasOutput)
+        {
+            DrainOutput();
+        }
+
+        if (hasMessages)
+        {
+            ReadWorker();
+        }
+        else if (hasCall)
+        {
+            ReadHost();
+        }
+        else if (_messages == Descriptors.None || Environment.TickCount64 > _nextReap)
+        {
+            LookForExit();
         }
     }
 
-    private int? Pump()
+    /// <summary>Output waits while a message is half sent, and a call waits until the worker is ready.</summary>
+    private (bool HasMessages, bool HasOutput, bool HasCall) Wait()
     {
-        int stdin = 0,
-            messages = worker.Messages;
-        var reapAt = 0L;
-        Span<Libc.PollFd> fds = stackalloc Libc.PollFd[4];
-        while (_state < State.Spent && Host.Flush())
-        {
-            // Output waits while a message is half sent, and a call waits until the worker is ready.
-            fds[0] = new(messages);
-            fds[1] = new(_open == Signal.None ? _outputs[0] : -1);
-            fds[2] = new(_open == Signal.None ? _outputs[1] : -1);
-            fds[3] = new(_state == State.Starting ? -1 : stdin);
-            _ = Libc.poll(
-                fds,
-                fds.Length,
-                messages < 0 ? 2
-                    : _state == State.Idle ? 1000
-                    : 20
-            );
-
-            if (fds[1].Happened != 0 || fds[2].Happened != 0)
-            {
-                DrainOutput();
-            }
-
-            if (fds[0].Happened != 0)
-            {
-                var count = Libc.Read(messages, Input);
-                messages = count > 0 ? messages : -1;
-                FromWorker(Input.AsSpan(0, count));
-            }
-            else if (fds[3].Happened != 0 && !FromHost())
-            {
-                stdin = -1;
-            }
-            else if (messages < 0 || Environment.TickCount64 > reapAt)
-            {
-                reapAt = Environment.TickCount64 + 10;
-                if (worker.Reap() is { } exitCode && (messages < 0 || Libc.poll(fds[..1], 1, 0) == 0))
-                {
-                    DrainOutput();
-                    if (
-                        _open == Signal.None
-                        && _state is State.ClassicCall or State.ExtendedCall
-                        && worker.WasKilledForMemory
-                    )
-                    {
-                        Host.WriteOutOfMemory();
-                    }
-
-                    return exitCode;
-                }
-            }
-        }
-
-        if (_state == State.Spent)
-        {
-            return null;
-        }
-
-        worker.Kill();
-        DrainOutput();
-        return 0;
+        Span<PollFd> fds =
+        [
+            new(_messages),
+            new(IsBetweenMessages ? _stdout.Fd : Descriptors.None),
+            new(IsBetweenMessages ? _stderr.Fd : Descriptors.None),
+            new(_state == State.Starting ? Descriptors.None : _stdin),
+        ];
+        _ = Libc.poll(fds, fds.Length, Patience());
+        return (
+            HasMessages: fds[0].IsReadable,
+            HasOutput: fds[1].IsReadable || fds[2].IsReadable,
+            HasCall: fds[3].IsReadable
+        );
     }
 
-    private bool FromHost()
+    private int Patience()
     {
-        var count = Libc.Read(0, Input);
+        if (_messages == Descriptors.None)
+        {
+            return WaitWhenExiting;
+        }
+
+        return _state == State.Idle ? WaitWhenIdle : WaitWhenBusy;
+    }
+
+    private void ReadHost()
+    {
+        var count = Descriptors.Read(_stdin, Input);
         if (count <= 0)
         {
-            // A classic host closes stdin after its call. Any other host is gone, or wants the call stopped.
-            worker.EndCalls();
-            _state = _state == State.ClassicCall ? _state : State.Ended;
-            return false;
+            OnEndOfCalls();
+            return;
         }
 
         if (_state == State.Idle)
         {
-            _state = Input[0] == CallMessage.ExtendedMark ? State.ExtendedCall : State.ClassicCall;
-            if (_state == State.ExtendedCall)
-            {
-                // Out before the worker sees a byte: the host repeats a call that was never accepted.
-                Host.WriteAccepted();
-                Host.Flush();
-            }
+            OnCall(firstByte: Input[0]);
         }
 
         worker.Send(Input.AsSpan(0, count));
-        return true;
     }
 
-    private void FromWorker(ReadOnlySpan<byte> bytes)
+    private void OnCall(byte firstByte)
     {
-        while (!bytes.IsEmpty && _state < State.Spent)
+        if (firstByte != CallMessage.ExtendedMark)
         {
-            if (_open == Signal.None)
+            _state = State.ClassicCall;
+            return;
+        }
+
+        // Out before the worker sees a byte: the host repeats a call that was never accepted.
+        Host.WriteAccepted();
+        Host.TryFlush();
+        _state = State.ExtendedCall;
+    }
+
+    private void OnEndOfCalls()
+    {
+        _stdin = Descriptors.None;
+        worker.EndCalls();
+
+        // A classic host closes stdin after its call. Any other host is gone, or wants the call stopped.
+        if (_state != State.ClassicCall)
+        {
+            _state = State.Dismissed;
+        }
+    }
+
+    private void ReadWorker()
+    {
+        var count = Descriptors.Read(_messages, Input);
+        if (count <= 0)
+        {
+            _messages = Descriptors.None;
+            return;
+        }
+
+        ReadOnlySpan<byte> bytes = Input.AsSpan(0, count);
+        while (!bytes.IsEmpty && !IsOver)
+        {
+            if (IsBetweenMessages)
             {
-                Begin((Signal)bytes[0]);
+                OnMessageStart((Signal)bytes[0]);
                 bytes = bytes[1..];
-                continue;
             }
-
-            var length = bytes.Length;
-            try
+            else
             {
-                length = _scanner.Scan(bytes);
-            }
-            catch (WireFormatException)
-            {
-                // The host's bounds are tighter, so it stops at the same byte or before, and tells the caller why.
-                _state = State.Ended;
-            }
-
-            Host.Write(bytes[..length]);
-            bytes = bytes[length..];
-            if (_state != State.Ended && _scanner.IsComplete)
-            {
-                End();
+                bytes = PassBody(bytes);
             }
         }
     }
 
-    private void Begin(Signal signal)
+    private void OnMessageStart(Signal signal)
     {
         DrainOutput();
         if (signal == Signal.Ready && _state == State.Starting)
         {
-            Host.WriteReady(oneCall);
+            Host.WriteReady(level);
             _state = State.Idle;
         }
-        else if (Channel.KindOf(signal) is { } kind)
+        else if (signal.Kind() is { } kind)
         {
             Host.WriteKind(kind);
             _scanner.Reset();
-            _open = signal;
+            _halfSent = signal;
         }
         else
         {
             Host.WriteGarbage();
-            _state = State.Ended;
+            _state = State.Dismissed;
         }
     }
 
-    private void End()
+    /// <summary>Forwards what belongs to the message that is half sent, and returns the rest.</summary>
+    private ReadOnlySpan<byte> PassBody(ReadOnlySpan<byte> bytes)
     {
-        if (_open == Signal.Yield)
+        int length;
+        try
         {
-            // The worker waits for this, so that what it prints next cannot overtake the yield.
-            Libc.Write(worker.Messages, [0]);
+            length = _scanner.Scan(bytes);
         }
-        else if (_open is Signal.Return or Signal.Raise)
+        catch (WireFormatException)
         {
-            _state =
-                _state != State.ExtendedCall ? State.Ended
-                : oneCall ? State.Spent
-                : State.Idle;
+            // The host's bounds are tighter, so it stops at the same byte or before, and tells the caller why.
+            Host.Write(bytes);
+            _state = State.Dismissed;
+            return [];
         }
 
-        _open = Signal.None;
+        Host.Write(bytes[..length]);
+        if (_scanner.IsComplete)
+        {
+            OnMessageEnd();
+        }
+
+        return bytes[length..];
     }
 
-    /// <summary>Forwards all that the pipes held on entry. A writer that never stops cannot keep it here.</summary>
+    private void OnMessageEnd()
+    {
+        if (_halfSent == Signal.Yield)
+        {
+            worker.AcknowledgeYield();
+        }
+        else if (_halfSent is Signal.Return or Signal.Raise)
+        {
+            _state = (_state, level) switch
+            {
+                (State.ExtendedCall, Level.Process) => State.Spent,
+                (State.ExtendedCall, Level.Shared) => State.Idle,
+                _ => State.Dismissed,
+            };
+        }
+
+        _halfSent = Signal.None;
+    }
+
+    private void LookForExit()
+    {
+        _nextReap = Environment.TickCount64 + BetweenReaps;
+        worker.Reap();
+        if (worker.ExitCode is null || Descriptors.IsReadable(_messages))
+        {
+            return;
+        }
+
+        DrainOutput();
+        var isInCall = _state is State.ClassicCall or State.ExtendedCall;
+        if (isInCall && IsBetweenMessages && worker.WasKilledForMemory)
+        {
+            Host.WriteOutOfMemory();
+        }
+
+        _state = State.Exited;
+    }
+
     private void DrainOutput()
     {
-        for (var i = 0; i < _outputs.Length && _open == Signal.None; i++)
+        if (IsBetweenMessages)
         {
-            var count = ChunkSize;
-            for (var chunks = 0; count == ChunkSize && chunks < ChunksInLargestPipe && _outputs[i] >= 0; chunks++)
-            {
-                count = Libc.Read(_outputs[i], Chunk);
-                if (count == 0)
-                {
-                    _outputs[i] = -1;
-                }
-                else if (count > 0)
-                {
-                    Forward(isStderr: i == 1, Chunk.AsSpan(0, count));
-                }
-            }
-        }
-    }
-
-    private void Forward(bool isStderr, ReadOnlySpan<byte> bytes)
-    {
-        // Nothing may come before "ready", and a classic host knows only the real stderr.
-        if (_state == State.Starting || (isStderr && _state == State.ClassicCall))
-        {
-            Libc.Write(2, bytes);
-        }
-        else
-        {
-            Host.WriteOutput(isStderr ? "stderr" : "stdout", bytes);
+            // Nothing may come before "ready", and a classic host knows only the real stderr.
+            _stdout.Drain(toRealStderr: _state == State.Starting);
+            _stderr.Drain(toRealStderr: _state is State.Starting or State.ClassicCall);
         }
     }
 }

@@ -1,109 +1,90 @@
 using System.Collections;
-using System.ComponentModel;
+using Hoosegow.Inmate.Link;
+using Hoosegow.Inmate.Linux;
 
-namespace Hoosegow.Inmate;
+namespace Hoosegow.Inmate.Warden;
 
 /// <summary>A second copy of this program, with every descriptor that it has leading to the warden.</summary>
 internal sealed unsafe class WorkerProcess : IDisposable
 {
-    private static readonly string?[] Arguments = [.. File.ReadAllText("/proc/self/cmdline").Split('\0')[..^1], null];
+    // As in a shell, a process that a signal ended has this exit code plus the signal's number.
+    private const int KilledBySignal = 128;
 
-    private readonly long _oomKillsBefore = CountOomKills();
-    private int _pid;
+    private static readonly string[] Arguments = File.ReadAllText("/proc/self/cmdline").Split('\0')[..^1];
+    private static readonly string[] Variables = WorkerEnvironment();
+
+    private readonly long _oomKillsBefore = OomKills.Count();
+    private readonly int _pid;
     private int _calls;
-    private int? _exitCode;
 
-    public int Stdout { get; private init; }
-
-    public int Stderr { get; private init; }
-
-    public int Messages { get; private init; }
-
-    public bool WasKilledForMemory => _exitCode == 128 + Libc.SigKill && CountOomKills() > _oomKillsBefore;
-
-    public static WorkerProcess Start()
+    public WorkerProcess()
     {
-        const int Unix = 1,
-            Stream = 1,
-            SetFlags = 4;
-        var fds = stackalloc int[8];
-        Libc.Check(Libc.pipe2(fds, Libc.CloseOnExec), "pipe");
-        Libc.Check(Libc.pipe2(fds + 2, Libc.CloseOnExec), "pipe");
-        Libc.Check(Libc.pipe2(fds + 4, Libc.CloseOnExec), "pipe");
-        Libc.Check(Libc.socketpair(Unix, Stream | Libc.CloseOnExec, 0, fds + 6), "socketpair");
-        var worker = new WorkerProcess
-        {
-            Stdout = fds[0],
-            Stderr = fds[2],
-            _calls = fds[5],
-            Messages = fds[6],
-        };
-        Libc.Check(Libc.fcntl(worker.Stdout, SetFlags, Libc.NonBlocking), "fcntl");
-        Libc.Check(Libc.fcntl(worker.Stderr, SetFlags, Libc.NonBlocking), "fcntl");
+        var stdout = Pipe();
+        var stderr = Pipe();
+        var calls = Pipe();
+        var messages = SocketPair();
+        Stdout = stdout.Reader;
+        Stderr = stderr.Reader;
+        Messages = messages.Reader;
+        _calls = calls.Writer;
+        Descriptors.MakeNonBlocking(Stdout);
+        Descriptors.MakeNonBlocking(Stderr);
 
-        ReadOnlySpan<(int Fd, int Target)> theirs =
-        [
-            (fds[1], 1),
-            (fds[3], 2),
-            (fds[4], Channel.CallsFd),
-            (fds[7], Channel.MessagesFd),
-        ];
-        var actions = stackalloc byte[256];
-        var error =
-            Libc.posix_spawn_file_actions_init(actions)
-            | Libc.posix_spawn_file_actions_addopen(actions, 0, "/dev/null", 0, 0);
-        foreach (var (fd, target) in theirs)
-        {
-            error |= Libc.posix_spawn_file_actions_adddup2(actions, fd, target);
-        }
+        using var spawner = new Spawner();
+        spawner.AddOpen("/dev/null", Libc.ReadOnly, Descriptors.Stdin);
+        spawner.AddCopy(stdout.Writer, Descriptors.Stdout);
+        spawner.AddCopy(stderr.Writer, Descriptors.Stderr);
+        spawner.AddCopy(calls.Reader, Channel.CallsFd);
+        spawner.AddCopy(messages.Writer, Channel.MessagesFd);
+        _pid = spawner.Start(Environment.ProcessPath!, Arguments, Variables);
 
-        error =
-            error != 0
-                ? error
-                : Libc.posix_spawn(
-                    out worker._pid,
-                    Environment.ProcessPath!,
-                    actions,
-                    0,
-                    Arguments,
-                    WorkerEnvironment()
-                );
-        _ = Libc.posix_spawn_file_actions_destroy(actions);
-        foreach (var (fd, _) in theirs)
-        {
-            _ = Libc.close(fd);
-        }
-
-        return error == 0 ? worker : throw new Win32Exception(error);
+        Descriptors.Close(stdout.Writer);
+        Descriptors.Close(stderr.Writer);
+        Descriptors.Close(calls.Reader);
+        Descriptors.Close(messages.Writer);
     }
 
-    public void Send(ReadOnlySpan<byte> callBytes) => Libc.Write(_calls, callBytes);
+    public int Stdout { get; }
+
+    public int Stderr { get; }
+
+    public int Messages { get; }
+
+    /// <summary>Null until <see cref="Reap"/> has found that the worker ended.</summary>
+    public int? ExitCode { get; private set; }
+
+    public bool WasKilledForMemory => ExitCode == KilledBySignal + Libc.SigKill && OomKills.Count() > _oomKillsBefore;
+
+    public void Send(ReadOnlySpan<byte> callBytes) => Descriptors.Write(_calls, callBytes);
+
+    /// <summary>The worker waits for this, so that what it prints next cannot overtake the yield.</summary>
+    public void AcknowledgeYield() => Descriptors.Write(Messages, "."u8);
 
     public void EndCalls()
     {
-        _ = Libc.close(_calls);
-        _calls = -1;
+        Descriptors.Close(_calls);
+        _calls = Descriptors.None;
     }
 
-    /// <summary>Collects every ended child, since orphans come to the first process. Returns the worker's exit code, if any.</summary>
-    public int? Reap()
+    /// <summary>Collects every ended child, since orphans come to the first process.</summary>
+    public void Reap()
     {
         const int NoHang = 1;
-        for (int pid; (pid = Libc.waitpid(-1, out var status, NoHang)) > 0; )
+        int pid;
+        while ((pid = Libc.waitpid(Libc.AnyChild, out var status, NoHang)) > 0)
         {
             if (pid == _pid)
             {
-                _exitCode = (status & 0x7f) == 0 ? (status >> 8) & 0xff : 128 + (status & 0x7f);
+                ExitCode = ExitCodeOf(status);
             }
         }
-
-        return _exitCode;
     }
 
     public void Kill()
     {
-        Libc.kill(-_pid, Libc.SigKill);
-        if (_exitCode is null)
+        var itsGroup = -_pid;
+        Libc.kill(itsGroup, Libc.SigKill);
+        if (ExitCode is null)
         {
             Libc.kill(_pid, Libc.SigKill);
         }
@@ -113,41 +94,45 @@ internal sealed unsafe class WorkerProcess : IDisposable
     {
         Kill();
         EndCalls();
-        _ = Libc.close(Stdout) | Libc.close(Stderr) | Libc.close(Messages);
+        Descriptors.Close(Stdout);
+        Descriptors.Close(Stderr);
+        Descriptors.Close(Messages);
     }
 
-    private static string?[] WorkerEnvironment()
+    private static Ends Pipe()
     {
-        var variables = new List<string?> { Channel.WorkerVariable + "=1" };
+        var fds = stackalloc int[2];
+        Errno.Check(Libc.pipe2(fds, Libc.CloseOnExec), "pipe");
+        return new Ends(fds[0], fds[1]);
+    }
+
+    /// <summary>Like a pipe, but acknowledgements can travel the other way.</summary>
+    private static Ends SocketPair()
+    {
+        const int Unix = 1;
+        const int Stream = 1;
+        var fds = stackalloc int[2];
+        Errno.Check(Libc.socketpair(Unix, Stream | Libc.CloseOnExec, protocol: 0, fds), "socketpair");
+        return new Ends(fds[0], fds[1]);
+    }
+
+    private static string[] WorkerEnvironment()
+    {
+        var variables = new List<string> { Channel.WorkerVariable + "=1" };
         foreach (DictionaryEntry variable in Environment.GetEnvironmentVariables())
         {
             variables.Add($"{variable.Key}={variable.Value}");
         }
 
-        return [.. variables, null];
+        return [.. variables];
     }
 
-    /// <summary>The kernel's own count, under cgroup v2 or v1. Engines report such a kill late or not at all.</summary>
-    private static long CountOomKills()
+    private static int ExitCodeOf(int waitStatus)
     {
-        const string Key = "oom_kill ";
-        foreach (
-            var path in (ReadOnlySpan<string>)
-                ["/sys/fs/cgroup/memory.events", "/sys/fs/cgroup/memory/memory.oom_control"]
-        )
-        {
-            foreach (var line in Environment.ProcessId == 1 && File.Exists(path) ? File.ReadAllLines(path) : [])
-            {
-                if (
-                    line.StartsWith(Key, StringComparison.Ordinal)
-                    && long.TryParse(line.AsSpan(Key.Length), out var count)
-                )
-                {
-                    return count;
-                }
-            }
-        }
-
-        return 0;
+        var signal = waitStatus & 0x7f;
+        var code = (waitStatus >> 8) & 0xff;
+        return signal == 0 ? code : KilledBySignal + signal;
     }
+
+    private readonly record struct Ends(int Reader, int Writer);
 }

@@ -1,57 +1,26 @@
 using System.Collections;
 using System.Globalization;
+using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Values;
 
 /// <summary>Writes an <see cref="object"/> by its run-time type, and reads one as plain data only.</summary>
 internal sealed class ObjectConverter : MessagePackConverter<object>
 {
-    public override object? Read(ref MessagePackReader reader, SerializationContext context)
-    {
-        switch (reader.NextMessagePackType)
+    public override object? Read(ref MessagePackReader reader, SerializationContext context) =>
+        reader.NextMessagePackType switch
         {
-            case MessagePackType.Nil:
-                return reader.ReadNil();
-            case MessagePackType.Boolean:
-                return reader.ReadBoolean();
-            case MessagePackType.Float:
-                return reader.ReadDouble();
-            case MessagePackType.String:
-                return reader.ReadText(int.MaxValue);
-            case MessagePackType.Binary:
-                return reader.ReadBlob().First.ToArray();
-            case MessagePackType.Integer when reader.NextCode == MessagePackCode.UInt64:
-                var large = reader.ReadUInt64();
-                return large > long.MaxValue ? large : (object)(long)large;
-            case MessagePackType.Integer:
-                return reader.ReadInt64();
-            case MessagePackType.Array:
-                context.DepthStep();
-                var items = new object?[reader.ReadArrayHeader()];
-                for (var i = 0; i < items.Length; i++)
-                {
-                    items[i] = Read(ref reader, context);
-                }
-
-                return items;
-            case MessagePackType.Map:
-                context.DepthStep();
-                // String keys, because only their hash codes resist collisions chosen by the sender.
-                var map = new Dictionary<string, object?>();
-                for (var count = reader.ReadMapHeader(); count > 0; count--)
-                {
-                    var key =
-                        Read(ref reader, context) as IConvertible
-                        ?? throw new MessagePackSerializationException("A map key is not a string or a number.");
-                    map[key.ToString(CultureInfo.InvariantCulture)] = Read(ref reader, context);
-                }
-
-                return map;
-            default:
-                return reader.ReadDateTime();
-        }
-    }
+            MessagePackType.Nil => reader.ReadNil(),
+            MessagePackType.Boolean => reader.ReadBoolean(),
+            MessagePackType.Float => reader.ReadDouble(),
+            MessagePackType.String => reader.ReadText(int.MaxValue),
+            MessagePackType.Binary => reader.ReadBlob().First.ToArray(),
+            MessagePackType.Integer => ReadInteger(ref reader),
+            MessagePackType.Array => ReadArray(ref reader, context),
+            MessagePackType.Map => ReadMap(ref reader, context),
+            _ => reader.ReadDateTime(),
+        };
 
     public override void Write(ref MessagePackWriter writer, in object? value, SerializationContext context)
     {
@@ -86,32 +55,81 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
                 writer.Write(time);
                 break;
             case IDictionary map:
-                context.DepthStep();
-                writer.WriteMapHeader(map.Count);
-                foreach (DictionaryEntry entry in map)
-                {
-                    Write(ref writer, entry.Key, context);
-                    Write(ref writer, entry.Value, context);
-                }
-
+                WriteMap(ref writer, map, context);
                 break;
             case object?[] items:
-                context.DepthStep();
-                writer.WriteArrayHeader(items.Length);
-                foreach (var item in items)
-                {
-                    Write(ref writer, item, context);
-                }
-
+                WriteArray(ref writer, items, context);
                 break;
             case not null when value.GetType() == typeof(object):
                 writer.WriteMapHeader(0);
                 break;
             default:
-                context
-                    .GetConverter(value.GetType(), context.TypeShapeProvider)
-                    .WriteObject(ref writer, value, context);
+                var converter = context.GetConverter(value.GetType(), context.TypeShapeProvider);
+                converter.WriteObject(ref writer, value, context);
                 break;
+        }
+    }
+
+    /// <summary>A <see cref="long"/>, unless only a <see cref="ulong"/> can hold it.</summary>
+    private static object ReadInteger(ref MessagePackReader reader)
+    {
+        if (reader.NextCode != MessagePackCode.UInt64)
+        {
+            return reader.ReadInt64();
+        }
+
+        var number = reader.ReadUInt64();
+        return number > long.MaxValue ? number : (object)(long)number;
+    }
+
+    private object?[] ReadArray(ref MessagePackReader reader, SerializationContext context)
+    {
+        context.DepthStep();
+        var items = new object?[reader.ReadArrayHeader()];
+        for (var i = 0; i < items.Length; i++)
+        {
+            items[i] = Read(ref reader, context);
+        }
+
+        return items;
+    }
+
+    /// <summary>The keys become strings, since only their hash codes resist collisions chosen by the sender.</summary>
+    private Dictionary<string, object?> ReadMap(ref MessagePackReader reader, SerializationContext context)
+    {
+        context.DepthStep();
+        var map = new Dictionary<string, object?>();
+        for (var count = reader.ReadMapHeader(); count > 0; count--)
+        {
+            if (Read(ref reader, context) is not IConvertible key)
+            {
+                throw new MessagePackSerializationException("A map key is not a string or a number.");
+            }
+
+            map[key.ToString(CultureInfo.InvariantCulture)] = Read(ref reader, context);
+        }
+
+        return map;
+    }
+
+    private void WriteMap(ref MessagePackWriter writer, IDictionary map, SerializationContext context)
+    {
+        context.DepthStep();
+        writer.WriteMapHeader(map.Count);
+        foreach (DictionaryEntry entry in map)
+        {
+            Write(ref writer, entry.Key, context);
+            Write(ref writer, entry.Value, context);
+        }
+    }
+
+    private void WriteArray(ref MessagePackWriter writer, object?[] items, SerializationContext context)
+    {
+        context.DepthStep();
+        writer.WriteArrayHeader(items.Length);
+        foreach (var item in items)
+        {
+            Write(ref writer, item, context);
         }
     }
 }

@@ -1,10 +1,11 @@
 using System.Buffers;
 using System.Collections.Concurrent;
+using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 using PolyType;
 using PolyType.Abstractions;
 
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Values;
 
 /// <summary>
 /// Lets <c>FileCount</c>, <c>fileCount</c> and <c>file_count</c> all fill the same property. The serializer matches
@@ -12,10 +13,9 @@ namespace Hoosegow.Protocol;
 /// </summary>
 internal static class PropertyNames
 {
-    private static readonly ConcurrentDictionary<
-        IObjectTypeShape,
-        Dictionary<string, (string Name, ITypeShape Type)>
-    > Properties = new();
+    private const int MaxKeyBytes = 256;
+
+    private static readonly ConcurrentDictionary<IObjectTypeShape, Dictionary<string, Property>> Properties = new();
 
     /// <summary>A name without its case and underscores.</summary>
     public static string Fold(string name) => name.Replace("_", "", StringComparison.Ordinal).ToLowerInvariant();
@@ -24,7 +24,7 @@ internal static class PropertyNames
     public static ReadOnlyMemory<byte> Respell(ReadOnlyMemory<byte> value, ITypeShape shape)
     {
         var reader = new MessagePackReader(value);
-        var edits = new List<(int Start, int End, string Name)>();
+        var edits = new List<Edit>();
         Find(ref reader, shape, edits);
         if (edits.Count == 0)
         {
@@ -46,7 +46,7 @@ internal static class PropertyNames
         return buffer.WrittenMemory;
     }
 
-    private static void Find(ref MessagePackReader reader, ITypeShape? shape, List<(int, int, string)> edits)
+    private static void Find(ref MessagePackReader reader, ITypeShape? shape, List<Edit> edits)
     {
         switch (shape, reader.NextMessagePackType)
         {
@@ -78,45 +78,57 @@ internal static class PropertyNames
         }
     }
 
-    private static void FindInRecord(
-        ref MessagePackReader reader,
-        IObjectTypeShape record,
-        List<(int, int, string)> edits
-    )
+    private static void FindInRecord(ref MessagePackReader reader, IObjectTypeShape record, List<Edit> edits)
     {
         var properties = Properties.GetOrAdd(record, Describe);
         for (var count = reader.ReadMapHeader(); count > 0; count--)
         {
-            var start = (int)reader.Consumed;
-            (string Name, ITypeShape Type) property = default;
-            if (reader.NextMessagePackType != MessagePackType.String)
-            {
-                reader.ReadValue();
-            }
-            else if (
-                reader.ReadText(256) is var key
-                && (properties.TryGetValue(key, out property) || properties.TryGetValue(Fold(key), out property))
-                && property.Name != key
-            )
-            {
-                edits.Add((start, (int)reader.Consumed, property.Name));
-            }
-
-            Find(ref reader, property.Type, edits);
+            var property = ReadProperty(ref reader, properties, edits);
+            Find(ref reader, property?.Type, edits);
         }
     }
 
-    private static Dictionary<string, (string Name, ITypeShape Type)> Describe(IObjectTypeShape record)
+    /// <summary>Reads a key, and notes an edit if it names a property in another spelling.</summary>
+    private static Property? ReadProperty(
+        ref MessagePackReader reader,
+        Dictionary<string, Property> properties,
+        List<Edit> edits
+    )
     {
-        var properties = new Dictionary<string, (string, ITypeShape)>();
-        foreach (var property in record.Properties)
+        if (reader.NextMessagePackType != MessagePackType.String)
         {
-            var name = property.AttributeProvider.GetCustomAttribute<PropertyShapeAttribute>()?.Name
-                ?? ValueCodec.Naming.ConvertName(property.Name);
-            properties[name] = (name, property.PropertyType);
-            properties.TryAdd(Fold(name), (name, property.PropertyType));
+            reader.ReadValue();
+            return null;
+        }
+
+        var start = (int)reader.Consumed;
+        var key = reader.ReadText(MaxKeyBytes);
+        var property = properties.GetValueOrDefault(key) ?? properties.GetValueOrDefault(Fold(key));
+        if (property is not null && property.Name != key)
+        {
+            edits.Add(new Edit(start, End: (int)reader.Consumed, property.Name));
+        }
+
+        return property;
+    }
+
+    /// <summary>Each property by its name on the wire, and by that name folded.</summary>
+    private static Dictionary<string, Property> Describe(IObjectTypeShape record)
+    {
+        var properties = new Dictionary<string, Property>();
+        foreach (var shape in record.Properties)
+        {
+            var chosenName = shape.AttributeProvider.GetCustomAttribute<PropertyShapeAttribute>()?.Name;
+            var property = new Property(chosenName ?? ValueCodec.Naming.ConvertName(shape.Name), shape.PropertyType);
+            properties[property.Name] = property;
+            properties.TryAdd(Fold(property.Name), property);
         }
 
         return properties;
     }
+
+    private sealed record Property(string Name, ITypeShape Type);
+
+    /// <summary>The bytes of a key, and the name to write in their place.</summary>
+    private readonly record struct Edit(int Start, int End, string Name);
 }

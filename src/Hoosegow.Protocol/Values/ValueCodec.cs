@@ -1,9 +1,11 @@
 using System.Buffers;
 using System.Globalization;
+using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 using PolyType;
+using PolyType.Abstractions;
 
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Values;
 
 /// <summary>
 /// How .NET values map to MessagePack, the same on the host and in a C# inmate. The type to decode into always
@@ -11,6 +13,10 @@ namespace Hoosegow.Protocol;
 /// </summary>
 internal static class ValueCodec
 {
+    private const int DepthForAnyStack = 32;
+    private const int LargeStackBytes = 128 * 1024 * 1024;
+    private const int MaxDecimalBytes = 64;
+
     public static readonly MessagePackNamingPolicy Naming = MessagePackNamingPolicy.SnakeLowerCase;
 
     private static readonly MessagePackSerializer Shallow = new MessagePackSerializer
@@ -19,7 +25,7 @@ internal static class ValueCodec
         SerializeEnumValuesByName = true,
         SerializeDefaultValues = SerializeDefaultValuesPolicy.Always,
         Converters = [new ObjectConverter(), new DecimalConverter()],
-        StartingContext = new SerializationContext { MaxDepth = 32 },
+        StartingContext = new SerializationContext { MaxDepth = DepthForAnyStack },
     }
         .WithGuidConverter(OptionalConverters.GuidStringFormat.StringD)
         .WithAssumedDateTimeKind(DateTimeKind.Utc);
@@ -45,16 +51,9 @@ internal static class ValueCodec
         {
             return work();
         }
-        catch (MessagePackSerializationException e)
-            when (!_hasLargeStack && e.GetBaseException().Message.Contains("depth", StringComparison.OrdinalIgnoreCase))
+        catch (MessagePackSerializationException e) when (!_hasLargeStack && IsTooDeep(e))
         {
-            var task = new Task<T>(() =>
-            {
-                _hasLargeStack = true;
-                return work();
-            });
-            new Thread(task.RunSynchronously, 128 << 20).Start();
-            return task.GetAwaiter().GetResult();
+            return OnLargeStack(work);
         }
     }
 
@@ -88,10 +87,28 @@ internal static class ValueCodec
     /// <summary>Builds the converter for a type ahead of its first use.</summary>
     public static void Prepare(ITypeShape shape)
     {
-        if (shape is not PolyType.Abstractions.IEnumerableTypeShape { IsAsyncEnumerable: true })
+        if (shape is IEnumerableTypeShape { IsAsyncEnumerable: true })
         {
-            Serializer.DeserializeObject((byte[])[shape.Type.IsValueType ? (byte)0 : MessagePackCode.Nil], shape);
+            return;
         }
+
+        byte[] simplestValue = [shape.Type.IsValueType ? MessagePackCode.MinFixInt : MessagePackCode.Nil];
+        Serializer.DeserializeObject(simplestValue, shape);
+    }
+
+    // The serializer has no exception type of its own for this.
+    private static bool IsTooDeep(MessagePackSerializationException error) =>
+        error.GetBaseException().Message.Contains("depth", StringComparison.OrdinalIgnoreCase);
+
+    private static T OnLargeStack<T>(Func<T> work)
+    {
+        var task = new Task<T>(() =>
+        {
+            _hasLargeStack = true;
+            return work();
+        });
+        new Thread(task.RunSynchronously, LargeStackBytes).Start();
+        return task.GetAwaiter().GetResult();
     }
 
     /// <summary>As text, because other languages cannot read the serializer's own extension type.</summary>
@@ -102,7 +119,7 @@ internal static class ValueCodec
             {
                 MessagePackType.Integer => reader.ReadInt64(),
                 MessagePackType.Float => (decimal)reader.ReadDouble(),
-                _ => decimal.Parse(reader.ReadText(64), NumberStyles.Float, CultureInfo.InvariantCulture),
+                _ => decimal.Parse(reader.ReadText(MaxDecimalBytes), NumberStyles.Float, CultureInfo.InvariantCulture),
             };
 
         public override void Write(ref MessagePackWriter writer, in decimal value, SerializationContext context) =>

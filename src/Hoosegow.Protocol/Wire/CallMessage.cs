@@ -1,7 +1,7 @@
 using System.Buffers;
 using Nerdbank.MessagePack;
 
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Wire;
 
 /// <summary>The one message from host to inmate. Without <paramref name="Options"/> it is a classic call.</summary>
 /// <param name="Method">The method's name, as the caller spelled it.</param>
@@ -12,13 +12,11 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
     /// <summary>The first byte of an extended call: an array of three.</summary>
     public const byte ExtendedMark = 0x93;
 
+    private const int MaxMethodBytes = 1024;
+
     public ReadOnlyMemory<byte> Encode()
     {
-        var size =
-            128
-            + Arguments.Sum(a => a.Length)
-            + (Options?.Files.Sum(f => f.Value.Length + (3 * f.Key.Length) + 10) ?? 0);
-        var buffer = new ArrayBufferWriter<byte>(size + (3 * Method.Length));
+        var buffer = new ArrayBufferWriter<byte>(EstimateSize());
         var writer = new MessagePackWriter(buffer);
         writer.WriteArrayHeader(Options is null ? 2 : 3);
         writer.Write(Method);
@@ -38,79 +36,27 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
     {
         var reader = new MessagePackReader(bytes);
         var count = reader.ReadArrayHeader();
-        var method = reader.ReadText(1024);
+        var method = reader.ReadText(MaxMethodBytes);
         var arguments = new ReadOnlyMemory<byte>[reader.ReadArrayHeader()];
         for (var i = 0; i < arguments.Length; i++)
         {
             arguments[i] = reader.ReadValue();
         }
 
-        return new CallMessage(method, arguments, count > 2 ? CallOptions.Read(ref reader) : null);
-    }
-}
-
-/// <param name="Files">Input files by relative name.</param>
-/// <param name="MaxFileBytes">How many bytes of output files the host will take.</param>
-/// <param name="Checkpoint">The value that an earlier attempt saved, or empty.</param>
-internal sealed record CallOptions(
-    IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files,
-    long MaxFileBytes,
-    ReadOnlyMemory<byte> Checkpoint = default
-)
-{
-    /// <summary>The most files in each direction.</summary>
-    public const int MaxFiles = 1000;
-
-    public const int MaxCheckpointBytes = 64 * 1024;
-
-    public void Write(ref MessagePackWriter writer)
-    {
-        writer.WriteMapHeader(Checkpoint.IsEmpty ? 2 : 3);
-        if (!Checkpoint.IsEmpty)
-        {
-            writer.Write("checkpoint");
-            writer.WriteRaw(Checkpoint.Span);
-        }
-
-        writer.Write("max_file_bytes");
-        writer.Write(MaxFileBytes);
-        writer.Write("files");
-        writer.WriteMapHeader(Files.Count);
-        foreach (var (name, data) in Files)
-        {
-            writer.Write(name);
-            writer.Write(data.Span);
-        }
+        var isExtended = count > 2;
+        return new CallMessage(method, arguments, isExtended ? CallOptions.Read(ref reader) : null);
     }
 
-    public static CallOptions Read(ref MessagePackReader reader)
+    /// <summary>Errs on the large side, so that the buffer seldom has to grow.</summary>
+    private int EstimateSize()
     {
-        var files = new Dictionary<string, ReadOnlyMemory<byte>>();
-        var maxFileBytes = 0L;
-        ReadOnlyMemory<byte> checkpoint = default;
-        for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
-        {
-            switch (reader.ReadText(32))
-            {
-                case "max_file_bytes":
-                    maxFileBytes = reader.ReadInt64();
-                    break;
-                case "checkpoint":
-                    checkpoint = reader.ReadValue();
-                    break;
-                case "files":
-                    for (var count = reader.ReadMapHeader(); count > 0; count--)
-                    {
-                        files[reader.ReadText(4096)] = reader.ReadBlob().First;
-                    }
-
-                    break;
-                default:
-                    reader.ReadValue();
-                    break;
-            }
-        }
-
-        return new CallOptions(files, maxFileBytes, checkpoint);
+        const int RoomForHeaders = 128;
+        const int RoomForFileHeaders = 10;
+        const int MaxBytesPerChar = 3;
+        var arguments = Arguments.Sum(argument => argument.Length);
+        var files = Options?.Files.Sum(file =>
+            RoomForFileHeaders + (MaxBytesPerChar * file.Key.Length) + file.Value.Length
+        );
+        return RoomForHeaders + (MaxBytesPerChar * Method.Length) + arguments + files.GetValueOrDefault();
     }
 }

@@ -1,4 +1,4 @@
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Wire;
 
 /// <summary>One message from an inmate. docs/protocol.md gives the bytes of each.</summary>
 internal abstract record InmateMessage;

@@ -1,8 +1,7 @@
 using System.Buffers;
-using System.Text;
 using Nerdbank.MessagePack;
 
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Wire;
 
 /// <summary>Checks the shape of one message that <see cref="ValueScanner"/> has found whole.</summary>
 internal static class MessageParser
@@ -13,6 +12,8 @@ internal static class MessageParser
     private const int MaxLineBytes = 8 * 1024;
     private const int MaxTextBytes = 1024 * 1024;
 
+    private delegate InmateMessage BodyReader(ref MessagePackReader reader, ReadOnlyMemory<byte> body);
+
     public static InmateMessage Parse(ReadOnlyMemory<byte> bytes)
     {
         var reader = new MessagePackReader(bytes);
@@ -22,22 +23,8 @@ internal static class MessageParser
             throw new WireFormatException("a message must start with its kind, as a string");
         }
 
-        var kind = reader.ReadText(32);
-        if (
-            kind
-            is not (
-                "stdout"
-                or "stderr"
-                or "yield"
-                or "return"
-                or "raise"
-                or "ready"
-                or "accepted"
-                or "retire"
-                or "file"
-                or "checkpoint"
-            )
-        )
+        var kind = reader.ReadKey();
+        if (ReaderFor(kind) is not { } readBody)
         {
             return new UnknownMessage(bytes.Length);
         }
@@ -49,25 +36,29 @@ internal static class MessageParser
 
         try
         {
-            return kind switch
-            {
-                "stdout" => new StdoutMessage(reader.ReadBlob().ToArray()),
-                "stderr" => new StderrMessage(reader.ReadBlob().ToArray()),
-                "yield" => ReadYield(ref reader),
-                "return" => new ReturnMessage(bytes[(int)reader.Consumed..].ToArray()),
-                "checkpoint" => new CheckpointMessage(bytes[(int)reader.Consumed..].ToArray()),
-                "raise" => ReadRaise(ref reader),
-                "ready" => ReadReady(ref reader),
-                "accepted" => new AcceptedMessage(),
-                "retire" => new RetireMessage(),
-                _ => ReadFile(ref reader),
-            };
+            return readBody(ref reader, bytes[(int)reader.Consumed..]);
         }
         catch (Exception e) when (e is MessagePackSerializationException or OverflowException)
         {
             throw new WireFormatException($"the body of a \"{kind}\" message has the wrong shape");
         }
     }
+
+    private static BodyReader? ReaderFor(string kind) =>
+        kind switch
+        {
+            "stdout" => (ref reader, _) => new StdoutMessage(reader.ReadBlob().ToArray()),
+            "stderr" => (ref reader, _) => new StderrMessage(reader.ReadBlob().ToArray()),
+            "yield" => (ref reader, _) => ReadYield(ref reader),
+            "return" => (ref _, body) => new ReturnMessage(body.ToArray()),
+            "checkpoint" => (ref _, body) => new CheckpointMessage(body.ToArray()),
+            "raise" => (ref reader, _) => ReadRaise(ref reader),
+            "ready" => (ref reader, _) => ReadReady(ref reader),
+            "accepted" => (ref _, _) => new AcceptedMessage(),
+            "retire" => (ref _, _) => new RetireMessage(),
+            "file" => (ref reader, _) => ReadFile(ref reader),
+            _ => null,
+        };
 
     private static YieldMessage ReadYield(ref MessagePackReader reader)
     {
@@ -88,11 +79,13 @@ internal static class MessageParser
 
     private static RaiseMessage ReadRaise(ref MessagePackReader reader)
     {
-        var (name, message, outOfMemory) = ("", "", false);
+        var name = "";
+        var message = "";
+        var outOfMemory = false;
         string[] backtrace = [];
         for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
         {
-            switch (reader.ReadText(32))
+            switch (reader.ReadKey())
             {
                 // Ruby gives nil for an anonymous class, and for an error that was never thrown.
                 case "class" when !reader.IsNil:
@@ -122,7 +115,7 @@ internal static class MessageParser
         string[] supports = [];
         for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
         {
-            switch (reader.ReadText(32))
+            switch (reader.ReadKey())
             {
                 case "protocol":
                     protocol = reader.ReadInt32();
@@ -141,12 +134,12 @@ internal static class MessageParser
 
     private static FileMessage ReadFile(ref MessagePackReader reader)
     {
-        string? name = null,
-            refused = null;
+        string? name = null;
+        string? refused = null;
         byte[]? data = null;
         for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
         {
-            switch (reader.ReadText(32))
+            switch (reader.ReadKey())
             {
                 case "name":
                     name = reader.ReadText(MaxLineBytes);
@@ -163,9 +156,12 @@ internal static class MessageParser
             }
         }
 
-        return name is null || (data is null && refused is null)
-            ? throw new WireFormatException("a \"file\" message needs a name, and either data or a reason")
-            : new FileMessage(name, data ?? [], refused);
+        if (name is null || (data is null && refused is null))
+        {
+            throw new WireFormatException("a \"file\" message needs a name, and either data or a reason");
+        }
+
+        return new FileMessage(name, data ?? [], refused);
     }
 
     private static string[] ReadLines(ref MessagePackReader reader)
@@ -191,26 +187,4 @@ internal static class MessageParser
 
         return lines;
     }
-}
-
-/// <summary>Reading steps that accept what Ruby sends: str and bin alike, in any encoding.</summary>
-internal static class ReaderExtensions
-{
-    private static readonly SerializationContext Skipping = new() { MaxDepth = ValueScanner.DeepestValue + 4 };
-
-    public static ReadOnlySequence<byte> ReadBlob(this ref MessagePackReader reader) =>
-        (reader.NextMessagePackType == MessagePackType.String ? reader.ReadStringSequence() : reader.ReadBytes())
-        ?? throw new MessagePackSerializationException("Expected text or bytes, found nil.");
-
-    public static string ReadText(this ref MessagePackReader reader, int maxBytes)
-    {
-        var bytes = reader.ReadBlob();
-        return bytes.Length <= maxBytes
-            ? Encoding.UTF8.GetString(bytes)
-            : Encoding.UTF8.GetString(bytes.Slice(0, maxBytes)) + "…";
-    }
-
-    /// <summary>The bytes of the next value, in the reader's own buffer, which must be a single segment.</summary>
-    public static ReadOnlyMemory<byte> ReadValue(this ref MessagePackReader reader) =>
-        reader.ReadRaw(Skipping).MsgPack.First;
 }

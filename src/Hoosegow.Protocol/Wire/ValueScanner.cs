@@ -1,4 +1,6 @@
-namespace Hoosegow.Protocol;
+using Code = Nerdbank.MessagePack.MessagePackCode;
+
+namespace Hoosegow.Protocol.Wire;
 
 /// <summary>
 /// Finds where one MessagePack value ends in a stream that is split anywhere. It looks at each byte at most once,
@@ -9,7 +11,7 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
     /// <summary>No configuration allows a larger value, so a header that declares more is garbage.</summary>
     public const long LargestValue = (1L << 30) + (1 << 20);
 
-    /// <summary>The deepest nesting that can be configured. Decoders recurse, and this much fits any thread's stack.</summary>
+    /// <summary>The deepest nesting that can be configured. Decoders recurse, and this much fits any stack.</summary>
     public const int DeepestValue = 500;
 
     private readonly Stack<long> _outer = new();
@@ -32,7 +34,12 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
     public void Reset()
     {
         _outer.Clear();
-        (_items, _owed, _payload, _size, _lengthBytes, Depth) = (1, 1, 0, 0, 0, 0);
+        _items = 1;
+        _owed = 1;
+        _payload = 0;
+        _size = 0;
+        _lengthBytes = 0;
+        Depth = 0;
     }
 
     /// <summary>Returns how many of the bytes belong to the value.</summary>
@@ -82,36 +89,59 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
         _items--;
         _owed--;
         _code = code;
-        (_lengthBytes, _length) = code switch
-        {
-            <= 0x7f or >= 0xe0 or 0xc0 or 0xc2 or 0xc3 => (0, 0),
-            <= 0x9f => (0, code & 0x0f),
-            <= 0xbf => (0, code & 0x1f),
-            0xc1 => throw new WireFormatException("the byte C1 is not MessagePack"),
-            0xc4 or 0xc7 or 0xd9 => (1, 0),
-            0xc5 or 0xc8 or 0xda or 0xdc or 0xde => (2, 0),
-            0xc6 or 0xc9 or 0xdb or 0xdd or 0xdf => (4, 0),
-            0xca or 0xcb => (0, 4 << (code - 0xca)),
-            <= 0xd3 => (0, 1 << (code & 3)),
-            _ => (0, 1 + (1 << (code - 0xd4))),
-        };
+        _lengthBytes = SizeOfLengthField(code);
+        _length = _lengthBytes == 0 ? ImpliedLength(code) : 0;
     }
+
+    private static int SizeOfLengthField(byte code) =>
+        code switch
+        {
+            Code.Bin8 or Code.Ext8 or Code.Str8 => 1,
+            Code.Bin16 or Code.Ext16 or Code.Str16 or Code.Array16 or Code.Map16 => 2,
+            Code.Bin32 or Code.Ext32 or Code.Str32 or Code.Array32 or Code.Map32 => 4,
+            _ => 0,
+        };
+
+    /// <summary>The length that a code without a length field stands for, in bytes or in entries.</summary>
+    private static int ImpliedLength(byte code) =>
+        code switch
+        {
+            >= Code.MinFixMap and <= Code.MaxFixMap => code - Code.MinFixMap,
+            >= Code.MinFixArray and <= Code.MaxFixArray => code - Code.MinFixArray,
+            >= Code.MinFixStr and <= Code.MaxFixStr => code - Code.MinFixStr,
+            Code.Int8 or Code.UInt8 or Code.FixExt1 => 1,
+            Code.Int16 or Code.UInt16 or Code.FixExt2 => 2,
+            Code.Int32 or Code.UInt32 or Code.Float32 or Code.FixExt4 => 4,
+            Code.Int64 or Code.UInt64 or Code.Float64 or Code.FixExt8 => 8,
+            Code.FixExt16 => 16,
+            Code.NeverUsed => throw new WireFormatException("the byte C1 is not MessagePack"),
+            _ => 0,
+        };
 
     private void EndHeader()
     {
         switch (_code)
         {
-            case (>= 0x80 and <= 0x8f) or 0xde or 0xdf:
-                Open(2 * _length);
+            case (>= Code.MinFixMap and <= Code.MaxFixMap) or Code.Map16 or Code.Map32:
+                Open(items: 2 * _length);
                 break;
-            case (>= 0x90 and <= 0x9f) or 0xdc or 0xdd:
-                Open(_length);
+            case (>= Code.MinFixArray and <= Code.MaxFixArray) or Code.Array16 or Code.Array32:
+                Open(items: _length);
+                break;
+            case (>= Code.FixExt1 and <= Code.FixExt16) or Code.Ext8 or Code.Ext16 or Code.Ext32:
+                // A byte for the extension's type comes before its data.
+                _payload = 1 + _length;
                 break;
             default:
-                _payload = _code is >= 0xc7 and <= 0xc9 ? _length + 1 : _length;
+                _payload = _length;
                 break;
         }
 
+        CheckSize();
+    }
+
+    private void CheckSize()
+    {
         var atLeast = _size + BytesOwed;
         if (atLeast > LargestValue)
         {

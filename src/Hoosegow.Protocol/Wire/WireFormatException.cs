@@ -1,4 +1,4 @@
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Wire;
 
 /// <summary>The bytes are not the protocol. The message never quotes the inmate's text.</summary>
 internal class WireFormatException(string message) : Exception(message);

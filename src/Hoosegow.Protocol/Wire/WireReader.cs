@@ -1,7 +1,8 @@
 using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
+using Nerdbank.MessagePack;
 
-namespace Hoosegow.Protocol;
+namespace Hoosegow.Protocol.Wire;
 
 /// <summary>
 /// Turns an inmate's stdout, in chunks of any size, into messages. It holds only the received part of one message,
@@ -9,8 +10,11 @@ namespace Hoosegow.Protocol;
 /// </summary>
 internal sealed class WireReader(long maxMessageBytes, int maxNesting)
 {
-    // A yielded value sits two levels down: ["yield", [value]].
-    private readonly ValueScanner _scanner = new(maxMessageBytes, maxNesting + 2);
+    // How far down a value sits in ["return", value] and in ["yield", [value]].
+    private const int DepthOfResult = 1;
+    private const int DepthOfYield = 2;
+
+    private readonly ValueScanner _scanner = new(maxMessageBytes, maxNesting + DepthOfYield);
     private readonly ArrayBufferWriter<byte> _partial = new();
 
     public bool IsInsideMessage => _partial.WrittenCount > 0;
@@ -24,15 +28,16 @@ internal sealed class WireReader(long maxMessageBytes, int maxNesting)
             return false;
         }
 
-        if (!IsInsideMessage && input.Span[0] is not ((> 0x90 and <= 0x9f) or 0xdc or 0xdd))
+        if (!IsInsideMessage && !CanStartMessage(input.Span[0]))
         {
             throw new WireFormatException(
                 $"a message must be an array, but this one starts with the byte {input.Span[0]:X2}"
             );
         }
 
-        var bytes = input[.._scanner.Scan(input.Span)];
-        input = input[bytes.Length..];
+        var length = _scanner.Scan(input.Span);
+        var bytes = input[..length];
+        input = input[length..];
         if (IsInsideMessage || !_scanner.IsComplete)
         {
             _partial.Write(bytes.Span);
@@ -45,7 +50,7 @@ internal sealed class WireReader(long maxMessageBytes, int maxNesting)
         }
 
         message = MessageParser.Parse(bytes);
-        if (message is ReturnMessage && _scanner.Depth > maxNesting + 1)
+        if (message is ReturnMessage && _scanner.Depth > maxNesting + DepthOfResult)
         {
             throw new WireFormatException("the result is nested more deeply than the nesting limit allows");
         }
@@ -54,4 +59,11 @@ internal sealed class WireReader(long maxMessageBytes, int maxNesting)
         _scanner.Reset();
         return true;
     }
+
+    /// <summary>Whether the byte starts an array that is not known to be empty.</summary>
+    private static bool CanStartMessage(byte code) =>
+        code
+            is (> MessagePackCode.MinFixArray and <= MessagePackCode.MaxFixArray)
+                or MessagePackCode.Array16
+                or MessagePackCode.Array32;
 }

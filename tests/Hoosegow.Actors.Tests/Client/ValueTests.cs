@@ -1,6 +1,6 @@
 using System.Text.Json;
 using CsCheck;
-using Hoosegow.Protocol;
+using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Actors.Tests;
 

@@ -1,4 +1,7 @@
-using Hoosegow.Protocol;
+using Hoosegow.Inmate.Calls;
+using Hoosegow.Inmate.Link;
+using Hoosegow.Protocol.Values;
+using Hoosegow.Protocol.Wire;
 using PolyType;
 
 namespace Hoosegow.Inmate;
@@ -15,7 +18,8 @@ public sealed class Checkpoint<T>
 
     internal Checkpoint(ITypeShape shape, CallScope scope)
     {
-        (_shape, _scope) = (shape, scope);
+        _shape = shape;
+        _scope = scope;
         Last = scope.LastCheckpoint.IsEmpty ? default : (T?)ValueCodec.Decode(scope.LastCheckpoint, shape);
     }
 
@@ -27,10 +31,11 @@ public sealed class Checkpoint<T>
     public void Save(T value)
     {
         var message = Channel.Encode(Signal.Checkpoint, (ref writer) => ValueCodec.Write(ref writer, value, _shape));
-        if (message.Length - 1 > CallOptions.MaxCheckpointBytes)
+        var size = message.Length - sizeof(Signal);
+        if (size > CallOptions.MaxCheckpointBytes)
         {
             throw new ArgumentException(
-                $"A checkpoint may have {CallOptions.MaxCheckpointBytes} bytes, and this one has {message.Length - 1}.",
+                $"A checkpoint may have {CallOptions.MaxCheckpointBytes} bytes, and this one has {size}.",
                 nameof(value)
             );
         }

@@ -1,7 +1,10 @@
 using System.Text;
+using Hoosegow.Inmate.Link;
+using Hoosegow.Inmate.Linux;
+using Hoosegow.Protocol.Values;
 using PolyType;
 
-namespace Hoosegow.Inmate;
+namespace Hoosegow.Inmate.Calls;
 
 /// <summary>
 /// One call, as its threads and tasks see it. Once it has ended, what they still print to the console or yield is
@@ -16,27 +19,27 @@ internal sealed class CallScope : IDisposable
     /// <summary>What an earlier attempt of this call saved, or empty.</summary>
     public ReadOnlyMemory<byte> LastCheckpoint { get; private init; }
 
-    public static CallScope Enter(ReadOnlyMemory<byte> lastCheckpoint = default) =>
+    public static CallScope Enter(ReadOnlyMemory<byte> lastCheckpoint) =>
         Current.Value = new CallScope { LastCheckpoint = lastCheckpoint };
 
     public static void CaptureConsole()
     {
-        Console.SetOut(Open(1));
-        Console.SetError(Open(2));
-
-        static StreamWriter Open(int fd) =>
-            new(new ScopedStream(fd), new UTF8Encoding(false), 4096) { AutoFlush = true };
+        Console.SetOut(OpenWriter(Descriptors.Stdout));
+        Console.SetError(OpenWriter(Descriptors.Stderr));
     }
 
-    public void Yield(params (object? Value, ITypeShape Shape)[] values) =>
-        Send(Channel.Encode(Signal.Yield, (ref writer) =>
+    public void Yield(params (object? Value, ITypeShape Shape)[] values)
+    {
+        var message = Channel.Encode(Signal.Yield, (ref writer) =>
+        {
+            writer.WriteArrayHeader(values.Length);
+            foreach (var (value, shape) in values)
             {
-                writer.WriteArrayHeader(values.Length);
-                foreach (var (value, shape) in values)
-                {
-                    Protocol.ValueCodec.Write(ref writer, value, shape);
-                }
-            }));
+                ValueCodec.Write(ref writer, value, shape);
+            }
+        });
+        Send(message);
+    }
 
     public void Send(ReadOnlyMemory<byte> message)
     {
@@ -57,6 +60,12 @@ internal sealed class CallScope : IDisposable
         }
 
         Current.Value = null;
+    }
+
+    private static StreamWriter OpenWriter(int fd)
+    {
+        var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        return new StreamWriter(new ScopedStream(fd), encoding, bufferSize: 4096) { AutoFlush = true };
     }
 
     private sealed class ScopedStream(int fd) : Stream
@@ -81,7 +90,7 @@ internal sealed class CallScope : IDisposable
         {
             if (Current.Value is not { } scope)
             {
-                Libc.Write(fd, buffer);
+                Descriptors.Write(fd, buffer);
                 return;
             }
 
@@ -89,7 +98,7 @@ internal sealed class CallScope : IDisposable
             {
                 if (!scope._ended)
                 {
-                    Libc.Write(fd, buffer);
+                    Descriptors.Write(fd, buffer);
                 }
             }
         }

@@ -1,0 +1,4 @@
+namespace Hoosegow.Inmate.Isolation;
+
+/// <summary>Why calls cannot be kept apart in this container.</summary>
+internal sealed class RefusalException(string cause) : Exception(cause);

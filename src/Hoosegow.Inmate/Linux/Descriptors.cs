@@ -1,0 +1,82 @@
+using System.Runtime.InteropServices;
+
+namespace Hoosegow.Inmate.Linux;
+
+/// <summary>Reading and writing by descriptor, with no stream or thread in between.</summary>
+internal static class Descriptors
+{
+    public const int Stdin = 0;
+    public const int Stdout = 1;
+    public const int Stderr = 2;
+
+    /// <summary>Stands for a descriptor that is closed or at its end. A poll skips it.</summary>
+    public const int None = -1;
+
+    /// <summary>Returns the count read, 0 at the end, or -1 when a non-blocking descriptor is empty.</summary>
+    public static int Read(int fd, Span<byte> buffer)
+    {
+        while (true)
+        {
+            var count = (int)Libc.read(fd, buffer, buffer.Length);
+            if (count >= 0 || Errno.Last == Errno.WouldBlock)
+            {
+                return count;
+            }
+
+            if (Errno.Last != Errno.Interrupted)
+            {
+                return 0;
+            }
+        }
+    }
+
+    /// <summary>Writes everything, or returns false because the other end is gone.</summary>
+    public static bool Write(int fd, ReadOnlySpan<byte> bytes)
+    {
+        while (!bytes.IsEmpty)
+        {
+            var count = (int)Libc.write(fd, bytes, bytes.Length);
+            if (count >= 0)
+            {
+                bytes = bytes[count..];
+            }
+            else if (Errno.Last != Errno.Interrupted)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    public static bool IsReadable(int fd) => Libc.poll([new PollFd(fd)], count: 1, timeout: 0) > 0;
+
+    public static void Close(int fd) => _ = Libc.close(fd);
+
+    public static void MakeNonBlocking(int fd)
+    {
+        const int SetStatusFlags = 4;
+        const int NonBlocking = 0x800;
+        Errno.Check(Libc.fcntl(fd, SetStatusFlags, NonBlocking), "fcntl");
+    }
+
+    public static void KeepFromChildren(int fd)
+    {
+        const int SetDescriptorFlags = 2;
+        const int CloseOnExec = 1;
+        Errno.Check(Libc.fcntl(fd, SetDescriptorFlags, CloseOnExec), "fcntl");
+    }
+}
+
+/// <summary>A descriptor that a poll waits to read.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal struct PollFd(int fd)
+{
+    private const short PollIn = 1;
+
+    public int Fd = fd;
+    public short Events = PollIn;
+    public short Happened;
+
+    public readonly bool IsReadable => Happened != 0;
+}
