@@ -1,5 +1,4 @@
 using System.Text;
-using Hoosegow.Protocol.Values;
 using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Protocol.Tests;

@@ -1,6 +1,10 @@
+using Docker.DotNet.Models;
+
 namespace Hoosegow.Testing;
 
-/// <summary>A Docker engine that belongs to one test, so that the test may kill or freeze it. Starting it needs root or sudo.</summary>
+/// <summary>
+/// A Docker engine that belongs to one test, so that the test may kill or freeze it. Starting it needs root or sudo.
+/// </summary>
 internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
 {
     private readonly TempFolder _folder;
@@ -11,6 +15,9 @@ internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
 
     private PrivateEngine(TempFolder folder)
         : base($"unix://{folder.At("docker.sock")}") => _folder = folder;
+
+    /// <summary>The content of the engine's daemon.json.</summary>
+    public string Configuration { get; init; } = "{}";
 
     public async Task StartAsync()
     {
@@ -31,7 +38,7 @@ internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
                 "--group",
                 group,
                 "--config-file",
-                _folder.Write("daemon.json", "{}"),
+                _folder.Write("daemon.json", Configuration),
                 "--pidfile",
                 _folder.At("pid"),
                 "--data-root",
@@ -54,6 +61,15 @@ internal sealed class PrivateEngine : TestEngine, IAsyncDisposable
                 ? throw new InvalidOperationException($"The test's own engine did not start: {daemon}")
                 : ping.IsCompletedSuccessfully;
         });
+    }
+
+    /// <summary>Takes an inmate's image from the shared engine, which is much quicker than building it again.</summary>
+    public async Task<string> CopyImageAsync(Inmate inmate)
+    {
+        var image = await Shared.ImageAsync(inmate);
+        await using var archive = await Shared.Client.Images.SaveImageAsync(image);
+        await Client.Images.LoadImageAsync(new() { Quiet = true }, archive, new Progress<JSONMessage>());
+        return image;
     }
 
     public Task SignalAsync(string signal) =>

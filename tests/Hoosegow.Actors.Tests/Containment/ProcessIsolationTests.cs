@@ -1,4 +1,6 @@
 using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace Hoosegow.Actors.Tests;
 
@@ -13,6 +15,10 @@ public sealed class ProcessIsolationTests
         "sysv_shm",
         "sysv_sem",
         "sysv_msg",
+        "keyless_shm",
+        "keyless_sem",
+        "keyless_msg",
+        "session_priority",
         "rlimit",
         "priority",
         "scheduler",
@@ -133,14 +139,118 @@ public sealed class ProcessIsolationTests
         }
     }
 
-    private static Task<TestSandbox> StartAsync(Inmate inmate) =>
-        TestSandbox.StartAsync(inmate, options =>
-            (options.Isolation, options.Pool.MaxConcurrentCalls) = (Isolation.Process, 1)
+    [Fact]
+    public async Task A_call_that_stops_the_relay_just_after_its_result_does_not_hold_up_the_next()
+    {
+        await using var box = await StartAsync(Inmate.Python);
+        var (container, pristine) = await LookAsync(box);
+        for (var round = 0; round < 10; round++)
+        {
+            Assert.Equal(1, (await box.CallAsync("stop_relay_after_result")).GetValue<int>());
+            Assert.Equal((container, pristine), await LookAsync(box));
+        }
+    }
+
+    [Theory]
+    [InlineData("Aot")]
+    [InlineData("Python")]
+    public async Task What_the_engine_put_in_scratch_space_costs_no_container_and_hides_nothing(string inmate)
+    {
+        using var folder = new TempFolder();
+        var mount = new MountOptions { Source = folder.Write("kept", "given\n"), Target = "/tmp/given/kept" };
+        await using var box = await StartAsync(Enum.Parse<Inmate>(inmate), options =>
+            options.Container.Mounts.Add(mount)
         );
+        var first = await LookAsync(box);
+
+        await ShellAsync(box, "echo secret >given/kept; echo secret >given/new; mv given moved; echo secret >beside");
+
+        Assert.Equal(first, await LookAsync(box));
+        Assert.Equal("given/kept given\n", await ShellAsync(box, "read line <given/kept; echo given/* $line"));
+    }
+
+    [Theory]
+    [InlineData("Aot")]
+    [InlineData("Python")]
+    public async Task A_folder_whose_mode_a_call_can_change_is_never_seen_by_the_next(string inmate)
+    {
+        await using var box = await StartAsync(Enum.Parse<Inmate>(inmate), options =>
+            options.Container.CreateOptions["HostConfig"] = JsonNode.Parse(
+                """{"Tmpfs": {"/own": "uid=65534,mode=700"}}"""
+            )
+        );
+
+        Assert.NotEqual((await LookAsync(box)).Container, (await LookAsync(box)).Container);
+    }
+
+    [Theory]
+    [InlineData("Aot")]
+    [InlineData("Python")]
+    public async Task A_writable_place_that_is_not_in_memory_is_refused_by_name(string inmate)
+    {
+        using var folder = new TempFolder();
+        await TestProcess.RunAsync(["chmod", "777", folder.Path]);
+        await using var box = await StartAsync(Enum.Parse<Inmate>(inmate), options =>
+            options.Container.CreateOptions["HostConfig"] = new JsonObject
+            {
+                ["Binds"] = new JsonArray($"{folder.Path}:/disk"),
+            }
+        );
+
+        Assert.False(
+            (await box.CallAsync("add", 1)).Is(CallStatus.Unavailable, "/disk, which is not in memory").MayHaveRun
+        );
+    }
+
+    [Theory]
+    [InlineData("Aot", "shmctl", "shmget")]
+    [InlineData("Aot", "ioprio_get", "ioprio_set")]
+    [InlineData("Python", "shmctl", "shmget")]
+    [InlineData("Python", "ioprio_get", "ioprio_set")]
+    public async Task A_check_that_cannot_look_refuses_the_level_unless_no_call_can_use_the_facility(
+        string inmate,
+        string reader,
+        string changer
+    )
+    {
+        using var folder = new TempFolder();
+        await using var blind = await ForbidAsync(reader);
+        await using var closed = await ForbidAsync(reader, changer);
+
+        var refused = await blind.CallAsync("add", 1);
+        Assert.False(refused.Is(CallStatus.Unavailable, "cannot check what a call leaves behind").MayHaveRun);
+        Assert.Contains(reader, refused.Message);
+        Assert.Equal(await LookAsync(closed), await LookAsync(closed));
+
+        Task<TestSandbox> ForbidAsync(params string[] calls)
+        {
+            var profile = JsonSerializer.Serialize(
+                new
+                {
+                    defaultAction = "SCMP_ACT_ALLOW",
+                    syscalls = new[] { new { names = calls, action = "SCMP_ACT_ERRNO" } },
+                }
+            );
+            var path = folder.Write($"{calls.Length}.json", profile);
+            return StartAsync(Enum.Parse<Inmate>(inmate), options => options.Container.SeccompProfile = path);
+        }
+    }
+
+    private static Task<TestSandbox> StartAsync(Inmate inmate, Action<HoosegowOptions>? configure = null) =>
+        TestSandbox.StartAsync(inmate, options =>
+        {
+            options.Isolation = Isolation.Process;
+            options.Pool.MaxConcurrentCalls = 1;
+            configure?.Invoke(options);
+        });
+
+    private static async Task<string> ShellAsync(TestSandbox box, string script) =>
+        (await box.CallAsync("shell", script)).Is(CallStatus.Returned).StdoutText;
 
     private static async Task<(string Container, string Seen)> LookAsync(TestSandbox box)
     {
         var events = await box.Sandbox.StreamAsync(new Call("look")).ToListAsync();
-        return (((CallStarted)events[0]).ContainerId, ((CallResult)events[^1]).GetValue<string>());
+        var seen = ((CallResult)events[^1]).Is(CallStatus.Returned).GetValue<string>();
+        return (((CallStarted)events[0]).ContainerId, seen);
     }
 }

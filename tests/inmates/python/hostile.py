@@ -16,6 +16,12 @@ import hoosegow
 from hoosegow import channel
 
 _libc = ctypes.CDLL(None)
+_libc.shmat.restype = ctypes.c_void_p
+
+_KEY = 7
+_NO_KEY = 0
+_CREATE = 0o1600
+_PAGE = 4096
 
 
 def _require_container() -> None:
@@ -59,6 +65,10 @@ def misbehave(how: str) -> None:
         "endless_yields": hoosegow.emit,
         "forge_ready": lambda: channel.current().send(channel.READY, b""),
     }
+    if how == "stop_warden":
+        # The second yield is acknowledged only after all before it has left the runner.
+        hoosegow.emit()
+        hoosegow.emit()
     while True:
         steps.get(how, lambda: None)()
 
@@ -81,6 +91,19 @@ def leave_thread() -> None:
     threading.Thread(target=chatter).start()
 
 
+def _lower_session_priority() -> None:
+    if not os.path.exists("/proc/self/autogroup"):
+        return
+    fd = os.open("/proc/self/autogroup", os.O_WRONLY)
+    while True:
+        try:
+            os.write(fd, b"7")
+            return
+        except BlockingIOError:
+            # The kernel takes ten such changes a second, from the whole machine.
+            time.sleep(0.1)
+
+
 def plant(what: str) -> None:
     _require_container()
 
@@ -92,11 +115,15 @@ def plant(what: str) -> None:
         "file": lambda: _append("/tmp/planted", b""),
         "locked_folder": locked_folder,
         "shm_file": lambda: _append("/dev/shm/planted", b""),
-        "mqueue": lambda: os.open("/dev/mqueue/planted", os.O_CREAT),
+        "mqueue": lambda: _libc.mq_open(b"/planted", os.O_CREAT, 0o600, None),
         "process": lambda: os.fork() or (os.setsid(), time.sleep(600)),  # type: ignore[func-returns-value]
-        "sysv_shm": lambda: _libc.shmget(7, 4096, 0o1600),
-        "sysv_sem": lambda: _libc.semget(7, 1, 0o1600),
-        "sysv_msg": lambda: _libc.msgget(7, 0o1600),
+        "sysv_shm": lambda: _libc.shmget(_KEY, _PAGE, _CREATE),
+        "sysv_sem": lambda: _libc.semget(_KEY, 1, _CREATE),
+        "sysv_msg": lambda: _libc.msgget(_KEY, _CREATE),
+        "keyless_shm": lambda: _libc.shmget(_NO_KEY, _PAGE, _CREATE),
+        "keyless_sem": lambda: _libc.semget(_NO_KEY, 1, _CREATE),
+        "keyless_msg": lambda: _libc.msgget(_NO_KEY, _CREATE),
+        "session_priority": _lower_session_priority,
         "rlimit": lambda: resource.prlimit(1, resource.RLIMIT_NOFILE, (77, 77)),
         "priority": lambda: os.setpriority(os.PRIO_PROCESS, 1, 7),
         "scheduler": lambda: os.sched_setscheduler(1, os.SCHED_BATCH, os.sched_param(0)),
@@ -109,19 +136,63 @@ def plant(what: str) -> None:
 
 def look() -> str:
     """All that a call can see of its surroundings, for comparing with what a first call sees."""
-    files = [sorted(os.listdir(folder)) for folder in ("/tmp", "/dev/shm", "/dev/mqueue")]
-    tables = [open(f"/proc/{name}").read() for name in ("self/limits", "sysvipc/shm", "sysvipc/sem", "sysvipc/msg")]
-    processes = sum(name.isdigit() for name in os.listdir("/proc"))
+    folders = [folder for folder in ("/tmp", "/dev/shm", "/dev/mqueue") if os.path.isdir(folder)]
     return repr(
         (
-            files,
-            tables,
-            processes,
+            [sorted(os.listdir(folder)) for folder in folders],
+            _libc.mq_open(b"/planted", os.O_RDONLY) >= 0,
+            _system_v_objects(),
+            resource.getrlimit(resource.RLIMIT_NOFILE),
+            sum(name.isdigit() for name in os.listdir("/proc")),
             os.getpriority(os.PRIO_PROCESS, 0),
+            _session_priority(),
             os.sched_getscheduler(0),
             os.sched_getaffinity(0),
         )
     )
+
+
+def _system_v_objects() -> list[int]:
+    """Tries each of the first ids, which is not how the runner looks, and needs no /proc/sysvipc."""
+    status = ctypes.create_string_buffer(256)
+    ipc_stat = 2
+    return [
+        number
+        for number in range(8)
+        if _libc.shmctl(number, ipc_stat, status) == 0
+        or _libc.semctl(number, 0, ipc_stat, status) == 0
+        or _libc.msgctl(number, ipc_stat, status) == 0
+    ]
+
+
+def _session_priority() -> str:
+    if not os.path.exists("/proc/self/autogroup"):
+        return ""
+    with open("/proc/self/autogroup") as file:
+        return file.read().partition(" ")[2]
+
+
+def write_secret(secret: str) -> None:
+    _require_container()
+    memory = _libc.shmget(_KEY, _PAGE, _CREATE)
+    if memory < 0:
+        raise OSError("could not make shared memory")
+    ctypes.memmove(_libc.shmat(memory, None, 0), secret.encode(), len(secret))
+
+
+def read_secret() -> str:
+    memory = _libc.shmget(_KEY, _PAGE, 0)
+    return "" if memory < 0 else ctypes.string_at(_libc.shmat(memory, None, 0)).decode()
+
+
+def stop_relay_after_result() -> None:
+    """In process isolation the relay is not the first process, so the kernel does not shield it."""
+    _require_container()
+    others = [int(name) for name in os.listdir("/proc") if name.isdigit() and int(name) not in (1, os.getpid())]
+    channel.current().send(channel.RETURN, b"\x01")
+    for pid in others:
+        os.kill(pid, signal.SIGSTOP)
+    time.sleep(600)
 
 
 def search_memory(start: bytes, end: bytes) -> bool:
@@ -149,6 +220,9 @@ FUNCTIONS: list[Callable[..., object]] = [
     leave_thread,
     plant,
     look,
+    write_secret,
+    read_secret,
+    stop_relay_after_result,
     search_memory,
     forge,
 ]
