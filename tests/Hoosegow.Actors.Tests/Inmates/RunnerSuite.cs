@@ -5,7 +5,6 @@ using Hoosegow.Actors.Calls;
 namespace Hoosegow.Actors.Tests;
 
 /// <summary>What every runner does, wherever it runs.</summary>
-[Trait("Suite", "Full")]
 public abstract class RunnerSuite(RunnerSuite.Setting setting)
 {
     private TestSandbox Box => setting.Box;
@@ -322,12 +321,14 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
 }
 
 [Trait(Matrix.Name, Matrix.Wider)]
+[Trait("Suite", "Full")]
 public sealed class CSharpInDocker(CSharpInDocker.Here here) : RunnerSuite(here), IClassFixture<CSharpInDocker.Here>
 {
     public sealed class Here() : Setting(Inmate.CSharp, isUnsandboxed: false);
 }
 
 [Trait(Matrix.Name, Matrix.Core)]
+[Trait("Suite", "Full")]
 public sealed class NativeAotInDocker(NativeAotInDocker.Here here)
     : RunnerSuite(here),
         IClassFixture<NativeAotInDocker.Here>
@@ -336,6 +337,7 @@ public sealed class NativeAotInDocker(NativeAotInDocker.Here here)
 }
 
 [Trait(Matrix.Name, Matrix.Wider)]
+[Trait("Suite", "Full")]
 public sealed class PythonInDocker(PythonInDocker.Here here) : RunnerSuite(here), IClassFixture<PythonInDocker.Here>
 {
     public sealed class Here() : Setting(Inmate.Python, isUnsandboxed: false);
