@@ -2,6 +2,7 @@ namespace Hoosegow.Actors.Tests;
 
 /// <summary>gVisor is a kernel of its own, which shields the runner less than Linux does.</summary>
 [Trait("Engine", "Docker")]
+[Trait("Suite", "Full")]
 public sealed class GVisorTests(GVisorTests.Setting setting) : IClassFixture<GVisorTests.Setting>
 {
     private const string Secret = "for the first caller only";
