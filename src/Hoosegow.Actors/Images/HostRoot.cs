@@ -63,7 +63,8 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
         // The shortest name is the one that programs ask for, such as libssl.so.3.
         string? NewestNamed(string prefix) =>
             Directory
-                .GetFiles(Path.GetDirectoryName(libc)!, prefix + "*")
+                .GetFiles(Path.GetDirectoryName(libc)!)
+                .Where(path => Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal))
                 .OrderBy(path => path.Length)
                 .ThenByDescending(path => path, StringComparer.Ordinal)
                 .FirstOrDefault();
