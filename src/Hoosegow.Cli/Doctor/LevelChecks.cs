@@ -39,7 +39,8 @@ internal sealed class LevelChecks(
     public async Task<Finding> CheckAsync(Isolation level)
     {
         var name = Spelling<Isolation>.Of(level);
-        if (level == Isolation.Process && chosen.Isolation != level && RulesOutProcess() is { } reason)
+        var mayBeRuledOut = level == Isolation.Process && chosen.Isolation != level;
+        if (mayBeRuledOut && RulesOutProcess() is { } reason)
         {
             return new Finding(name, Verdict.NotApplicable, $"this level cannot be used with {reason}");
         }
@@ -47,6 +48,11 @@ internal sealed class LevelChecks(
         var expected = Expectation.For(level);
         await using var sandbox = new OneOffSandbox(options => Configure(options, level));
         var first = await CallAsync(sandbox.Sandbox);
+        if (mayBeRuledOut && IsRefusedOnOtherRuntime(first.Result))
+        {
+            return new Finding(name, Verdict.NotApplicable, first.Result.Message);
+        }
+
         var second = first.Echoed ? await CallAsync(sandbox.Sandbox) : first;
         if (!second.Echoed)
         {
@@ -79,6 +85,10 @@ internal sealed class LevelChecks(
 
         return chosen.Container.Mounts.Any(mount => mount.Writable) ? "a writable mount" : null;
     }
+
+    /// <summary>The runner refuses the level on a kernel that cannot keep its promises, as gVisor's cannot.</summary>
+    private bool IsRefusedOnOtherRuntime(CallResult result) =>
+        chosen.Container.Runtime is not null && result is { Status: CallStatus.Unavailable, MayHaveRun: false };
 
     private void Configure(HoosegowOptions options, Isolation level)
     {
