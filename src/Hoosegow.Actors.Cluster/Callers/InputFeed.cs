@@ -27,7 +27,7 @@ internal sealed class InputFeed(Link link, CancellationToken cancellation)
                 .PipeTo(
                     session,
                     success: data => new InputRead(data),
-                    failure: error => new EndCall(CallInput.Failed(error).Reason)
+                    failure: error => new EndCall(CallInput.Failed(error))
                 );
         }
     }

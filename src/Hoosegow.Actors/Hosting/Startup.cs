@@ -25,6 +25,12 @@ internal static class Startup
     public static HoosegowOptions OptionsFor<TKey>(ActorSystem system, Action<HoosegowOptions>? configure) =>
         CheckedOptions.Create(configure, IsDefault<TKey>() ? system.Settings.Config : null);
 
+    /// <summary>The defaults with the caller's changes, checked, where there is no actor system to read.</summary>
+    public static HoosegowOptions Options(Action<HoosegowOptions> configure) => CheckedOptions.Create(configure);
+
+    /// <summary>Adds to the options' own list of problems, for a caller that reports them among others.</summary>
+    public static void FindProblems(HoosegowOptions options) => OptionsRules.Check(options);
+
     /// <inheritdoc cref="Launcher.StartSupervisor"/>
     public static Sandbox Start(
         ActorSystem system,

@@ -19,7 +19,7 @@ internal static class AkkaChanges
     /// </summary>
     public const string DrainPhase = "hoosegow-drain";
 
-    public const string DrainPhaseConfig = $$"""
+    private const string DrainPhaseConfig = $$"""
         akka.coordinated-shutdown.phases {
           {{DrainPhase}} { depends-on = [service-requests-done], timeout = 24d }
           service-stop.depends-on = [service-requests-done, {{DrainPhase}}]

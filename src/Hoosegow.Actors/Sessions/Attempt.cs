@@ -75,7 +75,7 @@ internal sealed class Attempt
         if (!sending.IsCompletedSuccessfully)
         {
             sending.ContinueWith(
-                failed => _session.Tell(CallInput.Failed(failed.Exception!)),
+                failed => _session.Tell(new CancelSession(CallInput.Failed(failed.Exception!))),
                 CancellationToken.None,
                 TaskContinuationOptions.OnlyOnFaulted,
                 TaskScheduler.Default

@@ -107,8 +107,7 @@ internal static class CallInput
         }
     }
 
-    public static CancelSession Failed(Exception error) =>
-        new(new InputFailed(SafeText.Line(error.GetBaseException().Message)));
+    public static Reason Failed(Exception error) => new InputFailed(SafeText.Line(error.GetBaseException().Message));
 
     private sealed record InputFailed(string Problem) : Reason(CallStatus.Cancelled)
     {

@@ -76,9 +76,6 @@ internal sealed class Requester
 
     public void Acknowledged() => (_delivery as Delivery.Streamed)?.Acknowledged();
 
-    public void Fail(CallStatus status, string message, bool mayHaveRun = false) =>
-        Finish(CallResult.Failed(Call, status, message) with { MayHaveRun = mayHaveRun });
-
     public void Fail(Reason reason, bool mayHaveRun = false) => Finish(reason.ToResult(Call.Id, mayHaveRun));
 
     /// <summary>Sends the result, unless one has been sent.</summary>

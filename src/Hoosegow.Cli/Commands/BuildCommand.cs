@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Docker;
-using Hoosegow.Actors.Launch;
+using Hoosegow.Actors.Hosting;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;
@@ -28,7 +28,7 @@ internal sealed class BuildCommand : Command
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        await using var engine = new EngineTools(CheckedOptions.Create(Configure), Terminal.ShowProgress);
+        await using var engine = new EngineTools(Startup.Options(Configure), Terminal.ShowProgress);
         Console.WriteLine(await engine.GetImageAsync().WaitAsync(cancellation));
         return ExitCode.Success;
 

@@ -4,7 +4,6 @@ using Akka.Event;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Hosting;
-using Hoosegow.Actors.Launch;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;
@@ -27,7 +26,7 @@ internal sealed class OneOffSandbox : IAsyncDisposable
 
     public OneOffSandbox(Action<HoosegowOptions> configure)
     {
-        var options = CheckedOptions.Create(configure);
+        var options = Startup.Options(configure);
         options.Pool.Warm = 0;
         options.Pool.DrainTimeout = TimeSpan.Zero;
 

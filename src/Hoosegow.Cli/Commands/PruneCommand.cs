@@ -2,7 +2,7 @@ using System.CommandLine;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Launch;
+using Hoosegow.Actors.Hosting;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;
@@ -30,7 +30,7 @@ internal sealed class PruneCommand : Command
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        await using var engine = new EngineTools(CheckedOptions.Create(Configure), Terminal.ShowProgress);
+        await using var engine = new EngineTools(Startup.Options(Configure), Terminal.ShowProgress);
         var exitCode = ExitCode.Success;
         foreach (var name in await engine.FindOldImagesAsync().WaitAsync(cancellation))
         {

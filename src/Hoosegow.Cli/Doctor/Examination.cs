@@ -1,7 +1,7 @@
 using Hoosegow.Actors;
 using Hoosegow.Actors.Docker;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Launch;
+using Hoosegow.Actors.Hosting;
 using Hoosegow.Cli.Commands;
 using Hoosegow.Cli.Output;
 
@@ -21,7 +21,7 @@ internal sealed class Examination
     {
         _usersOptions = usersOptions;
         _cancellation = cancellation;
-        Options = CheckedOptions.Create(options => UseImage(options, "none"));
+        Options = Startup.Options(options => UseImage(options, "none"));
     }
 
     /// <summary>The user's, but for the inmate.</summary>

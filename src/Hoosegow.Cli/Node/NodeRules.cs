@@ -1,7 +1,7 @@
 using System.Net;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Launch;
+using Hoosegow.Actors.Hosting;
 using Hoosegow.Cli.Wire;
 
 namespace Hoosegow.Cli.Node;
@@ -18,7 +18,7 @@ internal static class NodeRules
         var problems = settings.Problems;
         if (settings.Cluster.Worker)
         {
-            OptionsRules.Check(settings.Sandbox);
+            Startup.FindProblems(settings.Sandbox);
         }
 
         if (settings.HasJobs)
