@@ -5,6 +5,7 @@ using Hoosegow.Actors.Calls;
 namespace Hoosegow.Actors.Tests;
 
 /// <summary>What every runner does, wherever it runs.</summary>
+[Trait("Suite", "Full")]
 public abstract class RunnerSuite(RunnerSuite.Setting setting)
 {
     private TestSandbox Box => setting.Box;
