@@ -36,7 +36,8 @@ case $1 in
     docker-rootless)
         log_user_in
         modprobe nf_tables
-        as_user env PATH="/usr/share/docker.io/contrib:$PATH" dockerd-rootless-setuptool.sh install
+        ln -s /usr/share/docker.io/contrib/dockerd-rootless*.sh /usr/bin/
+        as_user dockerd-rootless-setuptool.sh install
         socket=/run/user/1000/docker.sock
         ;;
     podman-rootless)

@@ -6,6 +6,7 @@ namespace Hoosegow.Actors.Tests;
 
 [Trait("Suite", "Full")]
 [Trait(Matrix.Name, Matrix.Containment)]
+[Trait(Needs.Name, Needs.HostKernel)]
 public sealed class ProcessIsolationTests
 {
     private static readonly string[] Wiped = ["file", "shm_file", "mqueue", "process", "signals"];
@@ -154,6 +155,7 @@ public sealed class ProcessIsolationTests
     [Theory]
     [InlineData("Aot")]
     [InlineData("Python")]
+    [Trait(Needs.Name, Needs.ThisMachine)]
     public async Task What_the_engine_put_in_scratch_space_costs_no_container_and_hides_nothing(string inmate)
     {
         using var folder = new TempFolder();
@@ -186,6 +188,7 @@ public sealed class ProcessIsolationTests
     [Theory]
     [InlineData("Aot")]
     [InlineData("Python")]
+    [Trait(Needs.Name, Needs.ThisMachine)]
     public async Task A_writable_place_that_is_not_in_memory_is_refused_by_name(string inmate)
     {
         using var folder = new TempFolder();
