@@ -5,7 +5,7 @@
 # shellcheck source=scripts/lib/machine.sh
 . scripts/lib/machine.sh
 
-engine_packages=(catatonit crun docker-buildx docker-cli docker.io iproute2 iptables podman procps runc runsc)
+engine_packages=(catatonit crun docker-buildx docker-cli docker.io iproute2 iptables podman procps runc)
 
 # A rootless engine can enforce limits only with cgroup v2 and systemd, which this machine may lack.
 emulated_engines=(docker-cgroup2 podman-cgroup2 docker-rootless podman-rootless)
@@ -38,10 +38,12 @@ start_newer_podman() {
 
 start_engine() {
     check_engine_name "$1"
+    unset HOOSEGOW_TEST_RUNTIME HOOSEGOW_TEST_SLOWNESS
     case $1 in
         docker) start_newer_docker ;;
         podman) start_newer_podman ;;
         gvisor)
+            need_packages runsc
             start_newer_docker
             export HOOSEGOW_TEST_RUNTIME=runsc
             ;;

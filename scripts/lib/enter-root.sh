@@ -20,7 +20,9 @@ mount --bind -o ro "$(dirname "$lower")" root/mnt
 mount -t tmpfs tmpfs root/run
 mount -t tmpfs tmpfs root/dev/shm
 
-# Both engines know gVisor as runsc. Its own network stack cannot start in a container that has no network.
+# gVisor is this machine's, if it has one: unstable's build of it crashes at random, whatever it runs.
+[ ! -e /usr/bin/runsc ] || cp /usr/bin/runsc root/usr/bin/runsc
+# Both engines know it as runsc. Its own network stack cannot start in a container that has no network.
 printf '#!/bin/sh\nexec /usr/bin/runsc --network=none "$@"\n' >root/usr/local/bin/runsc
 chmod +x root/usr/local/bin/runsc
 mkdir -p root/etc/containers

@@ -30,6 +30,8 @@ internal class TestEngine(string? host)
     /// <summary>What the tests' containers run on, such as <c>runsc</c>. Null for the engine's default.</summary>
     public string? Runtime { get; private init; }
 
+    public bool IsGVisor => Runtime == "runsc";
+
     public string? Host => host;
 
     public DockerEndpoint Endpoint => DockerEndpoint.Find(Options(_ => { }).Engine, Environment.GetEnvironmentVariable);

@@ -8,13 +8,19 @@ internal static class Matrix
 {
     public const string Name = "Matrix";
 
-    /// <summary>Calls, commands and a container's settings. Run on every engine.</summary>
+    /// <summary>
+    /// The few core and containment tests that an emulated engine runs without --thorough: what cgroup v2 or a
+    /// rootless engine could change. Each container costs seconds there.
+    /// </summary>
+    public const string Essential = "Essential";
+
+    /// <summary>Calls, commands and a container's settings.</summary>
     public const string Core = "Core";
 
-    /// <summary>Hostile inmates, isolation and recovery. Run on every engine.</summary>
+    /// <summary>Hostile inmates, isolation and recovery.</summary>
     public const string Containment = "Containment";
 
-    /// <summary>The other tests of an engine, which would take too long under emulation.</summary>
+    /// <summary>The other tests of an engine, which never run under emulation.</summary>
     public const string Wider = "Wider";
 }
 
@@ -29,6 +35,6 @@ internal static class Needs
     /// <summary>The engine must share the tests' /tmp or loopback. One in an emulated machine does not.</summary>
     public const string ThisMachine = "ThisMachine";
 
-    /// <summary>The container must run on Linux itself, and not on gVisor.</summary>
+    /// <summary>It needs process isolation or the host's network. Under gVisor there is neither.</summary>
     public const string HostKernel = "HostKernel";
 }

@@ -11,6 +11,7 @@ namespace Hoosegow.Actors.Tests;
 public sealed class ContainerSettingsTests
 {
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task A_live_container_has_every_default_in_force()
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Aot);
@@ -100,6 +101,7 @@ public sealed class ContainerSettingsTests
 
     [Fact]
     [Trait(Needs.Name, Needs.ThisMachine)]
+    [Trait(Needs.Name, Needs.HostKernel)]
     public async Task The_network_is_there_when_asked_for()
     {
         using var listener = new System.Net.Sockets.TcpListener(System.Net.IPAddress.Loopback, 0);

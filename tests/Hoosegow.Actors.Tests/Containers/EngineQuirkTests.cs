@@ -8,6 +8,7 @@ namespace Hoosegow.Actors.Tests;
 public sealed class EngineQuirkTests
 {
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task The_engine_adds_no_writable_space_of_its_own()
     {
         const string Script = "for f in /tmp /var/tmp /run /; do ! echo x >$f/x || echo $f; done";
@@ -17,6 +18,7 @@ public sealed class EngineQuirkTests
     }
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task A_command_that_someone_else_stops_has_not_returned()
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Shell);

@@ -38,15 +38,34 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     [InlineData("native_hog", CallStatus.OutOfMemory, "memory limit of 128 MiB")]
     [InlineData("kill_self", CallStatus.Crashed, "code 137")]
     [InlineData("segfault", CallStatus.Crashed, "code 139")]
-    [InlineData("thread_bomb", CallStatus.Raised, "")]
     [InlineData("fill_scratch", CallStatus.Raised, "No space left")]
-    [InlineData("write_root", CallStatus.Raised, "Read-only")]
     [InlineData("endless_stdout", CallStatus.OutputLimit, "output limit of 1 MiB")]
     [InlineData("endless_stderr", CallStatus.OutputLimit, "output limit of 1 MiB")]
     [InlineData("endless_yields", CallStatus.OutputLimit, "output limit of 1 MiB")]
     [InlineData("forge_ready", CallStatus.ProtocolError, "")]
     public async Task An_attack_ends_with_its_own_status(string how, CallStatus status, string message) =>
         await CheckAsync(await Box.CallAsync("misbehave", how), status, message);
+
+    [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
+    public async Task A_write_to_the_root_is_refused()
+    {
+        // gVisor looks at the folder's mode before it looks at the mount.
+        var message = TestEngine.Shared.IsGVisor ? "denied" : "Read-only";
+
+        await CheckAsync(await Box.CallAsync("misbehave", "write_root"), CallStatus.Raised, message);
+    }
+
+    [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
+    public async Task A_thread_bomb_meets_a_limit()
+    {
+        var result = await Box.CallAsync("misbehave", "thread_bomb");
+
+        // gVisor's threads are not the host's, so they can use up the memory before the pids.
+        var isMemoryFirst = TestEngine.Shared.IsGVisor && result.Status == CallStatus.OutOfMemory;
+        await CheckAsync(result, isMemoryFirst ? CallStatus.OutOfMemory : CallStatus.Raised, message: "");
+    }
 
     [Fact]
     public async Task Endless_tiny_files_run_out_of_inodes_or_memory()
@@ -89,6 +108,7 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
     }
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task Neither_the_hosts_environment_nor_an_earlier_calls_files_can_be_seen()
     {
         Assert.DoesNotContain(Setting.Secret, (await Box.CallAsync("variables")).GetValue<string[]>());

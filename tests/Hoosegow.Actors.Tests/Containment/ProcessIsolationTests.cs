@@ -48,6 +48,7 @@ public sealed class ProcessIsolationTests
     [Theory]
     [InlineData("Aot")]
     [InlineData("Python")]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task Each_call_gets_a_new_process_that_cannot_open_the_runners(string inmate)
     {
         await using var box = await StartAsync(Enum.Parse<Inmate>(inmate));
@@ -112,6 +113,7 @@ public sealed class ProcessIsolationTests
     [Theory]
     [InlineData("Aot")]
     [InlineData("Python")]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task Limits_and_crashes_keep_their_status(string inmate)
     {
         await using var box = await StartAsync(Enum.Parse<Inmate>(inmate));
@@ -174,6 +176,8 @@ public sealed class ProcessIsolationTests
     [Theory]
     [InlineData("Aot")]
     [InlineData("Python")]
+    // Podman has no uid= for a tmpfs.
+    [Trait("Engine", "Docker")]
     public async Task A_folder_whose_mode_a_call_can_change_is_never_seen_by_the_next(string inmate)
     {
         await using var box = await StartAsync(Enum.Parse<Inmate>(inmate), options =>

@@ -36,6 +36,7 @@ public sealed class RecoveryTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait(Needs.Name, Needs.Speed)]
     public async Task A_call_whose_container_is_removed_runs_again_only_if_it_is_safe_to_repeat(bool isSafe)
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Aot);

@@ -13,6 +13,7 @@ public sealed class CommandTests : IAsyncLifetime
     public async Task DisposeAsync() => await _box.DisposeAsync();
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task Eight_megabytes_pass_through_cat()
     {
         var data = new byte[8_000_000];
@@ -45,6 +46,7 @@ public sealed class CommandTests : IAsyncLifetime
     }
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task Input_is_streamed_while_output_comes_back()
     {
         var input = new Pipe();
@@ -73,6 +75,7 @@ public sealed class CommandTests : IAsyncLifetime
     }
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task A_terminal_gives_one_raw_stream_and_sees_the_end_of_input()
     {
         var result = await _box.CallAsync(
