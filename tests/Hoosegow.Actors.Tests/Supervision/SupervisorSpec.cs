@@ -93,9 +93,7 @@ public sealed class SupervisorSpec : ActorSpec
     public async Task Backs_off_when_starts_fail_tells_callers_why_and_recovers()
     {
         Engine.OnStart = _ => throw new EngineException("no room");
-        Start(options => options.Pool.Warm = 2);
-        var end = Now + TimeSpan.FromMinutes(1);
-        await RunUntilAsync(() => Now > end);
+        await KeepTwoWarmForAMinuteAsync();
 
         Assert.InRange(Engine.All.Count, 2, 14);
         Assert.False(
@@ -115,9 +113,7 @@ public sealed class SupervisorSpec : ActorSpec
             await container.SayReady();
             container.Exit(1);
         };
-        Start(options => options.Pool.Warm = 2);
-        var end = Now + TimeSpan.FromMinutes(1);
-        await RunUntilAsync(() => Now > end);
+        await KeepTwoWarmForAMinuteAsync();
 
         Assert.InRange(Engine.All.Count, 2, 30);
     }
@@ -252,5 +248,15 @@ public sealed class SupervisorSpec : ActorSpec
         await RunUntilAsync(() => Engine.Preparations == 2);
 
         (await ExpectMsgAsync<CallResult>()).Is(CallStatus.Unavailable, "frozen");
+    }
+
+    private async Task KeepTwoWarmForAMinuteAsync()
+    {
+        Start(options => options.Pool.Warm = 2);
+
+        // The first starts take real time, in which a whole virtual minute could pass.
+        await Eventually.True(() => Engine.All.Count >= 2);
+        var end = Now + TimeSpan.FromMinutes(1);
+        await RunUntilAsync(() => Now > end);
     }
 }
