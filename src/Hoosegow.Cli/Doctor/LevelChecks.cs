@@ -48,7 +48,7 @@ internal sealed class LevelChecks(
         var expected = Expectation.For(level);
         await using var sandbox = new OneOffSandbox(options => Configure(options, level));
         var first = await CallAsync(sandbox.Sandbox);
-        if (mayBeRuledOut && IsRefusedOnOtherRuntime(first.Result))
+        if (mayBeRuledOut && IsRefusedByRunner(first.Result))
         {
             return new Finding(name, Verdict.NotApplicable, first.Result.Message);
         }
@@ -86,9 +86,13 @@ internal sealed class LevelChecks(
         return chosen.Container.Mounts.Any(mount => mount.Writable) ? "a writable mount" : null;
     }
 
-    /// <summary>The runner refuses the level on a kernel that cannot keep its promises, as gVisor's cannot.</summary>
-    private bool IsRefusedOnOtherRuntime(CallResult result) =>
-        chosen.Container.Runtime is not null && result is { Status: CallStatus.Unavailable, MayHaveRun: false };
+    /// <summary>
+    /// The runner refuses the level on a kernel that cannot keep its promises, as gVisor's cannot. It says so only in
+    /// words, on its stderr.
+    /// </summary>
+    private static bool IsRefusedByRunner(CallResult result) =>
+        result.Status == CallStatus.Unavailable
+        && result.Message.Contains("Isolation 'process' is refused here", StringComparison.Ordinal);
 
     private void Configure(HoosegowOptions options, Isolation level)
     {
@@ -104,7 +108,7 @@ internal sealed class LevelChecks(
         // These are the user's for an inmate of their own, which may be in another language, and smaller or quicker.
         options.Images.BaseImage = options.Images.BaseImage == "host" ? "host" : null;
         options.Limits.Memory = Math.Max(options.Limits.Memory.Bytes, ByteSize.FromMebibytes(64).Bytes);
-        options.Limits.Timeout = TimeSpan.FromSeconds(20);
+        options.Limits.Timeout = ShellProbes.PatienceFor(options.Limits);
         options.Limits.Output = null;
 
         // The second call then waits for the first one's container, where the level keeps that.

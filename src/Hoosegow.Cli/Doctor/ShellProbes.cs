@@ -25,13 +25,19 @@ internal sealed class ShellProbes(
         + "mend that before you run untrusted code here.";
 
     // A probe goes past its limit, so a large one is lowered first.
-    private const int MostMebibytes = 256;
+    private const int MostMebibytes = 128;
     private const int MostPids = 256;
     private const int Excess = 32;
+
+    private static readonly TimeSpan LeastPatience = TimeSpan.FromSeconds(30);
 
     private long Mebibytes => Math.Min(options.Limits.Memory.Bytes >> 20, MostMebibytes);
 
     private int Pids => Math.Min(options.Limits.Pids, MostPids);
+
+    /// <summary>A check gets the usual time limit, or the user's if that is longer, as on a slow machine.</summary>
+    public static TimeSpan PatienceFor(LimitOptions limits) =>
+        limits.Timeout > LeastPatience ? limits.Timeout.Value : LeastPatience;
 
     /// <summary>Sets the limits that the probes expect.</summary>
     public static void Limit(LimitOptions limits)
@@ -39,7 +45,7 @@ internal sealed class ShellProbes(
         limits.Memory = Math.Min(limits.Memory.Bytes, ByteSize.FromMebibytes(MostMebibytes).Bytes);
         limits.Pids = Math.Min(limits.Pids, MostPids);
         limits.Scratch = ByteSize.FromMebibytes(1);
-        limits.Timeout = TimeSpan.FromMinutes(1);
+        limits.Timeout = PatienceFor(limits);
         limits.Arguments = ByteSize.FromMebibytes(1);
         limits.Output = ByteSize.FromMebibytes(1);
     }
@@ -81,7 +87,7 @@ internal sealed class ShellProbes(
     {
         // Cat ends only when its input does, and its last output comes after that.
         var sent = RandomNumberGenerator.GetBytes(256 * 1024);
-        var call = new CommandCall("cat") { Input = sent, Timeout = TimeSpan.FromSeconds(20) };
+        var call = new CommandCall("cat") { Input = sent };
         var result = await sandbox.CallAsync(call, cancellation);
         return Judge(
             new Claim("stdin", "256 KiB reach a container and come back unchanged"),
@@ -213,7 +219,12 @@ internal sealed class ShellProbes(
         && inside != engine.Kernel;
 
     private static Finding Judge(Claim claim, CallResult result, bool holds, string advice = LimitAdvice) =>
-        holds ? Finding.Ok(claim.Name, claim.Text) : Finding.NotShown(claim.Name, claim.Text, result, advice);
+        holds
+            ? Finding.Ok(claim.Name, claim.Text)
+            : Finding.NotShown(claim.Name, claim.Text, result, advice + HintIfSlow(result));
+
+    private static string HintIfSlow(CallResult result) =>
+        result.Status == CallStatus.TimedOut ? " If this machine is only slow, raise limits.timeout." : "";
 
     private static string[] Lines(CallResult result) =>
         result.StdoutText.Split('\n', StringSplitOptions.RemoveEmptyEntries);
