@@ -33,6 +33,8 @@ runsc = ["/usr/local/bin/runsc"]
 # For a build, Podman would otherwise add a bridge to this machine's network.
 [containers]
 netns = "host"
+# And it would ask for higher limits than a machine that is itself a container may grant.
+default_ulimits = ["nofile=1024:1024", "nproc=4096:4096"]
 CONF
 
 folder=$PWD
