@@ -1,7 +1,6 @@
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Docker.DotNet;
-using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Docker;
@@ -33,23 +32,25 @@ internal sealed class Attachment(MultiplexedStream input, MultiplexedStream outp
             throw;
         }
 
-        Task<MultiplexedStream> AttachAsync(bool takesInput, bool givesOutput)
+        async Task<MultiplexedStream> AttachAsync(bool takesInput, bool givesOutput)
         {
-            var request = new ContainerAttachParameters
-            {
-                Stream = true,
-                Stdin = takesInput,
-                Stdout = givesOutput,
-                Stderr = givesOutput,
-
-                // Empty keys stop Podman from taking the bytes 10 11 in a call for a request to detach.
-                DetachKeys = tty ? UnlikelyKeys : "",
-            };
-            return api.SendAsync(
+            // Empty keys stop Podman from taking the bytes 10 11 in a call for a request to detach.
+            var query = new Query(takesInput, givesOutput, DetachKeys: tty ? UnlikelyKeys : "");
+            var stream = await api.SendAsync(
                 "attach to a container",
-                (client, token) => client.Containers.AttachContainerAsync(id, tty, request, token),
+                (client, token) =>
+                    client.MakeRequestForHijackedStreamAsync(
+                        client.NoErrorHandlers,
+                        HttpMethod.Post,
+                        $"containers/{id}/attach",
+                        query,
+                        body: null,
+                        headers: null,
+                        token
+                    ),
                 patience
             );
+            return new MultiplexedStream(stream, multiplexed: !tty);
         }
     }
 
@@ -123,4 +124,14 @@ internal sealed class Attachment(MultiplexedStream input, MultiplexedStream outp
                 or SocketException
                 or InvalidOperationException
                 or NotSupportedException;
+
+    /// <summary>The client's own would leave out what is false, which to Podman means true.</summary>
+    private sealed record Query(bool TakesInput, bool GivesOutput, string DetachKeys) : IQueryString
+    {
+        public string GetQueryString() =>
+            $"stream=1&stdin={Flag(TakesInput)}&stdout={Flag(GivesOutput)}&stderr={Flag(GivesOutput)}"
+            + $"&detachKeys={Uri.EscapeDataString(DetachKeys)}";
+
+        private static string Flag(bool isSet) => isSet ? "1" : "0";
+    }
 }

@@ -42,7 +42,11 @@ public sealed class ProxyTests(ProxyTests.Nginx proxy) : IClassFixture<ProxyTest
         await EchoThroughAsync(front);
 
         var attaches = front.Requests.Where(request => request.Contains("/attach", StringComparison.Ordinal)).ToList();
-        Assert.NotEmpty(attaches);
+        Assert.Collection(
+            attaches.TakeLast(2),
+            output => Assert.Contains("stdin=0&stdout=1&stderr=1", output),
+            input => Assert.Contains("stdin=1&stdout=0&stderr=0", input)
+        );
         Assert.All(attaches, request => Assert.Contains("Connection: Upgrade", request.Split("\r\n")));
         Assert.All(attaches, request => Assert.Contains("Upgrade: tcp", request.Split("\r\n")));
         Assert.Contains(front.Answers, IsUpgrade);
