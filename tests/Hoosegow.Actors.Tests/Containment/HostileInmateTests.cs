@@ -64,7 +64,11 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
 
         // gVisor's threads are not the host's, so they can use up the memory before the pids.
         var isMemoryFirst = TestEngine.Shared.IsGVisor && result.Status == CallStatus.OutOfMemory;
-        await CheckAsync(result, isMemoryFirst ? CallStatus.OutOfMemory : CallStatus.Raised, message: "");
+
+        // Under emulation, .NET itself has been seen to abort once no thread can start.
+        var hasAborted =
+            Eventually.Slowness > 1 && result.Message.Contains("PAL_SEHException", StringComparison.Ordinal);
+        await CheckAsync(result, isMemoryFirst || hasAborted ? result.Status : CallStatus.Raised, message: "");
     }
 
     [Fact]
