@@ -199,7 +199,7 @@ internal sealed class ShellProbes(
     private async Task<Finding> MountsAsync()
     {
         const string Script = """
-            for path; do if [ -d "$path" ]; then ls "$path" >/dev/null; else true <"$path"; fi || exit; done
+            for path; do [ ! -d "$path" ] || path=$path/.; true <"$path" || exit; done
             """;
         var result = await ShellAsync(Script, [.. options.Container.Mounts.Select(mount => mount.Target)]);
         return Judge(

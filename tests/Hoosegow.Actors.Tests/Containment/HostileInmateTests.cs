@@ -93,10 +93,20 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
         await CheckBystandersAsync();
 
         // Python's copies of itself can reach the memory limit first, and a shell that cannot fork complains without end.
-        Assert.Contains(
-            (await running.Result).Status,
-            (CallStatus[])[CallStatus.TimedOut, CallStatus.OutOfMemory, CallStatus.OutputLimit, CallStatus.Raised]
-        );
+        List<CallStatus> ends =
+        [
+            CallStatus.TimedOut,
+            CallStatus.OutOfMemory,
+            CallStatus.OutputLimit,
+            CallStatus.Raised,
+        ];
+        if (TestEngine.Shared.IsGVisor)
+        {
+            // Its kernel exits when the limit refuses it a thread, under a plain docker run too.
+            ends.Add(CallStatus.Crashed);
+        }
+
+        Assert.Contains((await running.Result).Status, ends);
         await CheckBystandersAsync();
     }
 

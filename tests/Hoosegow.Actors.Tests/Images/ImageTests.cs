@@ -88,10 +88,10 @@ public sealed class ImageTests : IAsyncLifetime
 
         Assert.Contains(progress, line => line.Contains("COPY", StringComparison.Ordinal));
         Assert.Equal(image, await BuildAsync());
-        Assert.Equal(
-            "/context:\nDockerfile\ndeep\nkept\n\n/context/deep:\n",
-            (await RunAsync(image, new CommandCall("ls", "-RA", "/context"))).StdoutText
-        );
+
+        // Not ls, which Debian 12's gVisor cannot run. A pattern that matches nothing stays as it is.
+        var listing = await RunAsync(image, new CommandCall("sh", "-c", "cd /context && echo * .[!.]* */*"));
+        Assert.Equal("Dockerfile deep kept .[!.]* */*\n", listing.StdoutText);
         _folder.Write("kept", "changed");
         Assert.NotEqual(image, await BuildAsync());
     }
