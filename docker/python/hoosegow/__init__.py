@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from . import channel
+from .startup import on_new_process
 
-__all__ = ["emit", "last_checkpoint", "save_checkpoint"]
+__all__ = ["emit", "last_checkpoint", "on_new_process", "save_checkpoint"]
 
 
 def emit(*values: object) -> None:

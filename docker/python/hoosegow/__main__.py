@@ -3,6 +3,8 @@
 import os
 import sys
 
+from . import startup
 from .warden import run
 
+startup.apply_cpu_count()
 os._exit(run(os.path.abspath(sys.argv[1])))

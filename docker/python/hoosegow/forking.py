@@ -16,8 +16,10 @@ import signal
 import socket
 import struct
 import sys
+from collections.abc import Callable
 
 from . import kernel, linux, processes, values, worker
+from .entropy import Generators
 from .host import Host
 from .methods import Methods
 from .relay import Relay
@@ -27,7 +29,14 @@ _WORKER_FDS = 5
 _A_TENTH_OF_A_SECOND = struct.pack("ll", 0, 100_000)
 
 
-def run(host: Host, methods: Methods) -> int:
+def run(host: Host, folder: str) -> int:
+    with Generators() as generators:
+        methods = Methods(folder)
+
+    def load_in_worker() -> Methods:
+        generators.renew()
+        return methods
+
     to_relay, to_warden = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
 
     def be_relay() -> int:
@@ -37,7 +46,7 @@ def run(host: Host, methods: Methods) -> int:
     relay = processes.fork(be_relay)
     processes.close(host.fds)
     to_warden.close()
-    return _fork_workers(methods, relay, to_relay)
+    return _fork_workers(load_in_worker, relay, to_relay)
 
 
 def _relay_calls(host: Host, to_warden: socket.socket) -> int:
@@ -72,10 +81,10 @@ def _relay_calls(host: Host, to_warden: socket.socket) -> int:
             return 0
 
 
-def _fork_workers(methods: Methods, relay: int, to_relay: socket.socket) -> int:
+def _fork_workers(load: Callable[[], Methods], relay: int, to_relay: socket.socket) -> int:
     def work() -> int:
         os.close(to_relay.detach())
-        return worker.serve(lambda: methods, fds, is_reused=False, in_container=True)
+        return worker.serve(load, fds, is_reused=False, in_container=True)
 
     to_relay.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, _A_TENTH_OF_A_SECOND)
     _prepare_to_fork()

@@ -32,7 +32,7 @@ def run(folder: str) -> int:
     if os.environ.get("HOOSEGOW_ISOLATION") == "process" and can_isolate_calls:
         from . import forking  # Only here, so that the other levels start sooner.
 
-        return forking.run(host, Methods(folder))
+        return forking.run(host, folder)
     return _relay_for_one_worker(host, folder, in_container)
 
 

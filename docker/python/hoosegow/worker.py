@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 import msgpack
 
-from . import channel, errors, linux, values
+from . import channel, errors, linux, startup, values
 from .files import CallFiles
 from .methods import Methods
 
@@ -35,6 +35,7 @@ def serve(load: Callable[[], Methods], fds: Sequence[int], *, is_reused: bool, i
     link = channel.Channel(calls, messages, acks)
     files = CallFiles()
     methods = load()
+    startup.run_hooks()
 
     usual_company = _company(in_container) if is_reused else None
     link.send(channel.READY, b"")
