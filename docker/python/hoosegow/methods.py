@@ -6,19 +6,18 @@ import importlib
 import inspect
 import os
 import sys
-import typing
 from collections.abc import Callable, Generator
 from types import AsyncGeneratorType, CoroutineType, GeneratorType, ModuleType
 from typing import Any
 
-from . import values
+from . import hints, values
 
 
 class Methods:
     def __init__(self, folder: str) -> None:
         self._functions = _public_functions(_import_inmate(folder))
         self._signatures = {name: inspect.signature(function) for name, function in self._functions.items()}
-        self._hints = {name: _hints(function) for name, function in self._functions.items()}
+        self._hints = {name: hints.of(function) for name, function in self._functions.items()}
         self._counts = {name: _argument_counts(signature) for name, signature in self._signatures.items()}
         self._names = {values.fold(name): name for name in self._functions}
 
@@ -31,9 +30,9 @@ class Methods:
         if isinstance(result, GeneratorType):
             return _exhaust(result, emit)
         if isinstance(result, (AsyncGeneratorType, CoroutineType)):
-            import asyncio  # Only here, because it takes longer to import than the whole runner.
+            from . import event_loop  # Only here, because asyncio takes longer to import than the whole runner.
 
-            return asyncio.run(_finish(result, emit))
+            return event_loop.run(_finish(result, emit))
         return result
 
     def _match_loosely(self, method: str) -> str:
@@ -49,7 +48,7 @@ class Methods:
             bound = self._signatures[name].bind(*arguments)
             for parameter, wanted in self._hints[name].items():
                 if parameter in bound.arguments:
-                    bound.arguments[parameter] = values.convert(bound.arguments[parameter], wanted)
+                    bound.arguments[parameter] = hints.convert(bound.arguments[parameter], wanted)
             return list(bound.args)
         except TypeError as error:
             raise TypeError(f"Wrong arguments for {name}{self._signatures[name]}: {error}.") from None
@@ -99,13 +98,3 @@ async def _finish(work: Any, emit: Callable[[Any], None]) -> Any:
         return await work
     async for item in work:
         emit(item)
-
-
-def _hints(function: Callable[..., Any]) -> dict[str, Any]:
-    """The annotations that can call for a dataclass. One that cannot be resolved leaves its argument as plain data."""
-    if "dataclasses" not in sys.modules:
-        return {}
-    try:
-        return typing.get_type_hints(function)
-    except (NameError, TypeError):
-        return {}
