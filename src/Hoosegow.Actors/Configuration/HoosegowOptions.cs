@@ -53,6 +53,8 @@ public sealed class HoosegowOptions
 
     internal Problems Problems { get; } = new();
 
+    internal IStandIn? StandIn { get; set; }
+
     /// <summary>
     /// Reads a section such as <c>configuration.GetSection("Hoosegow")</c>. Unlike <c>Bind</c>, it notices unknown
     /// keys.

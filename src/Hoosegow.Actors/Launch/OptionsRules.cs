@@ -22,7 +22,12 @@ internal static class OptionsRules
     public static void Check(HoosegowOptions options)
     {
         var problems = options.Problems;
-        CheckInmate(options, problems);
+        if (options.StandIn is null)
+        {
+            CheckInmate(options, problems);
+        }
+
+        problems.Require(Enum.IsDefined(options.Isolation), "isolation", "must be container, process or shared.");
         CheckLimits(options.Limits, problems);
         CheckPool(options.Pool, problems);
         CheckContainer(options.Container, options.Isolation, problems);
@@ -53,7 +58,6 @@ internal static class OptionsRules
             "image",
             $"'{options.Image}' is not the name of an image."
         );
-        problems.Require(Enum.IsDefined(options.Isolation), "isolation", "must be container, process or shared.");
         problems.Require(
             !options.Unsandboxed || options.Image is null,
             "unsandboxed",
