@@ -33,11 +33,13 @@ internal static class Layers
             "Configuration",
             "Calls",
             "Records",
+            "Messages",
             "Engines",
             "Diagnostics",
             "Images",
             "Docker",
             "Local",
+            "StandIns",
             "Containers",
             "Sessions",
             "Supervision",
@@ -100,6 +102,14 @@ internal static class Layers
             "Engines.EngineException",
             "Engines.Progress",
         ],
-        ["Basics"] = ["Basics.ActorFactory", "Basics.Durations", "Basics.SafeText", "Basics.Spelling"],
+        ["Basics"] =
+        [
+            "Basics.ActorFactory",
+            "Basics.Durations",
+            "Basics.ILocalMessage",
+            "Basics.IPortable",
+            "Basics.SafeText",
+            "Basics.Spelling",
+        ],
     };
 }

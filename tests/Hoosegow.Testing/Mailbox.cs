@@ -7,14 +7,22 @@ namespace Hoosegow.Testing;
 /// <summary>An actor that only keeps what it is sent, and never answers.</summary>
 internal sealed class Mailbox
 {
-    private readonly Channel<object> _messages = Channel.CreateUnbounded<object>();
+    private readonly Channel<Envelope> _messages = Channel.CreateUnbounded<Envelope>();
 
     public Mailbox(ActorSystem system) =>
         Actor = system.ActorOf(ActorFactory.Props(() => new Keeper(_messages.Writer)));
 
     public IActorRef Actor { get; }
 
-    public Task<object> NextAsync() => _messages.Reader.ReadAsync().AsTask().WaitAsync(Eventually.Patience);
+    /// <summary>Who sent the message that <see cref="NextAsync()"/> gave last.</summary>
+    public IActorRef LastSender { get; private set; } = ActorRefs.Nobody;
+
+    public async Task<object> NextAsync()
+    {
+        var next = await _messages.Reader.ReadAsync().AsTask().WaitAsync(Eventually.Patience);
+        LastSender = next.Sender;
+        return next.Message;
+    }
 
     /// <summary>Drops every message before the next one of this type.</summary>
     public async Task<T> NextAsync<T>()
@@ -33,16 +41,16 @@ internal sealed class Mailbox
     {
         var waiting = _messages.Reader.Count;
         var taken = new List<object>();
-        while (taken.Count < waiting && _messages.Reader.TryRead(out var message))
+        while (taken.Count < waiting && _messages.Reader.TryRead(out var next))
         {
-            taken.Add(message);
+            taken.Add(next.Message);
         }
 
         return taken;
     }
 
-    private sealed class Keeper(ChannelWriter<object> messages) : UntypedActor
+    private sealed class Keeper(ChannelWriter<Envelope> messages) : UntypedActor
     {
-        protected override void OnReceive(object message) => messages.TryWrite(message);
+        protected override void OnReceive(object message) => messages.TryWrite(new Envelope(message, Sender));
     }
 }

@@ -11,6 +11,9 @@ internal sealed class TestSandbox : IAsyncDisposable
     public const string QuietSystem =
         "akka { loglevel = error, stdout-loglevel = error, coordinated-shutdown.run-by-clr-shutdown-hook = off }";
 
+    /// <summary>Makes Akka serialize every message, and the arguments of every actor, as users' tests do.</summary>
+    public const string SerializingSystem = "akka.actor { serialize-messages = on, serialize-creators = on }";
+
     private readonly TestEngine? _engine;
     private readonly string _label = $"hoosegow.test.{Guid.NewGuid():N}";
 
@@ -19,7 +22,7 @@ internal sealed class TestSandbox : IAsyncDisposable
     public TestSandbox(TestEngine? engine, Action<HoosegowOptions> configure)
     {
         _engine = engine;
-        System = ActorSystem.Create("test", QuietSystem);
+        System = ActorSystem.Create("test", SerializesMessages ? $"{QuietSystem}\n{SerializingSystem}" : QuietSystem);
         Sandbox = Sandbox.Start(System, options =>
         {
             options.Engine.Host = engine?.Host;
@@ -31,6 +34,9 @@ internal sealed class TestSandbox : IAsyncDisposable
             options.Container.CreateOptions["Labels"] = new JsonObject { [_label] = "" };
         });
     }
+
+    /// <summary>A test project asks for it in its project file. The benchmarks do not.</summary>
+    public static bool SerializesMessages => AppContext.TryGetSwitch("Hoosegow.SerializeMessages", out var on) && on;
 
     public ActorSystem System { get; }
 

@@ -119,7 +119,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
     private void Admit(Requester requester)
     {
         var leaseHolder = requester.Call is Call { Lease: { } lease } ? _workers.HolderOf(lease) : null;
-        if (Refusal(hasItsPlace: leaseHolder is not null) is { } refusal)
+        if (RefusalOf(requester.Call, hasItsPlace: leaseHolder is not null) is { } refusal)
         {
             requester.Fail(refusal);
             return;
@@ -134,8 +134,13 @@ internal sealed class Gateway : UntypedActor, IWithTimers
         }
     }
 
-    private Reason? Refusal(bool hasItsPlace)
+    private Reason? RefusalOf(SandboxCall call, bool hasItsPlace)
     {
+        if (call.Defect is { } defect)
+        {
+            return new Reason.NeverFits(defect);
+        }
+
         if (_draining.HasBegun)
         {
             return new Reason.ShuttingDown();

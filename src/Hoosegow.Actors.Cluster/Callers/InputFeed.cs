@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Sessions;
 
@@ -59,4 +59,4 @@ internal sealed class InputFeed(Link link, CancellationToken cancellation)
 }
 
 /// <param name="Data">Empty at the end of the input.</param>
-internal sealed record InputRead(ReadOnlyMemory<byte> Data) : IDeadLetterSuppression;
+internal sealed record InputRead(ReadOnlyMemory<byte> Data) : ILocalMessage;

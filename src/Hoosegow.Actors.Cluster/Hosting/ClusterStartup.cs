@@ -16,7 +16,7 @@ namespace Hoosegow.Actors.Cluster.Hosting;
 internal static class ClusterStartup
 {
     public static AkkaConfigurationBuilder AddSettings(AkkaConfigurationBuilder builder) =>
-        AkkaChanges.ForCluster(builder, typeof(IClusterMessage), system => new ClusterSerializer(system));
+        AkkaChanges.ForCluster(builder, typeof(IClusterMessage), typeof(ClusterSerializer));
 
     public static bool IsClustered(ActorSystem system) => system.Settings.HasCluster;
 

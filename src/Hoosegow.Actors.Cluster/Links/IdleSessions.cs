@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Cluster.Links;
 
@@ -44,4 +44,4 @@ internal sealed class IdleSessions(IActorContext owner, Props props)
 /// <summary>
 /// From a session that has finished its call and, since nothing more can arrive for that one, may have another.
 /// </summary>
-internal sealed record SessionIdle : IDeadLetterSuppression;
+internal sealed record SessionIdle : ILocalMessage;

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster.Links;
 
 namespace Hoosegow.Actors.Cluster.Workers;
@@ -63,4 +63,4 @@ internal sealed class InputPipe
     }
 }
 
-internal sealed record InputTaken : IDeadLetterSuppression;
+internal sealed record InputTaken : ILocalMessage;

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 
@@ -73,4 +73,4 @@ internal sealed class ServedCall
     public void AbandonInput() => Input?.End(new IOException("The caller is gone."));
 }
 
-internal sealed record FlushNow : IDeadLetterSuppression;
+internal sealed record FlushNow : ILocalMessage;

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
@@ -211,10 +211,10 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
         public sealed record Finishing(Link Link, bool IsReusable) : Linked(Link);
     }
 
-    private sealed record RecordArrived(RecordKind Kind, byte[] Body);
+    private sealed record RecordArrived(RecordKind Kind, byte[] Body) : ILocalMessage;
 
-    private sealed record CallerCancelled;
+    private sealed record CallerCancelled : ILocalMessage;
 }
 
 /// <summary>A session's call has ended, though the session may still be sending.</summary>
-internal sealed record PlaceFreed : IDeadLetterSuppression;
+internal sealed record PlaceFreed : ILocalMessage;

@@ -8,7 +8,7 @@ namespace Hoosegow.Actors;
 
 /// <summary>Something that happened in a call. Later versions may add kinds, so ignore those you do not know.</summary>
 /// <param name="CallId">The call's <see cref="SandboxCall.Id"/>.</param>
-public abstract record CallEvent(string CallId) : IDeadLetterSuppression
+public abstract record CallEvent(string CallId) : IDeadLetterSuppression, IPortable
 {
     /// <summary>
     /// The event's kind and call. What the inmate sent is left out, because this text ends up in logs.

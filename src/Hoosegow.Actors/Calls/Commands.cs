@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Event;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors;
 
@@ -8,7 +9,7 @@ namespace Hoosegow.Actors;
 /// and yields, then one <see cref="CallResult"/>. If the sender stops, the call is cancelled.
 /// </summary>
 /// <param name="Call">What to run.</param>
-public sealed record StreamCall(SandboxCall Call)
+public sealed record StreamCall(SandboxCall Call) : IPortable, INoSerializationVerificationNeeded
 {
     /// <summary>What to run.</summary>
     public SandboxCall Call { get; } = Call ?? throw new ArgumentNullException(nameof(Call));
@@ -33,7 +34,7 @@ public sealed record StreamCall(SandboxCall Call)
 }
 
 /// <summary>A subscriber's answer to the sender of an event, when it has set <see cref="StreamCall.Window"/>.</summary>
-public sealed class Acknowledge : IDeadLetterSuppression
+public sealed class Acknowledge : IDeadLetterSuppression, IPortable
 {
     private Acknowledge() { }
 
@@ -45,7 +46,7 @@ public sealed class Acknowledge : IDeadLetterSuppression
 /// Stops every waiting or running call with this id. Each still gets its result. An unknown id is ignored.
 /// </summary>
 /// <param name="CallId">The call's <see cref="SandboxCall.Id"/>.</param>
-public sealed record CancelCall(string CallId) : IDeadLetterSuppression
+public sealed record CancelCall(string CallId) : IDeadLetterSuppression, IPortable
 {
     /// <summary>Spares other requesters' calls that have the same id.</summary>
     internal IActorRef? Only { get; init; }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Akka.Actor;
 using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors;
@@ -8,7 +9,10 @@ namespace Hoosegow.Actors;
 /// Something to run in a sandbox: a <see cref="Call"/> or a <see cref="CommandCall"/>. Sent to a supervisor as it is,
 /// it gets one reply, a <see cref="CallResult"/> that carries the captured output.
 /// </summary>
-public abstract record SandboxCall
+/// <remarks>
+/// Akka's <c>serialize-messages</c> leaves it alone, since a call on its own node may hold an input stream.
+/// </remarks>
+public abstract record SandboxCall : IPortable, INoSerializationVerificationNeeded
 {
     private protected SandboxCall() { }
 
@@ -50,6 +54,9 @@ public abstract record SandboxCall
 
     /// <summary>The W3C trace context of the code that made the call.</summary>
     internal string? TraceParent { get; init; } = Activity.Current?.Id;
+
+    /// <summary>Why no sandbox may run it: a part could not be serialized, and stayed behind.</summary>
+    internal string? Defect { get; init; }
 
     /// <summary>The method or program, for telemetry.</summary>
     internal abstract string Name { get; }

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using Akka;
 using Akka.Actor;
+using Akka.Configuration;
 using Akka.Hosting;
 using Akka.Streams.Dsl;
 using Hoosegow.Actors.Basics;
@@ -67,6 +68,12 @@ public class Sandbox
         var options = CheckedOptions.Create(configure, section);
         return new Sandbox(system, Launcher.StartSupervisor(system, name ?? DefaultName, options));
     }
+
+    /// <summary>
+    /// A fallback for the configuration of a plain actor system: the serializer for calls, events and results, and a
+    /// shutdown phase in which sandboxes drain. Without it, <see cref="Start"/> adds only the serializer.
+    /// </summary>
+    public static Config DefaultConfig() => AkkaChanges.SandboxConfig();
 
     /// <summary>The default sandbox of a system that Akka.Hosting has started.</summary>
     public static Sandbox For(ActorSystem system) => For<Sandbox>(system);

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
 
@@ -18,6 +18,9 @@ internal sealed class ContainerActor(
     Telemetry telemetry
 ) : UntypedActor, IWithTimers
 {
+    // Slow enough that a lease which prints between its calls costs the host next to nothing.
+    private static readonly TimeSpan SkimPause = TimeSpan.FromMilliseconds(50);
+
     private readonly ContainerLifetime _lifetime = new(engine, image, spec, telemetry);
     private readonly GreetingRules _rules = new(image, spec, startTimeout);
 
@@ -110,7 +113,8 @@ internal sealed class ContainerActor(
     private void Offer(Listener listener)
     {
         Timers.CancelAll();
-        Context.Parent.Tell(new ContainerReady(CanBeReused: _rules.AllowsReuse(listener.Greeting.Ready)));
+        var canBeReused = _rules.AllowsReuse(listener.Greeting.Ready);
+        Context.Parent.Tell(new ContainerReady(listener.Container.Id, canBeReused));
         Become(message => Idle(listener, message));
     }
 
@@ -122,6 +126,10 @@ internal sealed class ContainerActor(
                 LendIfSound(listener, lend);
                 break;
             case Rest:
+                Watch(listener);
+                break;
+            case Skim:
+                listener.Greeting.DropWholeMessages();
                 Watch(listener);
                 break;
             case Listener.ReadDone done when listener.Awaits(done):
@@ -168,9 +176,19 @@ internal sealed class ContainerActor(
 
     private void Watch(Listener listener)
     {
-        if (IsQuietOrFail(listener) && listener.Greeting.WantsMore)
+        if (!IsQuietOrFail(listener))
+        {
+            return;
+        }
+
+        if (listener.Greeting.WantsMore)
         {
             listener.Read();
+        }
+        else if (spec.IsLeased)
+        {
+            // The end of a container shows only after all that it wrote.
+            Timers.StartSingleTimer(nameof(Skim), new Skim(), SkimPause);
         }
     }
 
@@ -262,9 +280,9 @@ internal sealed class ContainerActor(
 
     protected override void PostStop() => _ = _lifetime.RemoveAsync();
 
-    private sealed record Started(IContainer Container) : IDeadLetterSuppression;
+    private sealed record Started(IContainer Container) : ILocalMessage;
 
-    private sealed record StartFailed(string Problem, ContainerFault Fault) : IDeadLetterSuppression
+    private sealed record StartFailed(string Problem, ContainerFault Fault) : ILocalMessage
     {
         public static StartFailed From(Exception error)
         {
@@ -273,7 +291,9 @@ internal sealed class ContainerActor(
         }
     }
 
-    private sealed record Exited(string Problem) : IDeadLetterSuppression;
+    private sealed record Exited(string Problem) : ILocalMessage;
 
-    private sealed record TooSlow;
+    private sealed record Skim : ILocalMessage;
+
+    private sealed record TooSlow : ILocalMessage;
 }

@@ -1,24 +1,24 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Containers;
 
 // From its parent to a container.
 
-internal sealed record Lend(IActorRef Session, int Round) : IDeadLetterSuppression;
+internal sealed record Lend(IActorRef Session, int Round) : ILocalMessage;
 
 /// <summary>No call is waiting: watch the container until one is.</summary>
-internal sealed record Rest : IDeadLetterSuppression;
+internal sealed record Rest : ILocalMessage;
 
-internal sealed record Reclaim(byte[] Leftover) : IDeadLetterSuppression;
+internal sealed record Reclaim(byte[] Leftover) : ILocalMessage;
 
-internal sealed record Retire : IDeadLetterSuppression;
+internal sealed record Retire : ILocalMessage;
 
 // From a container to the session that borrows it.
 
 /// <summary>News of one of the containers that a session has had.</summary>
-internal interface IRoundMessage : IDeadLetterSuppression
+internal interface IRoundMessage : ILocalMessage
 {
     /// <summary>How many containers the session had given up before this one.</summary>
     int Round { get; }
@@ -39,10 +39,10 @@ internal sealed record ContainerLent(
 
 // From a container to its parent.
 
-internal sealed record ContainerReady(bool CanBeReused) : IDeadLetterSuppression;
+internal sealed record ContainerReady(string ContainerId, bool CanBeReused) : ILocalMessage;
 
 /// <summary>The container is being removed, and nobody asked for that.</summary>
-internal sealed record ContainerFailed(string Problem, ContainerFault Fault) : IDeadLetterSuppression;
+internal sealed record ContainerFailed(string Problem, ContainerFault Fault) : ILocalMessage;
 
 internal enum ContainerFault
 {

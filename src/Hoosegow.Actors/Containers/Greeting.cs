@@ -45,6 +45,35 @@ internal sealed class Greeting(ReadyMessage? ready = null)
         }
     }
 
+    /// <summary>Makes room. The next call would drop these too, as late output of an earlier one.</summary>
+    public void DropWholeMessages()
+    {
+        var rest = new ReadOnlyMemory<byte>([.. _unread.SelectMany(chunk => chunk.Data.ToArray())]);
+        while (LengthOfFirstMessage(rest.Span) is > 0 and var length)
+        {
+            rest = rest[length..];
+        }
+
+        _unread.Clear();
+        _unreadBytes = 0;
+        Keep(new Chunk(rest));
+    }
+
+    /// <summary>Zero unless it is whole and sound.</summary>
+    private static int LengthOfFirstMessage(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            var scanner = new ValueScanner(ValueScanner.LargestValue, ValueScanner.DeepestValue);
+            var length = scanner.Scan(bytes);
+            return scanner.IsComplete ? length : 0;
+        }
+        catch (WireFormatException)
+        {
+            return 0;
+        }
+    }
+
     private void AddStderr(Chunk chunk)
     {
         if (Ready is null && _unreadBytes < MaxBytes)

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Containers;
@@ -89,5 +89,5 @@ internal sealed class Listener
     public ContainerLent HandOver(int round) =>
         new(round, Container, IsGreeted: Greeting.Ready is not null, Greeting.Unread, PendingRead: _read);
 
-    public sealed record ReadDone(Task<Chunk> Read) : IDeadLetterSuppression;
+    public sealed record ReadDone(Task<Chunk> Read) : ILocalMessage;
 }

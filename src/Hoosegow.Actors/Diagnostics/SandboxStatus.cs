@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Basics;
+
 namespace Hoosegow.Actors.Diagnostics;
 
 /// <param name="Problem">Why calls cannot be taken now, or null if they can.</param>
@@ -15,4 +17,4 @@ internal sealed record SandboxStatus(
     int Idle = 0,
     int Starting = 0,
     int Removing = 0
-);
+) : ILocalMessage;

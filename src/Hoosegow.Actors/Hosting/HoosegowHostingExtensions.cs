@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Hosting;
 using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Launch;
+using Hoosegow.Actors.Messages;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Hoosegow.Actors;
@@ -40,6 +41,17 @@ public static class HoosegowHostingExtensions
             var sandbox = Startup.Start(system, Startup.NameOf<TKey>(), options);
             registry.Register<TKey>(sandbox.Supervisor);
         }
+    }
+
+    /// <summary>
+    /// Lets a node without a sandbox send, receive and store calls, events and results. Whatever adds a sandbox does
+    /// this too.
+    /// </summary>
+    /// <param name="builder">The actor system's builder.</param>
+    public static AkkaConfigurationBuilder WithHoosegowMessages(this AkkaConfigurationBuilder builder)
+    {
+        ArgumentNullException.ThrowIfNull(builder);
+        return AkkaChanges.ForMessages(builder, CallSerializer.Binding);
     }
 
     /// <summary>Adds a health check that passes while the default sandbox can take calls.</summary>

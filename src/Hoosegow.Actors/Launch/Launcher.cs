@@ -26,6 +26,7 @@ internal static class Launcher
         string actorSuffix = ""
     )
     {
+        AkkaChanges.ForSandbox(system);
         engine ??= EngineChoice.For(options);
         var telemetry = new Telemetry(system, name);
         var props = ActorFactory.Props(() => new Supervisor(options, engine, telemetry));
@@ -53,7 +54,7 @@ internal static class Launcher
         });
     }
 
-    /// <summary>A system that Akka.Hosting did not build has no phase of ours.</summary>
+    /// <summary>A system that was created without our configuration has no phase of ours.</summary>
     private static string DrainPhaseOf(ActorSystem system) =>
         system.Settings.Config.HasPath($"akka.coordinated-shutdown.phases.{AkkaChanges.DrainPhase}")
             ? AkkaChanges.DrainPhase

@@ -196,5 +196,5 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         }
     }
 
-    private sealed record IdleTooLong;
+    private sealed record IdleTooLong : ILocalMessage;
 }

@@ -28,6 +28,11 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
     /// <summary>Why the call cannot be admitted, if it cannot.</summary>
     public static string? Objection(SandboxCall request, LimitOptions limits)
     {
+        if (request.Defect is { } defect)
+        {
+            return defect;
+        }
+
         var size = SizeOfArguments(request);
         if (size > limits.Arguments.Bytes + Framing)
         {

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Diagnostics;
 
@@ -8,7 +9,7 @@ namespace Hoosegow.Actors.Sessions;
 /// Whoever made a call, and what they are owed: events now or captured output later, and exactly one result.
 /// It belongs to the actor that runs the call. That actor's parent may finish it once the actor is dead.
 /// </summary>
-internal sealed class Requester
+internal sealed class Requester : ILocalMessage
 {
     /// <summary>The most output that one result can carry, even where the sandbox's output limit is lifted.</summary>
     public const long MaxCapturedBytes = 256L << 20;
@@ -17,12 +18,18 @@ internal sealed class Requester
 
     private readonly CallTrace? _trace;
     private readonly Delivery _delivery;
+    private readonly RemoteEvents? _remote;
+
+    // The supervisor, gateway or lease that took the call, and so can cancel it.
+    private readonly IActorRef _admitter = ActorCell.GetCurrentSelfOrNoSender() ?? ActorRefs.Nobody;
+    private string? _whyCutShort;
     private bool _isFinished;
 
     private Requester(SandboxCall call, IActorRef target, Delivery delivery, Telemetry? telemetry)
     {
         _trace = telemetry?.CallAdmitted(call);
         _delivery = delivery;
+        _remote = IsStreaming && FrameLimit.Towards(target) is { } limit ? new RemoteEvents(limit) : null;
         Target = target;
 
         var traced = _trace?.Activity is { } activity ? call with { TraceParent = activity.Id } : call;
@@ -72,7 +79,33 @@ internal sealed class Requester
     public bool IsNamedBy(CancelCall cancel) =>
         Call.Id == cancel.CallId && (cancel.Only is null || cancel.Only.Equals(Target));
 
-    public void Deliver(CallEvent happened, IActorRef from) => _delivery.Deliver(happened, from);
+    public void Deliver(CallEvent happened, IActorRef from)
+    {
+        if (_remote is null)
+        {
+            _delivery.Deliver(happened, from);
+        }
+        else if (_whyCutShort is null)
+        {
+            DeliverToOtherNode(_remote, happened, from);
+        }
+    }
+
+    /// <summary>An event that cannot travel ends the call, since the stream would have a gap.</summary>
+    private void DeliverToOtherNode(RemoteEvents remote, CallEvent happened, IActorRef from)
+    {
+        if (remote.Objection(happened) is { } objection)
+        {
+            _whyCutShort = objection;
+            _admitter.Tell(new CancelCall(Call.Id) { Only = Target });
+            return;
+        }
+
+        foreach (var piece in remote.Split(happened))
+        {
+            _delivery.Deliver(piece, from);
+        }
+    }
 
     public void Acknowledged() => (_delivery as Delivery.Streamed)?.Acknowledged();
 
@@ -85,6 +118,11 @@ internal sealed class Requester
         if (wasFinished)
         {
             return;
+        }
+
+        if (_whyCutShort is { } reason)
+        {
+            result = result with { Status = CallStatus.OutputLimit, Message = reason, Value = null, Error = null };
         }
 
         _trace?.End(result);

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
 
@@ -299,9 +299,9 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
     }
 
-    private sealed record TimeIsUp(TimeSpan Limit) : IDeadLetterSuppression;
+    private sealed record TimeIsUp(TimeSpan Limit) : ILocalMessage;
 
-    private sealed record GraceOver : IDeadLetterSuppression;
+    private sealed record GraceOver : ILocalMessage;
 
-    private sealed record EngineIsSilent : IDeadLetterSuppression;
+    private sealed record EngineIsSilent : ILocalMessage;
 }

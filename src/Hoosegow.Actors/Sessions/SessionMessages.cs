@@ -1,4 +1,4 @@
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
 
@@ -6,7 +6,7 @@ namespace Hoosegow.Actors.Sessions;
 
 // From its parent to a session.
 
-internal sealed record CancelSession(Reason Reason) : IDeadLetterSuppression;
+internal sealed record CancelSession(Reason Reason) : ILocalMessage;
 
 /// <summary>The container that the session has, or was about to get, is gone.</summary>
 internal sealed record ContainerLost(int Round, string Problem) : IRoundMessage;
@@ -17,11 +17,11 @@ internal sealed record ContainerLost(int Round, string Problem) : IRoundMessage;
 /// Gives up the session's container, if any, and puts it at the front of the queue. Both sides count these as
 /// rounds, so the session can ignore news of a container that it has already given up.
 /// </summary>
-internal sealed record AcquireAgain : IDeadLetterSuppression;
+internal sealed record AcquireAgain : ILocalMessage;
 
 /// <param name="Reuse">Set if the runner finished the call in good order.</param>
 /// <param name="WasServed">Whether an inmate took the call, which shows that the image works.</param>
-internal sealed record SessionEnded(Reuse? Reuse, bool WasServed) : IDeadLetterSuppression;
+internal sealed record SessionEnded(Reuse? Reuse, bool WasServed) : ILocalMessage;
 
 /// <param name="Leftover">What the runner wrote after the result.</param>
 /// <param name="IsTainted">Whether the runner said that the call left something behind.</param>

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Supervision;
 
@@ -20,5 +21,5 @@ internal sealed class AlarmClock(ITimeProvider time, ITimerScheduler timers)
 
     public void OnRang() => _setFor = TimeSpan.MaxValue;
 
-    public sealed record Rang;
+    public sealed record Rang : ILocalMessage;
 }

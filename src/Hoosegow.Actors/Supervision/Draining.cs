@@ -1,11 +1,12 @@
 using Akka;
 using Akka.Actor;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Supervision;
 
 /// <summary>Rejects new calls, lets running ones finish for a bounded time, then answers <see cref="Done"/>.</summary>
 /// <param name="AtMost">Shortens the time that the options allow.</param>
-internal sealed record Drain(TimeSpan? AtMost = null)
+internal sealed record Drain(TimeSpan? AtMost = null) : ILocalMessage
 {
     public TimeSpan Within(TimeSpan timeout) => AtMost < timeout ? AtMost.Value : timeout;
 
@@ -20,7 +21,7 @@ internal sealed record Drain(TimeSpan? AtMost = null)
 }
 
 /// <summary>From a draining actor to itself: the calls that still run have had their time.</summary>
-internal sealed record DrainOver;
+internal sealed record DrainOver : ILocalMessage;
 
 /// <summary>What an actor keeps about <see cref="Drain"/>: whether it has begun, its deadline, and who waits.</summary>
 internal sealed class Draining

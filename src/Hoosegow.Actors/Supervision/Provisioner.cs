@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Akka.Event;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Containers;
@@ -31,7 +30,7 @@ internal sealed class Provisioner(
 
     private bool _awaitsPatrol;
 
-    public interface IEngineNews : IDeadLetterSuppression;
+    public interface IEngineNews : ILocalMessage;
 
     /// <summary>Why no container can be had now, or null if one can.</summary>
     public string? Problem()

@@ -265,7 +265,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         _ = _engine.CloseAsync();
     }
 
-    private sealed record Patrol;
+    private sealed record Patrol : ILocalMessage;
 
-    private sealed record EngineClosed;
+    private sealed record EngineClosed : ILocalMessage;
 }

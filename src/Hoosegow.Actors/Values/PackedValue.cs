@@ -13,7 +13,7 @@ using PolyType.ReflectionProvider;
 namespace Hoosegow.Actors;
 
 /// <summary>One value, kept as MessagePack until you decode it into a type that you name.</summary>
-public sealed class PackedValue
+public sealed class PackedValue : IPortable
 {
     internal static readonly PackedValue Nil = new(new[] { MessagePackCode.Nil });
 

@@ -16,6 +16,7 @@ public sealed class LeaseTests : IAsyncLifetime
     [Fact]
     public async Task Calls_run_in_order_and_share_state_that_nobody_else_sees()
     {
+        Assert.True(_box.System.Settings.SerializeAllMessages, "This project runs its sandboxes that way.");
         var lease = _box.Sandbox.Lease();
         await using var other = _box.Sandbox.Lease();
 

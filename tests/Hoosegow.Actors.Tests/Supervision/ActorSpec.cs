@@ -17,6 +17,7 @@ public abstract class ActorSpec()
         akka.loglevel = off
         akka.coordinated-shutdown.run-by-actor-system-terminate = off
         akka.test.single-expect-default = 30s
+        {{TestSandbox.SerializingSystem}}
         """
     )
 {
