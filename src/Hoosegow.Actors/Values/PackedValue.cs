@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Hoosegow.Actors.Basics;
@@ -48,22 +46,13 @@ public sealed class PackedValue : IPortable
 
     /// <summary>
     /// Decodes the value. Properties match whatever their case and underscores. As <see cref="object"/> it is plain
-    /// data: null, bool, long, double, string, byte[], DateTime, object[] or a dictionary with string keys.
+    /// data: null, bool, long, BigInteger, double, string, byte[], DateTime, object[] or a dictionary with string keys.
     /// </summary>
     /// <exception cref="InvalidDataException">The value does not fit the type.</exception>
     public T As<T>() => (T)As(typeof(T))!;
 
     /// <summary>The value as JSON. Bytes become base64 strings, and timestamps ISO 8601 strings.</summary>
-    public override string ToString()
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer, PackedJson.WriterOptions))
-        {
-            PackedJson.Write(json, Bytes);
-        }
-
-        return Encoding.UTF8.GetString(buffer.WrittenSpan);
-    }
+    public override string ToString() => JsonForm.TextOf(Bytes);
 
     internal object? As(Type type)
     {

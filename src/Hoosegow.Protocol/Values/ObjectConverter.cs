@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Globalization;
+using System.Numerics;
 using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 
@@ -19,7 +20,7 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
             MessagePackType.Integer => ReadInteger(ref reader),
             MessagePackType.Array => ReadArray(ref reader, context),
             MessagePackType.Map => ReadMap(ref reader, context),
-            _ => reader.ReadDateTime(),
+            _ => ReadExtension(ref reader),
         };
 
     public override void Write(ref MessagePackWriter writer, in object? value, SerializationContext context)
@@ -64,11 +65,26 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
                 writer.WriteMapHeader(0);
                 break;
             default:
-                var converter = context.GetConverter(value.GetType(), context.TypeShapeProvider);
-                converter.WriteObject(ref writer, value, context);
+                WriteOther(ref writer, value, context);
                 break;
         }
     }
+
+    /// <summary>Apart, so that plain data does not load the assembly of <see cref="BigInteger"/>.</summary>
+    private static void WriteOther(ref MessagePackWriter writer, object value, SerializationContext context)
+    {
+        if (value is BigInteger number)
+        {
+            LargeIntegers.Write(ref writer, number);
+        }
+        else
+        {
+            context.GetConverter(value.GetType(), context.TypeShapeProvider).WriteObject(ref writer, value, context);
+        }
+    }
+
+    private static object ReadExtension(ref MessagePackReader reader) =>
+        LargeIntegers.IsNext(ref reader) ? LargeIntegers.ReadBounded(ref reader) : reader.ReadDateTime();
 
     /// <summary>A <see cref="long"/>, unless only a <see cref="ulong"/> can hold it.</summary>
     private static object ReadInteger(ref MessagePackReader reader)
@@ -101,15 +117,18 @@ internal sealed class ObjectConverter : MessagePackConverter<object>
         var map = new Dictionary<string, object?>();
         for (var count = reader.ReadMapHeader(); count > 0; count--)
         {
-            if (Read(ref reader, context) is not IConvertible key)
-            {
-                throw new MessagePackSerializationException("A map key is not a string or a number.");
-            }
-
-            map[key.ToString(CultureInfo.InvariantCulture)] = Read(ref reader, context);
+            map[ReadKey(ref reader, context)] = Read(ref reader, context);
         }
 
         return map;
+    }
+
+    private string ReadKey(ref MessagePackReader reader, SerializationContext context)
+    {
+        var start = reader;
+        return Read(ref reader, context) is IConvertible key
+            ? key.ToString(CultureInfo.InvariantCulture)
+            : JsonForm.ReadKey(ref start);
     }
 
     private void WriteMap(ref MessagePackWriter writer, IDictionary map, SerializationContext context)

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Globalization;
 using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 using PolyType;
@@ -15,7 +14,6 @@ internal static class ValueCodec
 {
     private const int DepthForAnyStack = 32;
     private const int LargeStackBytes = 128 * 1024 * 1024;
-    private const int MaxDecimalBytes = 64;
 
     public static readonly MessagePackNamingPolicy Naming = MessagePackNamingPolicy.SnakeLowerCase;
 
@@ -24,11 +22,10 @@ internal static class ValueCodec
         PropertyNamingPolicy = Naming,
         SerializeEnumValuesByName = true,
         SerializeDefaultValues = SerializeDefaultValuesPolicy.Always,
-        Converters = [new ObjectConverter(), new DecimalConverter()],
+        Converters = [new ObjectConverter()],
+        ConverterFactories = [new ScalarConverters()],
         StartingContext = new SerializationContext { MaxDepth = DepthForAnyStack },
-    }
-        .WithGuidConverter(OptionalConverters.GuidStringFormat.StringD)
-        .WithAssumedDateTimeKind(DateTimeKind.Utc);
+    }.WithGuidConverter(OptionalConverters.GuidStringFormat.StringD);
 
     private static readonly MessagePackSerializer Deep = Shallow with
     {
@@ -109,20 +106,5 @@ internal static class ValueCodec
         });
         new Thread(task.RunSynchronously, LargeStackBytes).Start();
         return task.GetAwaiter().GetResult();
-    }
-
-    /// <summary>As text, because other languages cannot read the serializer's own extension type.</summary>
-    private sealed class DecimalConverter : MessagePackConverter<decimal>
-    {
-        public override decimal Read(ref MessagePackReader reader, SerializationContext context) =>
-            reader.NextMessagePackType switch
-            {
-                MessagePackType.Integer => reader.ReadInt64(),
-                MessagePackType.Float => (decimal)reader.ReadDouble(),
-                _ => decimal.Parse(reader.ReadText(MaxDecimalBytes), NumberStyles.Float, CultureInfo.InvariantCulture),
-            };
-
-        public override void Write(ref MessagePackWriter writer, in decimal value, SerializationContext context) =>
-            writer.Write(value.ToString(CultureInfo.InvariantCulture));
     }
 }

@@ -55,10 +55,8 @@ public sealed class ValueTests
 
         Assert.Throws<ArgumentException>(() => new Call("m", loop));
         Assert.Contains(
-            "64 bits",
-            Assert
-                .Throws<ArgumentException>(() => new Call("m", JsonElement.Parse("123456789012345678901234567890")))
-                .Message
+            "64-bit float",
+            Assert.Throws<ArgumentException>(() => new Call("m", JsonElement.Parse("1e400"))).Message
         );
     }
 
