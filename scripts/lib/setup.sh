@@ -130,9 +130,9 @@ need_engine() {
     start_quiet_dockerd dockerd
 }
 
-# What the test inmates are built with: Python's runner, a requirements.txt, and Native AOT.
+# What the test inmates are built with: Python's runner, a base's data, numpy, a requirements.txt, and Native AOT.
 need_inmate_tools() {
-    need_packages python3-msgpack python3-pip zlib1g-dev
+    need_packages ca-certificates python3-msgpack python3-numpy python3-pip tzdata zlib1g-dev
     command -v clang >/dev/null || command -v gcc >/dev/null || need_packages clang
 }
 

@@ -13,6 +13,7 @@ internal enum Inmate
     CSharp,
     Aot,
     Python,
+    OrdinaryPython,
     PythonSample,
     CSharpSample,
     Shell,
@@ -45,6 +46,7 @@ internal class TestEngine(string? host)
                 Inmate.CSharp => "tests/inmates/csharp",
                 Inmate.Aot => "tests/inmates/aot",
                 Inmate.Python => "tests/inmates/python",
+                Inmate.OrdinaryPython => "tests/inmates/ordinary",
                 Inmate.PythonSample => "samples/python",
                 _ => "samples/csharp",
             }

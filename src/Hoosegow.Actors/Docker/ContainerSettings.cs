@@ -10,6 +10,7 @@ internal static class ContainerSettings
 {
     public const string Scratch = "/tmp";
 
+    private const string HostName = "hoosegow";
     private const long MostSharedMemory = 16 << 20;
     private const long BytesForEachFile = 4096;
 
@@ -28,7 +29,7 @@ internal static class ContainerSettings
         {
             Image = image.Id,
             User = container.User,
-            Env = [.. spec.Variables(container, Scratch).Select(variable => $"{variable.Key}={variable.Value}")],
+            Env = [.. spec.Variables(options, image, Scratch).Select(variable => $"{variable.Key}={variable.Value}")],
             Labels = new Dictionary<string, string>(),
             Tty = spec.Tty,
             OpenStdin = true,
@@ -50,6 +51,7 @@ internal static class ContainerSettings
         }
 
         var request = RawCreateOptions.Merge(defaults, container.CreateOptions);
+        NameHost(request);
         AskForSeccomp(request.HostConfig, engine);
         ClosePodmansOwnMounts(request.HostConfig, engine);
         return request;
@@ -57,6 +59,14 @@ internal static class ContainerSettings
 
     /// <summary>What is wrong with raw create options, if anything.</summary>
     public static string? ProblemWith(JsonObject extra) => RawCreateOptions.ProblemWith(extra);
+
+    /// <summary>The paths at which a request mounts something of the engine's machine.</summary>
+    public static HashSet<string> MountedIn(HostConfig host)
+    {
+        var mounted = host.Mounts.Select(mount => mount.Target);
+        var bound = (host.Binds ?? []).Select(bind => bind.Split(':').ElementAtOrDefault(1) ?? bind);
+        return [.. mounted.Concat(bound).Select(target => target.TrimEnd('/'))];
+    }
 
     private static HostConfig HostSettings(
         HoosegowOptions options,
@@ -120,6 +130,15 @@ internal static class ContainerSettings
             .ToDictionary(path => path, _ => mountOptions);
     }
 
+    /// <summary>All of a sandbox's containers have one name, so that one hosts file can resolve it.</summary>
+    private static void NameHost(CreateContainerParameters request)
+    {
+        if (request is { Hostname: null or "", HostConfig: { NetworkMode: "none", UTSMode: null or "" } })
+        {
+            request.Hostname = HostName;
+        }
+    }
+
     private static void AskForSeccomp(HostConfig host, EngineFacts engine)
     {
         var namesProfile = host.SecurityOpt.Any(option => option.StartsWith("seccomp", StringComparison.Ordinal));
@@ -137,9 +156,7 @@ internal static class ContainerSettings
             return;
         }
 
-        var mounted = host.Mounts.Select(mount => mount.Target);
-        var bound = (host.Binds ?? []).Select(bind => bind.Split(':').ElementAtOrDefault(1) ?? bind);
-        foreach (var path in PodmansOwnMounts.Except(mounted.Concat(bound).Select(target => target.TrimEnd('/'))))
+        foreach (var path in PodmansOwnMounts.Except(MountedIn(host)))
         {
             host.Tmpfs.TryAdd(path, "ro,nosuid,nodev");
         }

@@ -55,15 +55,16 @@ internal sealed class DockerEngine : IEngine
     public async Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
     {
         var known = _known ?? throw new InvalidOperationException("The engine has not been prepared.");
-        var request = ContainerSettings.For(_options, image, spec, known.Facts);
-        var container = await _containers.CreateAsync(Api, known.Facts, request);
+        var container = await known.Furnisher.CreateAsync(NewRequest);
         if (!known.HasPassedAudit)
         {
-            await AuditAsync(container, request, known.Facts);
+            await AuditAsync(container, NewRequest(), known.Facts);
             known.HasPassedAudit = true;
         }
 
         return container;
+
+        CreateContainerParameters NewRequest() => ContainerSettings.For(_options, image, spec, known.Facts);
     }
 
     public async Task PatrolAsync()
@@ -122,7 +123,7 @@ internal sealed class DockerEngine : IEngine
             await RequireDisclaimedLimitsAsync(facts, progress);
         }
 
-        _known = new Acquaintance(facts);
+        _known = new Acquaintance(facts, new Furnisher(Api, facts, _containers));
         return await Images(facts, progress).GetAsync(_options.Inmate, _options.Image);
     }
 
@@ -176,7 +177,7 @@ internal sealed class DockerEngine : IEngine
     }
 
     /// <summary>What is known of the engine since it last came up.</summary>
-    private sealed record Acquaintance(EngineFacts Facts)
+    private sealed record Acquaintance(EngineFacts Facts, Furnisher Furnisher)
     {
         public bool HasPassedAudit { get; set; }
     }

@@ -28,7 +28,10 @@ internal sealed class DockerImages(
                 cancellation: cancellation
             );
             var promisesReady = image.Config?.Labels?.ContainsKey(IImageStore.ProtocolLabel) == true;
-            return new InmateImage(name, image.ID, promisesReady, [.. image.Config?.Volumes?.Keys ?? []]);
+            return new InmateImage(name, image.ID, promisesReady, [.. image.Config?.Volumes?.Keys ?? []])
+            {
+                Variables = [.. (image.Config?.Env ?? []).Select(variable => variable.Split('=')[0])],
+            };
         }
         catch (RefusalException e) when (e.IsNotFound)
         {

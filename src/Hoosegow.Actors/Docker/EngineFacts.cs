@@ -10,6 +10,8 @@ internal sealed record EngineFacts
     /// <summary>Podman differs in its defaults, and in what it reports.</summary>
     public required bool IsPodman { get; init; }
 
+    public required bool IsDesktop { get; init; }
+
     public required string Version { get; init; }
 
     public required string ApiVersion { get; init; }
@@ -57,6 +59,7 @@ internal sealed record EngineFacts
         {
             Address = endpoint.ToString(),
             IsPodman = (version.Components ?? []).Any(part => part.Name.Contains("Podman", StringComparison.Ordinal)),
+            IsDesktop = info.OperatingSystem?.StartsWith("Docker Desktop", StringComparison.Ordinal) == true,
             Version = version.Version,
             ApiVersion = version.APIVersion,
             System = version.Os,

@@ -11,16 +11,38 @@ internal sealed record ContainerSpec(
     bool IsLeased = false
 )
 {
-    /// <summary>The inmate's whole environment.</summary>
-    public Dictionary<string, string> Variables(ContainerOptions options, string scratch)
+    /// <summary>What nearly every image calls this user. Null for any other number.</summary>
+    public static string? UsualNameOf(string user) =>
+        user switch
+        {
+            "0" => "root",
+            "65534" => "nobody",
+            _ => user.All(char.IsAsciiDigit) ? null : user,
+        };
+
+    /// <summary>The inmate's whole environment, but for what its image sets.</summary>
+    public Dictionary<string, string> Variables(HoosegowOptions options, InmateImage image, string scratch)
     {
-        var variables = new Dictionary<string, string> { ["HOME"] = scratch, ["DOTNET_EnableDiagnostics"] = "0" };
-        foreach (var (name, value) in options.Environment)
+        var chosen = image.Variables.Concat(options.Container.Environment.Keys).ToHashSet();
+        var variables = ThreadPools.VariablesFor(options.Limits.Cpus, chosen);
+        if (UsualNameOf(options.Container.User.Split(':')[0]) is { } user && !chosen.Overlaps(["USER", "LOGNAME"]))
+        {
+            variables["USER"] = user;
+        }
+
+        variables["HOME"] = scratch;
+        variables["DOTNET_EnableDiagnostics"] = "0";
+        foreach (var (name, value) in options.Container.Environment)
         {
             variables[name] = value;
         }
 
         variables["HOOSEGOW_ISOLATION"] = Spelling<Isolation>.Of(Isolation);
+        if (IsLeased)
+        {
+            variables["HOOSEGOW_LEASE"] = "1";
+        }
+
         return variables;
     }
 }

@@ -4,4 +4,8 @@ namespace Hoosegow.Actors.Engines;
 /// <param name="Id">What containers are created from, so that a moved tag cannot change a sandbox.</param>
 /// <param name="PromisesReady">Whether its label says that its runner speaks the extended protocol.</param>
 /// <param name="Volumes">The paths that the image declares as volumes.</param>
-internal sealed record InmateImage(string Name, string Id, bool PromisesReady, IReadOnlyList<string> Volumes);
+internal sealed record InmateImage(string Name, string Id, bool PromisesReady, IReadOnlyList<string> Volumes)
+{
+    /// <summary>The names of the environment variables that the image sets.</summary>
+    public IReadOnlyList<string> Variables { get; init; } = [];
+}

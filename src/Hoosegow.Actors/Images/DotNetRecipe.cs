@@ -46,9 +46,15 @@ internal sealed class DotNetRecipe(string folder, string project, HostPlatform p
         await root.AddLibrariesOfAsync([Environment.ProcessPath!, .. runtime]);
 
         // The runtime loads these by name when it needs them, so ldd does not list them.
-        await root.AddLibrariesNamedAsync("libssl.so.", "libz.so.");
+        await root.AddLibrariesNamedAsync("libssl.so.");
         var hasIcu = await root.AddLibrariesNamedAsync("libicuuc.so.", "libicui18n.so.");
-        return await root.FinishAsync(hasIcu ? "" : "ENV DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1\n");
+        if (!hasIcu)
+        {
+            root.SetVariable("DOTNET_SYSTEM_GLOBALIZATION_INVARIANT", "1");
+        }
+
+        await SystemFiles.AddToAsync(root);
+        return await root.FinishAsync();
     }
 
     public override async Task<string[]> BuildLocallyAsync(ToolSettings tools)

@@ -14,6 +14,8 @@ internal sealed class FileSet(HostPlatform platform, bool forAnyUser = false)
     private const UnixFileMode Executable = (UnixFileMode)0b111_101_101;
     private const int HashBytes = 10;
 
+    private static readonly DateTime TimeOfUndated = new(2000, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+
     private readonly SortedDictionary<string, Entry> _entries = new(StringComparer.Ordinal);
 
     public delegate bool Filter(string name, bool isFolder);
@@ -148,8 +150,9 @@ internal sealed class FileSet(HostPlatform platform, bool forAnyUser = false)
 
     private sealed record Entry(TarEntryType Type, UnixFileMode Mode, string Text = "", string? Source = null)
     {
-        // Python checks a source file's time before it uses the compiled one.
-        public DateTimeOffset Time => Source is null ? DateTimeOffset.UnixEpoch : File.GetLastWriteTimeUtc(Source);
+        // Python checks a source file's time before it uses the compiled one. A zip file holds none before 1980.
+        public DateTime Time =>
+            Source is not null && File.GetLastWriteTimeUtc(Source) is { Year: > 1980 } own ? own : TimeOfUndated;
 
         // A FIFO or a socket has length 0, and opening it would block or fail.
         public Stream Open() =>

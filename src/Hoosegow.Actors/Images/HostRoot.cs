@@ -14,10 +14,15 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
     private static readonly string[] Tools = ["sh", "cat", "echo", "env", "head", "ls", "sleep", "true", "false"];
 
     private readonly FileSet _files = new(HostPlatform.Current, forAnyUser: true);
+    private readonly List<string> _instructions = ["FROM scratch", $"COPY {Root}/ /"];
+
+    public void AddFile(string path) => _files.AddFile(Root + path, path);
+
+    public void SetVariable(string name, string value) => _instructions.Add($"ENV {name}={value}");
 
     public Task AddProgramAsync(string path)
     {
-        Add(path);
+        AddFile(path);
         return AddLibrariesOfAsync([path]);
     }
 
@@ -47,7 +52,7 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
         var listing = await new Tool(["ldd", .. binaries]).TryRunAsync(cancellation);
         foreach (var match in listing.Stdout.Select(line => LibraryPath().Match(line)).Where(match => match.Success))
         {
-            Add(Path.GetFullPath(match.Groups["path"].Value));
+            AddFile(Path.GetFullPath(match.Groups["path"].Value));
         }
     }
 
@@ -56,7 +61,7 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
     {
         var libc = _files.Names.First(name => name.EndsWith("/libc.so.6", StringComparison.Ordinal))[Root.Length..];
         var found = prefixes.Select(NewestNamed).OfType<string>().ToList();
-        found.ForEach(Add);
+        found.ForEach(AddFile);
         await AddLibrariesOfAsync(found);
         return found.Count > 0;
 
@@ -70,29 +75,28 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
                 .FirstOrDefault();
     }
 
-    public async Task<FileSet> FinishAsync(string moreDockerfile = "")
+    public async Task<FileSet> FinishAsync()
     {
         var tools = Tools.Select(tool => "/bin/" + tool).Where(File.Exists).ToList();
         foreach (var tool in tools)
         {
-            Add(tool);
+            AddFile(tool);
             AddLink("/usr" + tool, tool);
         }
 
         await AddLibrariesOfAsync(tools);
         if (File.Exists(Authorities))
         {
-            Add(Authorities);
+            AddFile(Authorities);
             AddLink("/usr/lib/ssl/cert.pem", Authorities);
         }
 
         return _files
             .AddText($"{Root}/etc/passwd", "root:x:0:0::/:/bin/sh\nnobody:x:65534:65534::/tmp:/bin/false\n")
             .AddText($"{Root}/etc/group", "root:x:0:\nnogroup:x:65534:\n")
-            .AddText("Dockerfile", $"FROM scratch\nCOPY {Root}/ /\n{moreDockerfile}");
+            .AddText($"{Root}/etc/nsswitch.conf", "passwd: files\ngroup: files\nhosts: files dns\n")
+            .AddText("Dockerfile", string.Join('\n', _instructions));
     }
-
-    private void Add(string path) => _files.AddFile(Root + path, path);
 
     [GeneratedRegex(@"(?:^|=> )(?<path>/.+) \(0x[0-9a-f]+\)$")]
     private static partial Regex LibraryPath();

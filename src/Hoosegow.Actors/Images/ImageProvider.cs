@@ -16,6 +16,9 @@ internal sealed class ImageProvider(
     /// <summary>As a base image's name: assemble one from this machine, and do not try a registry.</summary>
     public const string HostBase = "host";
 
+    /// <summary>Raise it when the same inputs give another image, as when an assembled base gains files.</summary>
+    private const string Edition = "2";
+
     private const string NameAdvice =
         "Check the name, and pull or build it first; 'hoosegow build DIR' builds an inmate.";
 
@@ -84,7 +87,8 @@ internal sealed class ImageProvider(
             workspace.Delete(recursive: true);
         }
 
-        string NameFor(FileSet files) => ImageNames.OfInmate(folder, files.Hash(architecture, baseName, baseImage?.Id));
+        string NameFor(FileSet files) =>
+            ImageNames.OfInmate(folder, files.Hash(Edition, architecture, baseName, baseImage?.Id));
     }
 
     /// <summary>Null where the folder names its own.</summary>

@@ -9,7 +9,18 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
     private const string TemplateWithoutPip = "python-assembled.Dockerfile";
     private const string Packages = "root/opt/packages/";
 
-    private static readonly string[] LeftOutOfInmate = ["__pycache__", ".git", ".venv"];
+    private static readonly string[] LeftOutOfInmate =
+    [
+        "__pycache__",
+        ".git",
+        ".venv",
+        ".mypy_cache",
+        ".pytest_cache",
+        ".ruff_cache",
+    ];
+
+    // What marks an environment of venv's or conda's, whatever its folder is called.
+    private static readonly string[] EnvironmentMarks = ["pyvenv.cfg", "conda-meta"];
 
     private static readonly string[] LeftOutOfStandardLibrary =
     [
@@ -62,6 +73,7 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
         root.AddLink("/usr/local/bin/python", python.Program);
         await root.AddFolderAsync(python.Library, python.Library, IsNeeded);
         await root.AddFolderAsync(Path.Combine(python.Library, "msgpack"), python.Msgpack, keep: _ => true);
+        await SystemFiles.AddToAsync(root);
         return await root.FinishAsync();
 
         static bool IsNeeded(string name) =>
@@ -104,7 +116,11 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
         return Runner(Packages).AddFolder("root/inmate/", Folder, Keeps).AddText("Dockerfile", dockerfile);
 
         bool Keeps(string name, bool isFolder) =>
-            !LeftOutOfInmate.Contains(Path.GetFileName(name)) && ignore.Keeps(name, isFolder);
+            !LeftOutOfInmate.Contains(Path.GetFileName(name))
+            && !(isFolder && IsEnvironment(name))
+            && ignore.Keeps(name, isFolder);
+
+        bool IsEnvironment(string name) => EnvironmentMarks.Any(mark => Path.Exists(Path.Combine(Folder, name, mark)));
     }
 
     private async Task InstallRequirementsAsync(string target, ToolSettings tools)

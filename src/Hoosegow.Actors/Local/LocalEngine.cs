@@ -34,7 +34,9 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
         }
 
         var scratch = Directory.CreateTempSubdirectory("hoosegow-").FullName;
-        var process = new LocalProcess(StartOf(spec, scratch), forget: () => _processes.TryRemove(scratch, out _));
+        var process = new LocalProcess(StartOf(image, spec, scratch), forget: () =>
+            _processes.TryRemove(scratch, out _)
+        );
         _processes[scratch] = process;
         return Task.FromResult<IContainer>(process);
     }
@@ -47,7 +49,7 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
         await Task.WhenAll(_processes.Values.Select(process => process.RemoveAsync()));
     }
 
-    private ProcessStartInfo StartOf(ContainerSpec spec, string scratch)
+    private ProcessStartInfo StartOf(InmateImage image, ContainerSpec spec, string scratch)
     {
         var command = spec.Command ?? _runner;
         var start = new ProcessStartInfo(command[0], command.Skip(1))
@@ -59,14 +61,15 @@ internal sealed class LocalEngine(HoosegowOptions options) : IEngine
         };
         start.Environment.Clear();
         start.Environment["PATH"] = Environment.GetEnvironmentVariable("PATH");
-        foreach (var (name, value) in spec.Variables(options.Container, scratch))
+        foreach (var (name, value) in spec.Variables(options, image, scratch))
         {
             start.Environment[name] = value;
         }
 
-        // These two are meant for a container, so the options cannot point them at this machine's own folders.
+        // The options' values for these are meant for a container, and could name this machine's own folders.
         start.Environment["HOME"] = scratch;
         start.Environment["TMPDIR"] = scratch;
+        start.Environment["USER"] = Environment.UserName;
         return start;
     }
 }

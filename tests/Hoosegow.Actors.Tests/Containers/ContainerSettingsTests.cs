@@ -30,14 +30,17 @@ public sealed class ContainerSettingsTests
         );
         Assert.Contains("no-new-privileges", host.SecurityOpt);
         Assert.Contains($"size={64 << 20}", host.Tmpfs["/tmp"]);
-        Assert.Empty(container.Mounts);
+        Assert.All(container.Mounts, mount => Assert.Equal(("/etc/hosts", false), (mount.Destination, mount.RW)));
         Assert.Empty(host.CapAdd ?? []);
         Assert.Matches("CapBnd:\\s+0{16}\\s", (await box.CallAsync("shell", "cat /proc/self/status")).StdoutText);
         Assert.Empty(
             container
                 .Config.Env.Select(variable => variable.Split('=')[0])
+                .Except(ThreadPools.VariablesFor(cpus: 1, chosen: new HashSet<string>()).Keys)
                 .Except([
                     "HOME",
+                    "USER",
+                    "LANG",
                     "PATH",
                     "DOTNET_EnableDiagnostics",
                     "HOOSEGOW_ISOLATION",

@@ -112,7 +112,7 @@ public sealed class EngineTrustTests : IDisposable
         await using var box = await StartAsync();
 
         (await box.CallAsync(new CommandCall("true"))).Is(CallStatus.Returned);
-        Assert.Equal(2, _front.Requests.Count(request => request.Contains("/create", StringComparison.Ordinal)));
+        Assert.Equal(2, _front.Requests.Count(request => request.Contains("/start", StringComparison.Ordinal)));
     }
 
     private Task<TestSandbox> StartAsync(Action<HoosegowOptions>? configure = null) =>
