@@ -24,6 +24,7 @@ public sealed class ReleasedImageTests
             Assert.Equal(("out x", "err x"), (result.StdoutText, result.StderrText));
             Assert.Equal("x", Assert.Single(result.Yields).Values[0].As<string>());
             Assert.Equal("boom", (await sandbox.CallAsync("fail", "boom")).Is(CallStatus.Raised).Error?.Message);
+            Assert.Matches("127.0.0.1\\s+localhost", (await sandbox.CallAsync("shell", "cat /etc/hosts")).StdoutText);
         }
     }
 }

@@ -51,6 +51,15 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting)
     }
 
     [Fact]
+    public async Task Everyday_code_and_its_values_work_on_another_node()
+    {
+        var large = System.Numerics.BigInteger.One << 70;
+
+        Assert.Equal("hello", (await Sandbox.CallAsync(new Call("serve_and_fetch"))).GetValue<string>());
+        Assert.Equal(large, (await Sandbox.CallAsync(new Call("echo", large))).GetValue<object>());
+    }
+
+    [Fact]
     public async Task Arguments_results_files_and_input_of_32_MiB_pass()
     {
         var data = new byte[32 << 20];

@@ -69,6 +69,7 @@ public sealed class CommandLineTests
     [Theory]
     [InlineData("{\"a\":[1,null]}", "{\"a\":[1,null]}")]
     [InlineData("-5", "-5")]
+    [InlineData("1180591620717411303424", "1180591620717411303424")]
     [InlineData("\"007\"", "\"007\"")]
     [InlineData("@README.md {not json", "\"@README.md {not json\"")]
     public async Task An_argument_is_JSON_where_it_parses_and_else_a_string(string argument, string printed) =>

@@ -31,6 +31,20 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     }
 
     [Fact]
+    public async Task A_large_integer_keeps_its_digits_up_to_the_bound()
+    {
+        using var sum = await Node.PostAsync("/v1/calls", """{"method":"add","args":[1180591620717411303424]}""");
+        using var tooLong = await Node.PostAsync(
+            "/v1/calls",
+            $$"""{"method":"add","args":[{{new string('9', 4301)}}]}"""
+        );
+
+        Assert.Contains("\"value\":1180591620717411303434,", await sum.Content.ReadAsStringAsync());
+        Assert.Equal(HttpStatusCode.BadRequest, tooLong.StatusCode);
+        Assert.Contains("more than 4300 digits", await tooLong.Content.ReadAsStringAsync());
+    }
+
+    [Fact]
     public async Task Call_with_node_prints_what_a_local_call_does_and_can_tighten_limits()
     {
         var tagged = await RunCliAsync("call", "--node", Node.Url, "tagged", "t");

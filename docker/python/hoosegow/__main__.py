@@ -7,4 +7,6 @@ from . import startup
 from .warden import run
 
 startup.apply_cpu_count()
-os._exit(run(os.path.abspath(sys.argv[1])))
+
+# The folder is taken out, so that an inmate which parses its command line finds an empty one.
+os._exit(run(os.path.abspath(sys.argv.pop(1))))

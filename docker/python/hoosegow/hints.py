@@ -106,9 +106,6 @@ def _member(value: object, kind: type[enum.Enum]) -> enum.Enum:
 
 
 def _tuple(value: Any, kind: Any, parts: tuple[Any, ...]) -> Any:
-    if isinstance(value, dict) and list(value) == [f"item{place + 1}" for place in range(len(value))]:
-        # As .NET sends a tuple.
-        value = list(value.values())
     if hasattr(kind, "_fields"):
         return _named_tuple(value, kind)
     if not isinstance(value, (list, tuple)):

@@ -22,8 +22,8 @@ internal sealed class FileSet(HostPlatform platform, bool forAnyUser = false)
 
     public IEnumerable<string> Names => _entries.Keys;
 
-    public FileSet AddText(string name, string text) =>
-        Add(name, new Entry(TarEntryType.RegularFile, Readable, Text: text));
+    public FileSet AddText(string name, string text, bool isExecutable = false) =>
+        Add(name, new Entry(TarEntryType.RegularFile, isExecutable ? Executable : Readable, Text: text));
 
     public FileSet AddLink(string name, string target) =>
         Add(name, new Entry(TarEntryType.SymbolicLink, Executable, Text: target));

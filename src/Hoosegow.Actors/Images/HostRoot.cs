@@ -75,6 +75,26 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
                 .FirstOrDefault();
     }
 
+    /// <summary>
+    /// Python's ctypes finds a library by asking ldconfig for its list. The real one would need a cache, which only a
+    /// container could build, so a script stands in for it and lists the libraries that have been added.
+    /// </summary>
+    public async Task AddLibraryListAsync()
+    {
+        const string Lister = "/sbin/ldconfig";
+        const string List = "/etc/ld.so.list";
+        if (!File.Exists(Lister))
+        {
+            return;
+        }
+
+        var added = _files.Names.ToHashSet();
+        var all = await new Tool(Lister, "-p").TryRunAsync(cancellation);
+        var present = all.Stdout.Where(line => added.Contains(Root + line.Split(" => ")[^1]));
+        _files.AddText(Root + List, string.Concat(present.Select(line => $"\t{line}\n")));
+        _files.AddText(Root + Lister, $"#!/bin/sh\nexec /bin/cat {List}\n", isExecutable: true);
+    }
+
     public async Task<FileSet> FinishAsync()
     {
         var tools = Tools.Select(tool => "/bin/" + tool).Where(File.Exists).ToList();

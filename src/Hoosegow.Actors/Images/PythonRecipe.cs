@@ -55,6 +55,7 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
         if (build.BaseIsAssembled)
         {
             var installed = Directory.CreateDirectory(Path.Combine(build.Workspace, "packages")).FullName;
+            await InstallRunnerAsync(installed, build.Tools);
             await InstallRequirementsAsync(installed, build.Tools);
             context.AddFolder(Packages, installed, keep: (_, _) => true);
         }
@@ -74,6 +75,7 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
         await root.AddFolderAsync(python.Library, python.Library, IsNeeded);
         await root.AddFolderAsync(Path.Combine(python.Library, "msgpack"), python.Msgpack, keep: _ => true);
         await SystemFiles.AddToAsync(root);
+        await root.AddLibraryListAsync();
         return await root.FinishAsync();
 
         static bool IsNeeded(string name) =>
@@ -89,14 +91,23 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
 
         async Task InstallToAsync(string draft)
         {
-            Directory.CreateDirectory(Path.Combine(draft, "hoosegow"));
-            foreach (var name in RunnerFiles)
-            {
-                await File.WriteAllTextAsync(Path.Combine(draft, name), Resource(name), tools.Cancellation);
-            }
-
+            await InstallRunnerAsync(draft, tools);
             await InstallRequirementsAsync(draft, tools);
         }
+    }
+
+    /// <summary>Compiled, since on a read-only root Python would do that again at each start.</summary>
+    private static async Task InstallRunnerAsync(string target, ToolSettings tools)
+    {
+        var runner = Directory.CreateDirectory(Path.Combine(target, "hoosegow")).FullName;
+        foreach (var name in RunnerFiles)
+        {
+            await File.WriteAllTextAsync(Path.Combine(target, name), Resource(name), tools.Cancellation);
+        }
+
+        var python = await HostPython.FindAsync(tools.Cancellation);
+        string[] anywhereAtAnyTime = ["-d", "hoosegow", "--invalidation-mode", "checked-hash"];
+        await tools.RunAsync([python.Program, "-I", "-m", "compileall", "-q", .. anywhereAtAnyTime, runner], target);
     }
 
     private FileSet Runner(string prefix)

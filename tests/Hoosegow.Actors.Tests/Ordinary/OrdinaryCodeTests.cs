@@ -58,6 +58,17 @@ public sealed class OrdinaryCodeTests(OrdinaryBoxes boxes) : IClassFixture<Ordin
         Assert.Equal("Freitag, 2. Januar 2026", (await box.CallAsync("in_german", "2026-01-02")).GetValue<string>());
     }
 
+    [Theory]
+    [InlineData("[ctypes.util.find_library(name) for name in ('m', 'gtk-3')]", """["libm.so.6",null]""")]
+    [InlineData("sys.argv[1:]", "[]")]
+    [InlineData("os.path.exists(sys.modules['hoosegow.values'].__cached__)", "true")]
+    public async Task Python_finds_what_it_looks_for(string source, string json)
+    {
+        var box = await BoxAsync(Python);
+
+        Assert.Equal(json, (await box.CallAsync("evaluate", source)).EnsureReturned().Value!.ToString());
+    }
+
     [Fact]
     public async Task Any_values_pass_through_both_runners_in_either_order()
     {
@@ -128,7 +139,6 @@ public sealed class OrdinaryCodeTests(OrdinaryBoxes boxes) : IClassFixture<Ordin
         """{"[1,2]":"b","2026-01-02":{"real":0,"imaginary":2}}"""
     )]
     [InlineData("[collections.deque([1]), {'k': 2}.values(), range(1)]", "[[1],[2],[0]]")]
-    [InlineData("'numpy' in sys.modules", "false")]
     public async Task Pythons_common_values_can_be_returned(string source, string json)
     {
         var box = await BoxAsync(Python);

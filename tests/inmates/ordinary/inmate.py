@@ -2,6 +2,7 @@
 
 import asyncio
 import collections
+import ctypes.util
 import datetime
 import decimal
 import enum
@@ -129,7 +130,7 @@ def annotated(day: Weekday, path: pathlib.Path, point: Point, *more: datetime.da
 
 
 def evaluate(source: str) -> object:
-    modules = (collections, datetime, fractions, os, pathlib, sys)
+    modules = (collections, ctypes, datetime, fractions, os, pathlib, sys)
     return eval(source, {module.__name__: module for module in modules})
 
 
