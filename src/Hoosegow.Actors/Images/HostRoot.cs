@@ -26,6 +26,22 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
         return AddLibrariesOfAsync([path]);
     }
 
+    /// <summary>Adds those that this machine has, to both /bin and /usr/bin.</summary>
+    public Task AddToolsAsync(IEnumerable<string> names)
+    {
+        var sources = names.Select(Find).OfType<string>().ToList();
+        foreach (var source in sources)
+        {
+            var path = "/bin/" + Path.GetFileName(source);
+            _files.AddFile(Root + path, source);
+            AddLink("/usr" + path, path);
+        }
+
+        return AddLibrariesOfAsync(sources);
+
+        static string? Find(string name) => Array.Find([$"/bin/{name}", $"/usr/bin/{name}"], File.Exists);
+    }
+
     public void AddLink(string path, string target)
     {
         if (path != target)
@@ -97,14 +113,7 @@ internal sealed partial class HostRoot(CancellationToken cancellation)
 
     public async Task<FileSet> FinishAsync()
     {
-        var tools = Tools.Select(tool => "/bin/" + tool).Where(File.Exists).ToList();
-        foreach (var tool in tools)
-        {
-            AddFile(tool);
-            AddLink("/usr" + tool, tool);
-        }
-
-        await AddLibrariesOfAsync(tools);
+        await AddToolsAsync(Tools);
         if (File.Exists(Authorities))
         {
             AddFile(Authorities);

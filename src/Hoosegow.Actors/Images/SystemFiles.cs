@@ -27,9 +27,15 @@ internal static class SystemFiles
         "libz.so.",
     ];
 
+    // What an everyday script calls.
+    private const string Tools =
+        "awk basename bash chmod cp cut date dirname find grep gzip id ln mkdir mktemp mv rm sed sort tail tar tee "
+        + "test touch tr uname uniq wc xargs";
+
     public static async Task AddToAsync(HostRoot root)
     {
         await root.AddLibrariesNamedAsync(Libraries);
+        await root.AddToolsAsync(Tools.Split(' '));
         foreach (var table in Tables.Where(File.Exists))
         {
             root.AddFile(table);

@@ -60,6 +60,7 @@ public sealed class OrdinaryCodeTests(OrdinaryBoxes boxes) : IClassFixture<Ordin
 
     [Theory]
     [InlineData("[ctypes.util.find_library(name) for name in ('m', 'gtk-3')]", """["libm.so.6",null]""")]
+    [InlineData("os.popen('bash -c \"id -un | tr a-z A-Z\"').read()", "\"NOBODY\\n\"")]
     [InlineData("sys.argv[1:]", "[]")]
     [InlineData("os.path.exists(sys.modules['hoosegow.values'].__cached__)", "true")]
     public async Task Python_finds_what_it_looks_for(string source, string json)
