@@ -9,35 +9,25 @@ namespace Hoosegow.Actors.Jobs.Tests;
 [Trait("Suite", "Full")]
 public sealed class CrashTests : IDisposable
 {
-    private const int Steps = 20;
-
-    // Cannot pass step 10 before the test opens the gate. The C# test inmate has the same as a method.
-    private const string GatedSum = """
-        import hoosegow, os, time
-        done, total = hoosegow.last_checkpoint([0, 0])
-        for step in range(done + 1, 21):
-            while step > 10 and not os.path.exists('/gate/open'):
-                time.sleep(0.05)
-            total += step
-            hoosegow.emit(step)
-            hoosegow.save_checkpoint([step, total])
-        total
-        """;
-
     private readonly TempFolder _folder = new();
+    private readonly GatedJobs _gate = new();
 
-    public void Dispose() => _folder.Dispose();
+    public void Dispose()
+    {
+        _folder.Dispose();
+        _gate.Dispose();
+    }
 
     [Theory]
     [InlineData("CSharp", "gated_sum")]
-    [InlineData("PythonSample", "execute", GatedSum)]
+    [InlineData("PythonSample", "execute", GatedJobs.Sum)]
     public async Task A_job_finishes_from_its_checkpoint_after_its_host_is_killed(
         string inmate,
         string method,
         string? source = null
     )
     {
-        var config = await WriteGatedConfigAsync(Enum.Parse<Inmate>(inmate), "jobs.max-concurrent-jobs = 1");
+        var config = await _gate.WriteConfigAsync(Enum.Parse<Inmate>(inmate), "jobs.max-concurrent-jobs = 1");
         await using var node = await new TestNode(["--config", config, "--data", _folder.At("data")]).StartAsync();
         string[] call = source is null ? [method] : [method, JsonSerializer.Serialize(source)];
         var submitted = await TestProcess.RunCliAsync(["job", "submit", "--node", node.Url, "--id", "sum", .. call]);
@@ -50,10 +40,10 @@ public sealed class CrashTests : IDisposable
         var reversed = await node.PostAsync("/v1/calls", """{"method":"reverse","args":["abc"]}""");
         Assert.Contains("\"cba\"", await reversed.Content.ReadAsStringAsync());
         await node.Process.KillAsync();
-        OpenGate();
+        _gate.Open();
         await node.StartAsync();
 
-        CheckResumed(await node.JobEventsAsync("sum"), Steps);
+        GatedJobs.CheckResumed(await node.JobEventsAsync("sum"));
         Assert.Equal((0, "210"), ((await watch.FinishAsync()).ExitCode, watch.Lines[^1]));
         await Eventually.True(async () => await node.CountContainersAsync() == 0);
     }
@@ -63,7 +53,7 @@ public sealed class CrashTests : IDisposable
     {
         await using var postgres = await new TestPostgres().StartAsync();
         var ports = Enumerable.Range(0, 3).Select(_ => $"127.0.0.1:{TestProcess.FreePort()}").ToArray();
-        var config = await WriteGatedConfigAsync(
+        var config = await _gate.WriteConfigAsync(
             Inmate.PythonSample,
             $"jobs.max-concurrent-jobs = 2\n{TestNode.FastCluster}"
         );
@@ -80,41 +70,29 @@ public sealed class CrashTests : IDisposable
             var ids = Enumerable.Range(0, 6).Select(i => $"sum-{i}").ToList();
             foreach (var id in ids)
             {
-                string[] args = [GatedSum];
-                var job = JsonSerializer.Serialize(
-                    new
-                    {
-                        id,
-                        method = "execute",
-                        args,
-                    }
-                );
-                Assert.Equal(HttpStatusCode.Accepted, (await nodes[0].PostAsync("/v1/jobs", job)).StatusCode);
+                await GatedJobs.SubmitAsync(nodes[0], id);
             }
 
             // From here on only the database is asked anything.
             using var database = Database.Open(new JobOptions { Postgres = postgres.ConnectionString });
-            var store = new JobStore(database);
-            await Eventually.True(async () =>
-                (await Task.WhenAll(ids.Select((_, i) => store.LoadAsync(i + 1)))).All(job =>
-                    job?.Call.Checkpoint is not null
-                )
-            );
+            await Eventually.True(async () => await postgres.CountAsync("checkpoint IS NOT NULL") == ids.Count);
 
-            // The oldest node, which also has the shard coordinator.
             await nodes[0].Process.KillAsync();
-            OpenGate();
+            _gate.Open();
             await Eventually.True(async () =>
                 (await new JobCatalog(database).CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count
             );
 
             var histories = await Task.WhenAll(ids.Select(nodes[1].JobEventsAsync));
             Assert.All(histories, events =>
-                Assert.Equal(210, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32())
+                Assert.Equal(
+                    210,
+                    Assert.Single(events, e => GatedJobs.Kind(e) == "result").GetProperty("value").GetInt32()
+                )
             );
             var resumed = histories.Where(events => events[^1].GetProperty("attempt").GetInt32() > 1).ToList();
-            Assert.InRange(resumed.Count, 2, 6);
-            Assert.All(resumed, events => CheckResumed(events, Steps));
+            Assert.Equal(2, resumed.Count);
+            Assert.All(resumed, GatedJobs.CheckResumed);
         }
         catch (Exception e)
         {
@@ -194,25 +172,6 @@ public sealed class CrashTests : IDisposable
         Assert.Equal(acknowledged, (await node.GetAsync("/v1/jobs")).GetProperty("jobs").GetArrayLength());
     }
 
-    /// <summary>A node's configuration, with the gate's folder mounted in each container.</summary>
-    private async Task<string> WriteGatedConfigAsync(Inmate inmate, string more)
-    {
-        var image = await TestEngine.Shared.ImageAsync(inmate);
-        var gate = Directory.CreateDirectory(_folder.At("gate")).FullName;
-        await TestProcess.RunAsync(["chmod", "755", gate]);
-        return _folder.Write(
-            "node.conf",
-            $$"""
-            hoosegow.image = "{{image}}"
-            hoosegow.pool.warm = 0
-            hoosegow.container.mounts = [{ source = "{{gate}}", target = "/gate" }]
-            {{more}}
-            """
-        );
-    }
-
-    private void OpenGate() => _folder.Write("gate/open", "");
-
     private async Task<bool> HasCheckpointInSqliteAsync()
     {
         var file = _folder.At("data/jobs.db");
@@ -223,18 +182,5 @@ public sealed class CrashTests : IDisposable
             row => row.GetInt64(0)
         );
         return jobs.Count > 0;
-    }
-
-    private static string? Kind(JsonElement line) => line.GetProperty("event").GetString();
-
-    private static void CheckResumed(List<JsonElement> events, int n)
-    {
-        var steps = events.Where(e => Kind(e) == "yield").Select(e => e.GetProperty("values")[0].GetInt32()).ToList();
-
-        Assert.Equal(n * (n + 1) / 2, Assert.Single(events, e => Kind(e) == "result").GetProperty("value").GetInt32());
-        Assert.Contains(events, e => Kind(e) == "started" && e.GetProperty("attempt").GetInt32() == 2);
-        Assert.Equal(Enumerable.Range(1, n), steps.Distinct());
-        Assert.Single(steps, step => step == 1);
-        Assert.Equal(Enumerable.Range(1, events.Count), events.Select(e => e.GetProperty("offset").GetInt32()));
     }
 }

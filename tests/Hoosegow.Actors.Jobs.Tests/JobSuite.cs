@@ -246,6 +246,8 @@ public abstract class JobSuite : IAsyncLifetime
         Assert.NotNull((await desk.Ask<JobInfo>(new GetJob("a"))).Result);
         Assert.Single((await desk.Ask<JobPage>(new ListJobs(JobStatus.Cancelled))).Jobs);
         await Assert.ThrowsAsync<KeyNotFoundException>(() => desk.Ask<JobInfo>(new GetJob("b")));
+        var different = new SubmitJob(new Call("other") { Id = "a" });
+        await Assert.ThrowsAsync<JobConflictException>(() => desk.Ask<JobInfo>(different, Eventually.Patience));
     }
 
     [Fact]
@@ -261,6 +263,93 @@ public abstract class JobSuite : IAsyncLifetime
         Assert.Equal(7, (await ResultAsync("a")).GetValue<int>());
         Assert.Single(Engine.All);
     }
+
+    [Fact]
+    public async Task A_planned_stop_keeps_the_checkpoint_and_uses_up_no_attempt()
+    {
+        var host = await StartAsync(options => options.MaxAttempts = 1);
+        await Jobs.SubmitAsync(new Call("m") { Id = "a" });
+        var first = await AttemptAsync(1);
+        first.Say("checkpoint", "half-way");
+        first.Say("stdout", "so far");
+        await Jobs.WatchAsync("a", after: 1).FirstAsync();
+        await host.System.Terminate();
+        await StartAsync(options => options.MaxAttempts = 1);
+
+        var second = await AttemptAsync(2);
+        second.Say("return", 1);
+
+        Assert.Contains("half-way", System.Text.Encoding.ASCII.GetString(second.LastInput));
+        (await ResultAsync("a")).Is(CallStatus.Returned);
+        Assert.Equal(
+            ["1 CallStarted", "1 Stdout", "1 AttemptFailed", "1 CallStarted", "1 CallResult"],
+            await KindsAsync("a")
+        );
+        Assert.Equal(1, (await Jobs.GetAsync("a"))!.Attempts);
+    }
+
+    [Fact]
+    public async Task While_its_events_cannot_be_stored_a_job_does_not_run_again()
+    {
+        var host = await StartAsync();
+        await Jobs.ListAsync();
+        await QueryAsync(RefuseEvents);
+        var warnings = new Mailbox(host.System);
+        host.System.EventStream.Subscribe(warnings.Actor, typeof(Akka.Event.Warning));
+        await Jobs.SubmitAsync(new Call("m") { Id = "a" });
+
+        // Each failed turn is logged.
+        for (var turn = 0; turn < 3; turn++)
+        {
+            await warnings.NextAsync<Akka.Event.Warning>();
+        }
+
+        Assert.Single(Engine.All);
+        await QueryAsync(AllowEvents);
+        await Eventually.True(() => Engine.All is [_, { Calls: 1 }]);
+        Engine.All[1].Say("return", 1);
+        Assert.Equal(["1 CallStarted", "1 AttemptFailed", "2 CallStarted", "2 CallResult"], await KindsAsync("a"));
+    }
+
+    [Fact]
+    public async Task A_watcher_finds_a_change_of_which_no_news_came()
+    {
+        await StartAsync();
+        await Jobs.SubmitAsync(new Call("m") { Id = "a" });
+        await using var watcher = Jobs.WatchAsync("a").GetAsyncEnumerator();
+        await watcher.MoveNextAsync();
+        var next = watcher.MoveNextAsync().AsTask();
+
+        await QueryAsync(
+            """
+            INSERT INTO hoosegow_journal (created, deleted, persistence_id, sequence_number, message)
+            SELECT created, deleted, persistence_id, 2, message FROM hoosegow_journal
+            """
+        );
+
+        Assert.True(await next.WaitAsync(Eventually.Patience));
+        Assert.Equal(2, watcher.Current.Offset);
+    }
+
+    [Fact]
+    public async Task A_thousand_watchers_each_get_every_event()
+    {
+        await StartAsync();
+        await Jobs.SubmitAsync(new Call("m") { Id = "a" });
+        var container = await AttemptAsync(1);
+        var watchers = Enumerable.Range(0, 1000).Select(_ => KindsAsync("a")).ToList();
+
+        container.Say("stdout", "text");
+        container.Say("return", 1);
+
+        string[] expected = ["1 CallStarted", "1 Stdout", "1 CallResult"];
+        Assert.All(await Task.WhenAll(watchers), kinds => Assert.Equal(expected, kinds));
+    }
+
+    /// <summary>SQL that makes every write to the journal fail, and no other.</summary>
+    internal abstract string RefuseEvents { get; }
+
+    internal abstract string AllowEvents { get; }
 
     internal abstract JobOptions Options();
 
@@ -282,7 +371,8 @@ public abstract class JobSuite : IAsyncLifetime
         configure?.Invoke(options);
         _hosts.Add(
             await TestHost.StartAsync(akka =>
-                akka.AddHocon("hoosegow.image = fake\nakka.loglevel = off", HoconAddMode.Prepend)
+                akka.AddHocon("hoosegow.image = fake\nakka.loglevel = warning\nakka.loggers = []", HoconAddMode.Prepend)
+                    .AddHocon(TestSandbox.SerializingSystem, HoconAddMode.Prepend)
                     .WithHoosegowJobs(options, sandbox, Engine)
             )
         );

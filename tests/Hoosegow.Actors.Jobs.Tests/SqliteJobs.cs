@@ -18,9 +18,7 @@ public sealed class SqliteJobs : JobSuite
     [Fact]
     public async Task A_store_written_in_format_1_opens_whole_and_its_unfinished_jobs_go_on()
     {
-        await QueryAsync(
-            await File.ReadAllTextAsync(Repository.At("tests/Hoosegow.Actors.Jobs.Tests/Fixtures/format-1.sql"))
-        );
+        await LoadDumpAsync("format-1.sql");
         await StartAsync(options => (options.Retention, options.MaxConcurrentJobs) = (null, 1));
 
         Assert.Equal(
@@ -79,6 +77,20 @@ public sealed class SqliteJobs : JobSuite
     }
 
     [Fact]
+    public async Task A_store_written_in_format_2_opens_whole_and_its_unfinished_job_goes_on()
+    {
+        await LoadDumpAsync("format-2.sql");
+        await StartAsync(options => options.Retention = null);
+
+        (await AttemptAsync(1)).Say("return", 1);
+
+        Assert.Equal("cba", (await ResultAsync("done")).GetValue<string>());
+        var events = await Jobs.WatchAsync("restarted").Where(stored => stored.Event is not Yielded).ToListAsync();
+        Assert.Equal([1, 1, 1, 1, 2, 2], events.Select(stored => stored.Attempt));
+        Assert.Equal([true, false], events.Select(e => e.Event).OfType<AttemptFailed>().Select(e => e.IsPlanned));
+    }
+
+    [Fact]
     public async Task A_store_from_a_later_version_is_refused_and_left_alone()
     {
         await QueryAsync("CREATE TABLE hoosegow_format (version INTEGER); INSERT INTO hoosegow_format VALUES (99)");
@@ -87,17 +99,19 @@ public sealed class SqliteJobs : JobSuite
     }
 
     [Fact]
-    public async Task A_job_that_a_shutdown_cuts_short_resumes_at_the_next_start()
+    public async Task A_migration_that_fails_leaves_the_store_as_it_was()
     {
-        var host = await StartAsync();
-        await Jobs.SubmitAsync(new Call("m") { Id = "a" });
-        await Jobs.WatchAsync("a").FirstAsync();
-        await host.System.Terminate();
-        await StartAsync();
+        await LoadDumpAsync("format-1.sql");
+        await QueryAsync("CREATE TABLE hoosegow_hosts (in_the_way INTEGER)");
+        const string Columns = "SELECT COUNT(*) FROM sqlite_master, pragma_table_info(sqlite_master.name)";
+        var before = await QueryAsync(Columns);
 
-        (await AttemptAsync(2)).Say("return", 1);
+        await Assert.ThrowsAsync<JobStoreException>(() => StartAsync());
 
-        Assert.Equal(["1 CallStarted", "1 AttemptFailed", "2 CallStarted", "2 CallResult"], await KindsAsync("a"));
+        Assert.Equal(before, await QueryAsync(Columns));
+        await QueryAsync("DROP TABLE hoosegow_hosts");
+        await StartAsync(options => options.Retention = null);
+        Assert.Equal(5, (await Jobs.ListAsync()).Jobs.Count);
     }
 
     [Fact]
@@ -123,4 +137,12 @@ public sealed class SqliteJobs : JobSuite
     internal override JobOptions Options() => new() { Data = _folder.Path };
 
     internal override SqliteConnection Connect() => new($"Data Source={_folder.At("jobs.db")};Pooling=false");
+
+    internal override string RefuseEvents =>
+        "CREATE TRIGGER refuse BEFORE INSERT ON hoosegow_journal BEGIN SELECT RAISE(ABORT, 'no'); END";
+
+    internal override string AllowEvents => "DROP TRIGGER refuse";
+
+    private async Task LoadDumpAsync(string name) =>
+        await QueryAsync(await File.ReadAllTextAsync(Repository.At("tests/Hoosegow.Actors.Jobs.Tests/Fixtures", name)));
 }

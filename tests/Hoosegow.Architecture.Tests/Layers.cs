@@ -17,7 +17,7 @@ internal static class Layers
         [Inmate] = [Protocol],
         [Core] = [Protocol],
         [Cluster] = [Core],
-        [Jobs] = [Core, Cluster],
+        [Jobs] = [Core],
         [Cli] = [Core, Cluster, Jobs],
     };
 
@@ -49,7 +49,7 @@ internal static class Layers
             "Hosting",
         ],
         [Cluster] = ["Configuration", "Wire", "Links", "Workers", "Callers", "Hosting"],
-        [Jobs] = ["Model", "Rules", "Storage", "Running", "Client", "Hosting"],
+        [Jobs] = ["Model", "Wire", "Rules", "Storage", "Running", "Client", "Hosting"],
 
         // Program, which has no namespace and so no folder, stands above them all.
         [Cli] = [Package.Root, "Wire", "Output", "Client", "Node", "Commands", "Doctor"],
@@ -89,6 +89,11 @@ internal static class Layers
         ["Sending and storing calls"] =
         [
             "Calls.Checkpointed",
+            "Messages.MessageKind",
+            "Messages.MessageSerializer",
+            "Messages.SentCall",
+            "Messages.SentEvent",
+            "Messages.SerializerBinding",
             "Records.CallRecord",
             "Records.EventRecord",
             "Records.RecordCodec",
@@ -107,6 +112,7 @@ internal static class Layers
             "Basics.ActorFactory",
             "Basics.Durations",
             "Basics.ILocalMessage",
+            "Basics.IParcelMaker",
             "Basics.IPortable",
             "Basics.SafeText",
             "Basics.Spelling",

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Hosting;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Jobs;
 using Microsoft.Extensions.DependencyInjection;
 using Mono.Cecil;
 using Mono.Cecil.Cil;
@@ -13,12 +14,12 @@ namespace Hoosegow.Architecture.Tests;
 /// <summary>With <c>serialize-messages</c> on, Akka drops a message that its serializers cannot copy.</summary>
 public sealed class MessageTests
 {
-    private static readonly string[] Packages = [Layers.Core, Layers.Cluster];
+    private static readonly string[] Packages = [Layers.Core, Layers.Cluster, Layers.Jobs];
 
     [Fact]
     public void Every_message_that_an_actor_takes_is_local_or_has_a_serializer_of_ours()
     {
-        var bound = BoundTypes(akka => akka.WithHoosegowProxy());
+        var bound = BoundTypes(akka => akka.WithHoosegowProxy().WithHoosegowJobs(_ => { }));
         var messages = Packages.SelectMany(MessagesOf).Distinct().ToList();
 
         var forgotten = messages

@@ -32,6 +32,17 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
     }
 
     [Theory]
+    [InlineData("Actors.Cluster")]
+    [InlineData("Actors.Jobs")]
+    public void No_package_picks_the_version_of_an_applications_own_storage(string name)
+    {
+        using var package = ZipFile.OpenRead(feed.PathOf(name));
+        using var manifest = new StreamReader(package.GetEntry($"Hoosegow.{name}.nuspec")!.Open());
+
+        Assert.DoesNotMatch("id=\"(LightningDB|Akka.Persistence)", manifest.ReadToEnd());
+    }
+
+    [Theory]
     [InlineData("DockerDotNet", "LICENSE")]
     [InlineData("Cli", "Docker.DotNet.LICENSE")]
     public void A_package_with_our_copy_of_the_engines_client_has_its_licence(string name, string licence) =>

@@ -1,3 +1,5 @@
+using Npgsql;
+
 namespace Hoosegow.Testing;
 
 /// <summary>A PostgreSQL server of one test's own, from Debian's or Ubuntu's package, on loopback.</summary>
@@ -37,6 +39,20 @@ internal sealed class TestPostgres : IAsyncDisposable
     {
         _isRunning = false;
         return RunAsync("pg_ctl", "stop", "--wait", "--mode=immediate");
+    }
+
+    public Task EmptyAsync() => ScalarAsync("DROP SCHEMA public CASCADE; CREATE SCHEMA public");
+
+    /// <summary>How many jobs meet the condition.</summary>
+    public async Task<long> CountAsync(string condition) =>
+        (long)(await ScalarAsync($"SELECT COUNT(*) FROM hoosegow_jobs WHERE {condition}"))!;
+
+    public async Task<object?> ScalarAsync(string query)
+    {
+        await using var connection = new NpgsqlConnection($"{ConnectionString};Pooling=false");
+        await connection.OpenAsync();
+        await using var command = new NpgsqlCommand(query, connection);
+        return await command.ExecuteScalarAsync();
     }
 
     public async ValueTask DisposeAsync()

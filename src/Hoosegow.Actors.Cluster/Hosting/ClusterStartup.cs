@@ -69,7 +69,7 @@ internal static class ClusterStartup
         where TActor : ActorBase
     {
         var sandbox = new Sandbox(system, system.ActorOf(ActorFactory.Props(create), name));
-        Startup.DrainAtShutdown(sandbox);
+        Startup.DrainAtShutdown(system, sandbox.Supervisor);
         return sandbox;
     }
 }

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Jobs.Client;
 
@@ -34,7 +34,7 @@ internal sealed class Follower(IActorRef subscriber, Func<CancellationToken, Tas
 
     protected override void PostStop() => _stopped.Cancel();
 
-    private sealed record Completed : IDeadLetterSuppression;
+    private sealed record Completed : ILocalMessage;
 
-    private sealed record Failed(Exception Error) : IDeadLetterSuppression;
+    private sealed record Failed(Exception Error) : ILocalMessage;
 }

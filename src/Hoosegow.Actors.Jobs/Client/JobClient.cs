@@ -3,7 +3,6 @@ using Akka.Actor;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs.Client;
 using Hoosegow.Actors.Jobs.Model;
-using Hoosegow.Actors.Jobs.Running;
 using Hoosegow.Actors.Jobs.Storage;
 using Hoosegow.Actors.Sessions;
 
@@ -17,19 +16,19 @@ namespace Hoosegow.Actors.Jobs;
 public sealed class JobClient
 {
     private const int MaxPage = 1000;
-    private const int EventsPerRead = 256;
 
     private static readonly ConditionalWeakTable<ActorSystem, JobClient> Clients = [];
 
     private readonly JobCatalog _catalog;
     private readonly LimitOptions _limits;
-    private readonly JobRegion _region;
+    private readonly JobFeeds _feeds;
 
-    internal JobClient(ActorSystem system, JobCatalog catalog, LimitOptions limits, JobRegion region)
+    internal JobClient(ActorSystem system, Database database, LimitOptions limits)
     {
-        _catalog = catalog;
+        _catalog = new JobCatalog(database);
         _limits = limits;
-        _region = region;
+        _feeds = new JobFeeds(_catalog);
+        database.Heard += _feeds.Hear;
         Clients.Add(system, this);
     }
 
@@ -61,7 +60,6 @@ public sealed class JobClient
         }
 
         var row = await _catalog.InsertAsync(call, cancellation).ConfigureAwait(false);
-        _region.WakeDispatcher();
         return row.Info;
     }
 
@@ -74,8 +72,13 @@ public sealed class JobClient
             return null;
         }
 
-        var result = await ReadResultAsync(row, cancellation).ConfigureAwait(false);
-        return row.Info with { Result = result };
+        if (row.ResultOffset is not { } offset)
+        {
+            return row.Info;
+        }
+
+        var last = await _catalog.ReadEventsAsync(row, after: offset - 1, cancellation).ConfigureAwait(false);
+        return row.Info with { Result = last.FirstOrDefault()?.Event as CallResult };
     }
 
     /// <summary>One page of jobs, oldest first.</summary>
@@ -106,7 +109,6 @@ public sealed class JobClient
     {
         var row = await RequireAsync(id, cancellation).ConfigureAwait(false);
         await _catalog.RequestCancelAsync(row.Number, cancellation).ConfigureAwait(false);
-        _region.WakeDispatcher();
         return row.Info;
     }
 
@@ -114,17 +116,18 @@ public sealed class JobClient
     /// <exception cref="KeyNotFoundException">There is no such job.</exception>
     public async Task<CallResult> WaitAsync(string id, CancellationToken cancellation = default)
     {
-        var pause = new PollingPause();
+        var job = await RequireAsync(id, cancellation).ConfigureAwait(false);
+        using var following = _feeds.Follow(job);
         while (true)
         {
-            var row = await RequireAsync(id, cancellation).ConfigureAwait(false);
-            var result = await ReadResultAsync(row, cancellation).ConfigureAwait(false);
-            if (result is not null)
+            var view = following.View;
+            if (await ResultOffsetAsync(view, id, cancellation).ConfigureAwait(false) is { } offset)
             {
-                return result;
+                var last = await view.EventsAsync(after: offset - 1).WaitAsync(cancellation).ConfigureAwait(false);
+                return last.FirstOrDefault()?.Event as CallResult ?? throw NotFound(id);
             }
 
-            await pause.WaitAsync(cancellation).ConfigureAwait(false);
+            await view.Outdated.WaitAsync(cancellation).ConfigureAwait(false);
         }
     }
 
@@ -141,10 +144,11 @@ public sealed class JobClient
     {
         ArgumentOutOfRangeException.ThrowIfNegative(after);
         var job = await RequireAsync(id, cancellation).ConfigureAwait(false);
-        var pause = new PollingPause();
+        using var following = _feeds.Follow(job);
         while (true)
         {
-            var events = await _catalog.ReadEventsAsync(job, after, EventsPerRead, cancellation).ConfigureAwait(false);
+            var view = following.View;
+            var events = await view.EventsAsync(after).WaitAsync(cancellation).ConfigureAwait(false);
             foreach (var stored in events)
             {
                 yield return stored;
@@ -154,19 +158,19 @@ public sealed class JobClient
                 }
             }
 
-            if (events.Count > 0)
+            if (events is [.., var last])
             {
-                after = events[^1].Offset;
-                pause.Shorten();
-                continue;
+                after = last.Offset;
             }
-
-            if (await HasEndedByAsync(job, after, cancellation).ConfigureAwait(false))
+            else if (await ResultOffsetAsync(view, id, cancellation).ConfigureAwait(false) <= after)
             {
                 yield break;
             }
 
-            await pause.WaitAsync(cancellation).ConfigureAwait(false);
+            if (events.Count < Journal.EventsPerRead)
+            {
+                await view.Outdated.WaitAsync(cancellation).ConfigureAwait(false);
+            }
         }
     }
 
@@ -179,17 +183,11 @@ public sealed class JobClient
         return new($"There is no job '{shown}'. It was never submitted, or retention has removed it.");
     }
 
-    /// <summary>Whether the job's result is at this offset or before it, so that no event can follow.</summary>
-    private async Task<bool> HasEndedByAsync(JobRow job, long offset, CancellationToken cancellation)
+    /// <summary>Null until the job has finished.</summary>
+    private static async Task<long?> ResultOffsetAsync(JobView view, string id, CancellationToken cancellation)
     {
-        var current = await RequireAsync(job.Info.Id, cancellation).ConfigureAwait(false);
-        if (current.Number != job.Number)
-        {
-            // Retention removed the job, and another has taken its id.
-            throw NotFound(job.Info.Id);
-        }
-
-        return current.ResultOffset <= offset;
+        var row = await view.RowAsync().WaitAsync(cancellation).ConfigureAwait(false);
+        return row is null ? throw NotFound(id) : row.ResultOffset;
     }
 
     private async Task<JobRow> RequireAsync(string id, CancellationToken cancellation) =>
@@ -197,17 +195,4 @@ public sealed class JobClient
 
     private Task<JobRow?> FindAsync(string id, CancellationToken cancellation) =>
         JobId.IsValid(id) ? _catalog.FindAsync(id, cancellation) : Task.FromResult<JobRow?>(null);
-
-    private async Task<CallResult?> ReadResultAsync(JobRow row, CancellationToken cancellation)
-    {
-        if (row.ResultOffset is not { } offset)
-        {
-            return null;
-        }
-
-        var events = await _catalog
-            .ReadEventsAsync(row, after: offset - 1, limit: 1, cancellation)
-            .ConfigureAwait(false);
-        return events.FirstOrDefault()?.Event as CallResult;
-    }
 }

@@ -1,31 +1,19 @@
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Jobs.Running;
 
 namespace Hoosegow.Actors.Jobs.Client;
 
 /// <summary>
 /// Takes job requests as messages and hands them to the <see cref="JobClient"/>; a wait or a watch ends when its sender
-/// does. It also wakes the dispatcher every second, so that jobs go on as long as any node is up.
+/// does.
 /// </summary>
-internal sealed class JobDesk(JobClient client, JobRegion region) : UntypedActor, IWithTimers
+internal sealed class JobDesk(JobClient client) : UntypedActor
 {
-    private static readonly TimeSpan DispatchInterval = TimeSpan.FromSeconds(1);
-
-    // Akka sets it before the actor starts.
-    public ITimerScheduler Timers { get; set; } = null!;
-
-    protected override void PreStart() =>
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), initialDelay: TimeSpan.Zero, DispatchInterval);
-
     protected override void OnReceive(object message)
     {
         var sender = Sender;
         switch (message)
         {
-            case Tick:
-                region.WakeDispatcher();
-                break;
             case SubmitJob submit:
                 Reply(sender, client.SubmitAsync(submit.Call));
                 break;
@@ -71,6 +59,4 @@ internal sealed class JobDesk(JobClient client, JobRegion region) : UntypedActor
             subscriber.Tell(stored, ActorRefs.NoSender);
         }
     }
-
-    private sealed record Tick;
 }

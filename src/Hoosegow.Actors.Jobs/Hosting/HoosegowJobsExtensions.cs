@@ -1,9 +1,7 @@
-using Akka.Cluster.Sharding;
-using Akka.Cluster.Tools.Singleton;
 using Akka.Hosting;
-using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Jobs.Hosting;
+using Hoosegow.Actors.Jobs.Wire;
 using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Jobs;
@@ -40,14 +38,8 @@ public static class HoosegowJobsExtensions
         IEngine? engine = null
     )
     {
-        ClusterStartup.AddSettings(builder);
-        AkkaChanges.ForJobs(
-            builder,
-            sharding: ClusterSharding.DefaultConfig(),
-            distributedData: Akka.DistributedData.DistributedData.DefaultConfig(),
-            singleton: ClusterSingleton.DefaultConfig(),
-            persistence: Akka.Persistence.Persistence.DefaultConfig()
-        );
+        AkkaChanges.ForSandbox(builder);
+        AkkaChanges.ForMessages(builder, JobSerializer.Binding);
         return builder.WithActors(
             async (system, registry) =>
             {

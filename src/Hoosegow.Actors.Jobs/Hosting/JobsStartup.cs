@@ -1,7 +1,5 @@
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Cluster;
-using Hoosegow.Actors.Cluster.Hosting;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Engines;
@@ -9,11 +7,10 @@ using Hoosegow.Actors.Hosting;
 using Hoosegow.Actors.Jobs.Client;
 using Hoosegow.Actors.Jobs.Running;
 using Hoosegow.Actors.Jobs.Storage;
-using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Jobs.Hosting;
 
-/// <summary>Starts jobs on one node: the store, the sandbox and the region that run them, and the desk.</summary>
+/// <summary>Starts jobs on one node: the store, the sandbox and the dispatcher that run them, and the desk.</summary>
 /// <param name="system">The application's system.</param>
 /// <param name="options">Not yet checked.</param>
 /// <param name="configureSandbox">The application's changes to the sandbox's options.</param>
@@ -25,10 +22,9 @@ internal sealed class JobsStartup(
     IEngine? engine
 )
 {
-    /// <summary>Nodes find each other's regions and workers by this name, so it never changes.</summary>
     private const string Name = "hoosegow-jobs";
 
-    private readonly bool _isClustered = ClusterStartup.IsClustered(system);
+    private readonly bool _isClustered = system.Settings.HasCluster;
 
     /// <summary>Returns the actor that takes job requests.</summary>
     public Task<IActorRef> StartAsync()
@@ -39,7 +35,7 @@ internal sealed class JobsStartup(
 
         if (_isClustered && options.Role is { } role && !HasRole(role))
         {
-            return StartAsClientAsync(role);
+            return StartAsClientAsync();
         }
 
         return StartAsRunnerAsync();
@@ -48,25 +44,20 @@ internal sealed class JobsStartup(
     private bool HasRole(string role) => Akka.Cluster.Cluster.Get(system).SelfRoles.Contains(role);
 
     /// <summary>This node only submits and follows jobs, and those with the role run them.</summary>
-    private async Task<IActorRef> StartAsClientAsync(string role)
-    {
-        var database = await OpenDatabaseAsync();
-        var proxy = await ShardedRegion.StartProxyAsync(system, Name, role);
-        return StartDesk(database, new JobRegion(Task.FromResult(proxy)), new HoosegowOptions().Limits);
-    }
+    private async Task<IActorRef> StartAsClientAsync() =>
+        StartDesk(await OpenDatabaseAsync(), new HoosegowOptions().Limits);
 
     private async Task<IActorRef> StartAsRunnerAsync()
     {
         var sandboxOptions = Startup.OptionsFor<Sandbox>(system, FitToJobs);
         var database = await OpenDatabaseAsync();
-        var sandbox = StartSandbox(sandboxOptions);
+        var sandbox = Startup.Start(system, Name, sandboxOptions, engine);
 
-        var regionActor = new TaskCompletionSource<IActorRef>();
-        var region = new JobRegion(regionActor.Task);
-        var jobs = new JobContext(new JobStore(database), options, sandbox, new Telemetry(system, Name), region);
-        regionActor.SetResult(await StartRegionAsync(jobs));
+        var jobs = new JobContext(database, options, sandbox, new Telemetry(system, Name));
+        var dispatcher = system.ActorOf(ActorFactory.Props(() => new Dispatcher(jobs)), $"{Name}-dispatcher");
+        Startup.DrainAtShutdown(system, dispatcher);
 
-        return StartDesk(database, region, sandboxOptions.Limits);
+        return StartDesk(database, sandboxOptions.Limits);
     }
 
     private void FitToJobs(HoosegowOptions sandbox)
@@ -79,8 +70,8 @@ internal sealed class JobsStartup(
         // Too much output does not end a job. The rest is just not stored.
         sandbox.Limits.Output = null;
 
-        // A job that shutdown cuts short resumes, so there is nothing to wait for.
-        sandbox.Pool.DrainTimeout = TimeSpan.Zero;
+        // At shutdown each job stops its own call at once, which is how it knows that the stop was planned.
+        sandbox.Pool.DrainTimeout = Dispatcher.StepDownTimeout;
     }
 
     private async Task<Database> OpenDatabaseAsync()
@@ -88,7 +79,6 @@ internal sealed class JobsStartup(
         var database = Database.Open(options);
         var keeper = ActorFactory.Props(() => new DatabaseKeeper(database));
         ((ExtendedActorSystem)system).SystemActorOf(keeper, $"{Name}-database");
-        AkkaChanges.ForJobJournal(system, database.JournalConfig());
         if (database is SqliteDatabase)
         {
             // A file that is damaged or too new should stop the start. A server that is down may come back.
@@ -98,30 +88,9 @@ internal sealed class JobsStartup(
         return database;
     }
 
-    private Sandbox StartSandbox(HoosegowOptions sandboxOptions)
+    private IActorRef StartDesk(Database database, LimitOptions limits)
     {
-        if (!_isClustered)
-        {
-            return Startup.Start(system, Name, sandboxOptions, engine);
-        }
-
-        var cluster = new ClusterSandboxOptions { Role = options.Role, DrainTimeout = TimeSpan.Zero };
-        return ClusterStartup.Start(system, Name, cluster, sandboxOptions, engine);
-    }
-
-    private async Task<IActorRef> StartRegionAsync(JobContext jobs)
-    {
-        if (_isClustered)
-        {
-            return await ShardedRegion.StartAsync(system, Name, jobs);
-        }
-
-        return system.ActorOf(ActorFactory.Props(() => new LocalRegion(jobs.PropsOf)), $"{Name}-region");
-    }
-
-    private IActorRef StartDesk(Database database, JobRegion region, LimitOptions limits)
-    {
-        var client = new JobClient(system, new JobCatalog(database), limits, region);
-        return system.ActorOf(ActorFactory.Props(() => new JobDesk(client, region)), $"{Name}-desk");
+        var client = new JobClient(system, database, limits);
+        return system.ActorOf(ActorFactory.Props(() => new JobDesk(client)), $"{Name}-desk");
     }
 }

@@ -1,3 +1,5 @@
+using Hoosegow.Actors.Basics;
+
 namespace Hoosegow.Actors.Jobs;
 
 /// <summary>Where a job stands.</summary>
@@ -33,7 +35,7 @@ public sealed record JobInfo(
     int Attempts,
     DateTimeOffset SubmittedAt,
     DateTimeOffset? FinishedAt
-)
+) : IPortable
 {
     /// <summary>The result of a finished job. A list leaves it out.</summary>
     public CallResult? Result { get; init; }

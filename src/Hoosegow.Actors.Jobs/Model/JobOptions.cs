@@ -17,7 +17,8 @@ public sealed class JobOptions
     public string? Data { get; set; }
 
     /// <summary>
-    /// A PostgreSQL connection string. A cluster needs it. The tables are created if they are missing.
+    /// A PostgreSQL connection string. A cluster needs it. The tables are created if they are missing. Of the hosts
+    /// and clusters that share them, one at a time runs the jobs.
     /// </summary>
     public string? Postgres { get; set; }
 
@@ -38,7 +39,7 @@ public sealed class JobOptions
     /// </summary>
     public TimeSpan? IdleTimeout { get; set; }
 
-    /// <summary>Attempts in all. One that a crash or a restart cut short counts too.</summary>
+    /// <summary>Attempts in all. One that a crash cut short counts. A planned stop of the host uses up none.</summary>
     public int MaxAttempts { get; set; } = 10;
 
     /// <summary>The statuses after which a job is tried again.</summary>

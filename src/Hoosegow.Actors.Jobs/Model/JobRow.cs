@@ -10,4 +10,5 @@ internal sealed record JobRow(long Number, JobInfo Info, bool IsCancelRequested,
 /// <summary>What it takes to go on with a job.</summary>
 /// <param name="Row">Where it stands.</param>
 /// <param name="Call">What to run, with the last checkpoint in it.</param>
-internal sealed record UnfinishedJob(JobRow Row, Call Call);
+/// <param name="SentAfter">The journal's last offset when the call was sent, until the call is accounted for.</param>
+internal sealed record UnfinishedJob(JobRow Row, Call Call, long? SentAfter);

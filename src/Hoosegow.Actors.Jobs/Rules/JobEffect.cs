@@ -8,6 +8,12 @@ internal abstract record JobEffect
     /// <summary>Adds all of these to the journal, or none. It fails if the first offset is taken.</summary>
     public sealed record AppendEvents(IReadOnlyList<JobEvent> Events) : JobEffect;
 
+    /// <summary>
+    /// Notes in the row that the call is about to be sent, while the journal ends at this offset. If the journal still
+    /// ends there at the next turn, the call may have run without a trace, and is counted.
+    /// </summary>
+    public sealed record MarkSent(int Attempts, long After) : JobEffect;
+
     /// <summary>Repeats the journal's count of attempts in the row, which then refuses earlier attempts.</summary>
     public sealed record SaveAttempts(int Attempts) : JobEffect;
 

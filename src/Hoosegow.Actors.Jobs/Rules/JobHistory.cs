@@ -13,6 +13,11 @@ internal readonly record struct JobHistory
     /// <summary>An attempt has begun and no end of it is known.</summary>
     public bool IsAttemptOpen { get; private init; }
 
+    /// <summary>A planned stop ended the last attempt, so the next takes its number.</summary>
+    public bool IsAttemptOwed { get; private init; }
+
+    public int NextAttempt => IsAttemptOwed ? Attempts : Attempts + 1;
+
     /// <summary>What counts against <see cref="JobOptions.MaxOutput"/>.</summary>
     public long OutputCost { get; init; }
 
@@ -39,9 +44,9 @@ internal readonly record struct JobHistory
         };
         return next.Event switch
         {
-            CallStarted => counted with { IsAttemptOpen = true },
+            CallStarted => counted with { IsAttemptOpen = true, IsAttemptOwed = false },
             OutputTruncated => counted with { IsTruncated = true },
-            AttemptFailed => counted with { IsAttemptOpen = false },
+            AttemptFailed failed => counted with { IsAttemptOpen = false, IsAttemptOwed = failed.IsPlanned },
             CallResult result => counted with { IsAttemptOpen = false, Outcome = OutcomeOf(result) },
             _ => counted,
         };

@@ -7,12 +7,9 @@ internal abstract record JobInput
 {
     private JobInput() { }
 
-    /// <summary>The journal holds this event from an earlier turn.</summary>
-    public sealed record Replayed(JobEvent Event) : JobInput;
+    public sealed record Loaded(UnfinishedJob Job, JobHistory History) : JobInput;
 
-    public sealed record Loaded(UnfinishedJob Job) : JobInput;
-
-    /// <summary>The job has finished, or retention has removed it.</summary>
+    /// <summary>The job has finished, is another host's, or has been removed.</summary>
     public sealed record NotFound : JobInput;
 
     /// <summary>The call sent an event other than its result.</summary>
@@ -26,6 +23,9 @@ internal abstract record JobInput
 
     /// <summary>The idle limit has passed since the call sent its event of this number.</summary>
     public sealed record IdleSince(long EventsHeard) : JobInput;
+
+    /// <summary>The host has begun a planned stop.</summary>
+    public sealed record HostStopping : JobInput;
 
     public sealed record SandboxStopped : JobInput;
 

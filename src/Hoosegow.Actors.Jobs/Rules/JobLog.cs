@@ -37,7 +37,7 @@ internal sealed record JobLog(string JobId, JobHistory History)
 
     public JobLog BeginAttempt(string containerId)
     {
-        var attempt = History.Attempts + 1;
+        var attempt = History.NextAttempt;
         return Add(new CallStarted(JobId, containerId, attempt), attempt);
     }
 

@@ -12,6 +12,7 @@ namespace Hoosegow.Actors.Jobs.Rules;
 internal sealed class JobRules(JobOptions options)
 {
     private const string CancelledMessage = "The job was cancelled.";
+    private const string PlannedStopMessage = "The job's host stopped as planned. This uses up no attempt.";
     private const string UnknownContainer = "";
 
     // More would change nothing, because the longest back-off is reached before.
@@ -24,20 +25,19 @@ internal sealed class JobRules(JobOptions options)
         {
             (_, StoreFailed failed) => JobStep.End(new ReportStoreFailure(failed.Cause)),
             (_, SandboxStopped) => JobStep.End(),
-            (JobState.Loading loading, _) => WhileLoading(loading, input),
+            (JobState.Loading, _) => WhileLoading(input),
             (JobState.Running running, _) => WhileRunning(running, input),
             (JobState.Stopping stopping, _) => WhileStopping(stopping, input),
             _ => JobStep.End(),
         };
 
     // A request to cancel is not lost here: it is in the row, and the dispatcher repeats it until the job ends.
-    private JobStep WhileLoading(JobState.Loading state, JobInput input) =>
+    private JobStep WhileLoading(JobInput input) =>
         input switch
         {
-            Replayed replayed => JobStep.To(new JobState.Loading(state.History.After(replayed.Event))),
-            Loaded loaded => Resume(loaded.Job, state.History),
-            NotFound => JobStep.End(),
-            _ => JobStep.To(state),
+            Loaded loaded => Resume(loaded.Job, loaded.History),
+            NotFound or HostStopping => JobStep.End(),
+            _ => JobStep.To(JobState.Initial),
         };
 
     private JobStep WhileRunning(JobState.Running state, JobInput input) =>
@@ -46,6 +46,7 @@ internal sealed class JobRules(JobOptions options)
             Heard heard => HearWhileRunning(state, heard.Event),
             BatchDue => new JobStep(state with { Log = state.Log.AsStored() }, [.. state.Log.Writes()]),
             CancelRequested => Stop(state.Log, StopReason.Cancelled),
+            HostStopping => Stop(state.Log, StopReason.HostStopping),
             IdleSince idle when idle.EventsHeard == state.EventsHeard => Stop(state.Log, StopReason.Idle),
             CallEnded ended => Conclude(state.Log, ended.Result),
             _ => JobStep.To(state),
@@ -57,6 +58,7 @@ internal sealed class JobRules(JobOptions options)
             Heard heard => HearWhileStopping(state, heard.Event),
             BatchDue => new JobStep(state with { Log = state.Log.AsStored() }, [.. state.Log.Writes()]),
             CancelRequested when state.Reason != StopReason.Cancelled => Stop(state.Log, StopReason.Cancelled),
+            CallEnded ended when state.Reason == StopReason.HostStopping => HandOver(state.Log, ended.Result),
             CallEnded ended => Conclude(state.Log, Explain(ended.Result, state.Reason)),
             _ => JobStep.To(state),
         };
@@ -70,7 +72,7 @@ internal sealed class JobRules(JobOptions options)
             return JobStep.End();
         }
 
-        var log = Settle(new JobLog(job.Call.Id, history), job.Row);
+        var log = Settle(new JobLog(job.Call.Id, history), job);
         if (log.History.Outcome is { } outcome)
         {
             return FinishJob(log, outcome);
@@ -82,7 +84,7 @@ internal sealed class JobRules(JobOptions options)
     /// <summary>
     /// Adds what happened while the job had no actor: a request to cancel, or the loss of an attempt.
     /// </summary>
-    private JobLog Settle(JobLog log, JobRow row)
+    private JobLog Settle(JobLog log, UnfinishedJob job)
     {
         if (log.History.Outcome is not null)
         {
@@ -90,14 +92,19 @@ internal sealed class JobRules(JobOptions options)
             return log;
         }
 
-        if (row.IsCancelRequested)
+        if (job.SentAfter == log.History.LastOffset)
+        {
+            // The last turn sent the call, and stored nothing of it.
+            log = log.BeginAttempt(UnknownContainer);
+        }
+
+        if (job.Row.IsCancelRequested)
         {
             return EndJob(log, new CallResult(log.JobId, CallStatus.Cancelled) { Message = CancelledMessage });
         }
 
         if (log.History.IsAttemptOpen)
         {
-            // Storing this takes the next offset, which shuts out the attempt's own writer if it still lives.
             var lost = new CallResult(log.JobId, CallStatus.Unavailable)
             {
                 Message = "The job's host or its store failed during the attempt.",
@@ -111,14 +118,9 @@ internal sealed class JobRules(JobOptions options)
 
     private static JobStep StartCall(JobLog log, Call call)
     {
-        List<JobEffect> effects = [.. log.Writes()];
-        if (log.History.Attempts > 0)
-        {
-            effects.Add(new SaveAttempts(log.History.Attempts));
-        }
-
-        effects.Add(new SendCall(call));
-        return new JobStep(new JobState.Running(log.AsStored(), EventsHeard: 0), effects);
+        var mark = new MarkSent(log.History.Attempts, After: log.History.LastOffset);
+        var running = new JobState.Running(log.AsStored(), EventsHeard: 0);
+        return new JobStep(running, [.. log.Writes(), mark, new SendCall(call)]);
     }
 
     private JobStep HearWhileRunning(JobState.Running state, CallEvent happened)
@@ -183,6 +185,24 @@ internal sealed class JobRules(JobOptions options)
         };
     }
 
+    /// <summary>Puts the job back for the next host at no cost, unless its call ended for its own reason.</summary>
+    private JobStep HandOver(JobLog log, CallResult result)
+    {
+        if (result.Status is not (CallStatus.Cancelled or CallStatus.Unavailable))
+        {
+            return Conclude(log, result);
+        }
+
+        log = WithAttemptOf(result, log);
+        if (log.History.IsAttemptOpen)
+        {
+            var interrupted = result with { Status = CallStatus.Unavailable, Message = PlannedStopMessage };
+            log = log.Add(new AttemptFailed(interrupted) { IsPlanned = true });
+        }
+
+        return RequeueJob(log, backoff: TimeSpan.Zero);
+    }
+
     private JobStep Conclude(JobLog log, CallResult result)
     {
         if (WasTurnedAway(result))
@@ -190,13 +210,7 @@ internal sealed class JobRules(JobOptions options)
             return RequeueJob(log, options.MinBackoff);
         }
 
-        if (result.MayHaveRun && !log.History.IsAttemptOpen)
-        {
-            // The call failed before it could report its start. It is an attempt all the same.
-            log = log.BeginAttempt(UnknownContainer);
-        }
-
-        log = EndAttempt(log, result);
+        log = EndAttempt(WithAttemptOf(result, log), result);
         if (log.History.Outcome is { } outcome)
         {
             return FinishJob(log, outcome);
@@ -204,6 +218,10 @@ internal sealed class JobRules(JobOptions options)
 
         return RequeueJob(log, BackoffAfter(log.History.Attempts));
     }
+
+    /// <summary>A call that failed before it could report its start is an attempt all the same.</summary>
+    private static JobLog WithAttemptOf(CallResult result, JobLog log) =>
+        result.MayHaveRun && !log.History.IsAttemptOpen ? log.BeginAttempt(UnknownContainer) : log;
 
     /// <summary>No inmate saw the call and a later one may, so it was no attempt.</summary>
     private static bool WasTurnedAway(CallResult result) =>

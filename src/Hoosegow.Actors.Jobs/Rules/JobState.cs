@@ -5,10 +5,10 @@ internal abstract record JobState
 {
     private JobState() { }
 
-    public static JobState Initial { get; } = new Loading(new JobHistory());
+    public static JobState Initial { get; } = new Loading();
 
-    /// <summary>The journal is being replayed, and then the row is read.</summary>
-    public sealed record Loading(JobHistory History) : JobState;
+    /// <summary>The row and the journal are being read.</summary>
+    public sealed record Loading : JobState;
 
     /// <summary>The call is with the sandbox.</summary>
     /// <param name="Log">What has happened so far.</param>
@@ -26,4 +26,5 @@ internal enum StopReason
 {
     Cancelled,
     Idle,
+    HostStopping,
 }

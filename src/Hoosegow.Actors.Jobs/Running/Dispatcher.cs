@@ -1,110 +1,199 @@
+using Akka;
 using Akka.Actor;
-using Akka.Event;
+using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Jobs.Storage;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Jobs.Running;
 
 /// <summary>
-/// The one actor that gives waiting jobs their places, in order. It remembers no job: each pass reads the store and
-/// wakes every job that has a place, which is also how a job resumes after its host died. It applies retention too.
+/// Gets this host its jobs. It remembers none: each pass renews the host's right to run jobs, fills the free places
+/// from the store, and hands the whole list to <see cref="Turns"/>. That is also how a job resumes after a failure.
 /// One pass runs at a time, and all the wakes that come during it lead to one more.
 /// </summary>
-internal sealed class Dispatcher(JobContext jobs) : UntypedActor
+internal sealed class Dispatcher : UntypedActor, IWithTimers
 {
-    /// <summary>Keeps a failure that lasts from being logged at every pass.</summary>
-    private string? _lastLogged;
+    /// <summary>How long a planned stop waits for the engine and the store.</summary>
+    public static readonly TimeSpan StepDownTimeout = TimeSpan.FromSeconds(10);
+
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
+
+    /// <summary>
+    /// A host that cannot renew stops its jobs a tick before another may take them. It counts ticks and not time, so
+    /// that one that was paused asks the store before it gives up.
+    /// </summary>
+    private static readonly int TicksToLapse = (int)(Ownership.Term / TickInterval) - 1;
+
+    private readonly JobContext _jobs;
+    private readonly Membership _membership;
+    private readonly StandingLog _log;
+    private readonly IActorRef _self;
+    private readonly IActorRef _turns;
+    private readonly IActorRef _janitor;
+    private Task _pass = Task.CompletedTask;
+    private long _ticksSinceRenewal;
+
+    public Dispatcher(JobContext jobs)
+    {
+        _jobs = jobs;
+        _membership = Membership.Of(Context.System, jobs.Options.Role);
+        _log = new StandingLog(jobs.Telemetry);
+        _self = Self;
+        _turns = Context.ActorOf(ActorFactory.Props(() => new Turns(jobs, _self)), "turns");
+        _janitor = Context.ActorOf(ActorFactory.Props(() => new Janitor(jobs)), "janitor");
+    }
+
+    // Akka sets it before the actor starts.
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    protected override void PreStart()
+    {
+        _jobs.Database.Heard += Hear;
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), initialDelay: TimeSpan.Zero, TickInterval);
+    }
+
+    protected override void PostStop() => _jobs.Database.Heard -= Hear;
 
     protected override void OnReceive(object message) => Idle(message);
 
     private void Idle(object message)
     {
-        if (message is JobRegion.RunWord)
+        if (message is Wake)
         {
             BeginPass();
+            return;
         }
+
+        InAnyState(message);
     }
 
     private void Passing(object message)
     {
         switch (message)
         {
-            case JobRegion.RunWord:
+            case Wake:
                 Become(PassingWithAnotherDue);
                 break;
-            case PassEnded ended:
-                Log(ended);
+            case Standing standing:
+                Act(standing);
                 Become(Idle);
+                break;
+            default:
+                InAnyState(message);
                 break;
         }
     }
 
     private void PassingWithAnotherDue(object message)
     {
-        if (message is PassEnded ended)
+        if (message is Standing standing)
         {
-            Log(ended);
+            Act(standing);
             BeginPass();
+            return;
+        }
+
+        InAnyState(message);
+    }
+
+    private void SteppingDown(object message) { }
+
+    private void InAnyState(object message)
+    {
+        switch (message)
+        {
+            case Tick:
+                CountTick();
+                Self.Tell(new Wake());
+                break;
+            case Drain drain:
+                BeginStepDown(drain);
+                break;
+        }
+    }
+
+    private void Hear(News news)
+    {
+        if (news == News.OfTheQueue)
+        {
+            _self.Tell(new Wake(), ActorRefs.NoSender);
+        }
+    }
+
+    private void CountTick()
+    {
+        _ticksSinceRenewal++;
+
+        // Nobody can take a SQLite folder from the host that has it open.
+        if (_ticksSinceRenewal == TicksToLapse && _jobs.Database is not SqliteDatabase)
+        {
+            _turns.Tell(new Assigned([]));
         }
     }
 
     private void BeginPass()
     {
-        Task.Run(PassAsync)
-            .PipeTo(
-                Self,
-                success: () => new PassEnded(Problem: null),
-                failure: error => new PassEnded(JobContext.Describe(error))
-            );
+        _pass = Task.Run(PassAsync).PipeTo(Self, failure: error => new Standing.Unknown(JobContext.Describe(error)));
         Become(Passing);
     }
 
-    private async Task PassAsync()
+    private async Task<Standing> PassAsync()
     {
-        await WakeJobsAsync();
-        await ApplyRetentionAsync();
-    }
+        if (await _membership.ObjectionAsync() is { } objection)
+        {
+            return new Standing.StandingBy(objection);
+        }
 
-    private async Task WakeJobsAsync()
-    {
         // While no container can start, jobs keep their turn in the store.
-        var sandbox = await jobs.Sandbox.GetStatusAsync();
+        var sandbox = await _jobs.Sandbox.GetStatusAsync();
         var places = sandbox.Problem is null ? sandbox.Capacity : 0;
-        foreach (var job in await jobs.Store.DispatchAsync(places))
-        {
-            if (job.IsCancelRequested)
-            {
-                jobs.Region.Cancel(job.Number);
-            }
-            else
-            {
-                jobs.Region.Wake(job.Number);
-            }
-        }
+        var own = await _jobs.Queue.DispatchAsync(_membership.Candidate, places);
+        return own is null ? new Standing.StandingBy("another host owns the store") : new Standing.Owner(own);
     }
 
-    private async Task ApplyRetentionAsync()
+    private void Act(Standing standing)
     {
-        if (jobs.Options.Retention is not { } retention)
+        _log.Note(standing);
+        switch (standing)
         {
-            return;
-        }
-
-        var removed = await jobs.Store.RemoveExpiredAsync(retention);
-        if (removed > 0)
-        {
-            // That was one batch, and there may be more.
-            jobs.Region.WakeDispatcher();
+            case Standing.Owner owner:
+                _turns.Tell(new Assigned(owner.Jobs));
+                TidyOnceATick();
+                _ticksSinceRenewal = 0;
+                break;
+            case Standing.StandingBy:
+                _turns.Tell(new Assigned([]));
+                break;
         }
     }
 
-    private void Log(PassEnded ended)
+    private void TidyOnceATick()
     {
-        if (ended.Problem is { } problem && problem != _lastLogged)
+        if (_ticksSinceRenewal > 0)
         {
-            jobs.Telemetry.JobStoreFailed(problem);
+            _janitor.Tell(new Wake());
         }
-
-        _lastLogged = ended.Problem;
     }
 
-    private sealed record PassEnded(string? Problem) : IDeadLetterSuppression;
+    private void BeginStepDown(Drain drain)
+    {
+        Timers.CancelAll();
+        Become(SteppingDown);
+
+        // If it fails, the host's term runs out as after a crash.
+        StepDownAsync(drain)
+            .WaitAsync(StepDownTimeout)
+            .PipeTo(Sender, success: () => Done.Instance, failure: _ => Done.Instance);
+    }
+
+    private async Task StepDownAsync(Drain drain)
+    {
+        await _turns.Ask<Done>(drain, StepDownTimeout);
+
+        // A pass that came later would make this host the owner again.
+        await _pass;
+        await _jobs.Queue.ResignAsync();
+    }
+
+    private sealed record Tick : ILocalMessage;
 }

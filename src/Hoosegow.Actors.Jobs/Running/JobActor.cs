@@ -1,8 +1,5 @@
 using Akka.Actor;
-using Akka.Event;
-using Akka.Persistence;
 using Hoosegow.Actors.Basics;
-using Hoosegow.Actors.Jobs.Model;
 using Hoosegow.Actors.Jobs.Rules;
 using Hoosegow.Actors.Jobs.Storage;
 
@@ -11,28 +8,28 @@ namespace Hoosegow.Actors.Jobs.Running;
 /// <summary>
 /// Stores and sends for one turn of one job, and decides nothing: messages become inputs for <see cref="JobRules"/>,
 /// whose effects it carries out as <see cref="JobStep"/> lays down. On any failure it stops, which cancels its call,
-/// and the dispatcher wakes it again. The journal takes each sequence number once, so of two copies on the two sides
-/// of a partition, only one can go on writing.
+/// and the dispatcher wakes it again.
 /// </summary>
-internal sealed class JobActor : UntypedPersistentActor, IWithTimers
+internal sealed class JobActor : UntypedActor, IWithTimers
 {
     /// <summary>How many events the call may send ahead. It bounds the inputs that wait for a write.</summary>
     private const int Window = 64;
 
-    private readonly long _number;
     private readonly JobContext _jobs;
+    private readonly IActorRef _dispatcher;
     private readonly JobRules _rules;
+    private readonly CancellationTokenSource _stopped = new();
+    private readonly JobPlace _place;
     private readonly Queue<(JobInput Input, IActorRef Sender)> _inputs = new();
     private readonly Queue<JobEffect> _effects = new();
     private JobState _state = JobState.Initial;
 
-    public JobActor(long number, JobContext jobs)
+    public JobActor(long number, JobContext jobs, IActorRef dispatcher)
     {
-        _number = number;
         _jobs = jobs;
+        _dispatcher = dispatcher;
         _rules = new JobRules(jobs.Options);
-        JournalPluginId = Database.JournalPlugin;
-        SnapshotPluginId = "akka.persistence.no-snapshot-store";
+        _place = jobs.Queue.PlaceOf(number, _stopped.Token);
     }
 
     private enum Progress
@@ -41,28 +38,15 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
         Writing,
     }
 
-    public override string PersistenceId => JobStore.PersistenceId(_number);
-
     // Akka sets it before the actor starts.
     public ITimerScheduler Timers { get; set; } = null!;
 
-    protected override void OnRecover(object message)
-    {
-        switch (message)
-        {
-            case byte[] entry:
-                // The id is in the row, which is read next. The rules do not need it for a replay.
-                Decide(new JobInput.Replayed(JournalEntry.Read(LastSequenceNr, entry, id: "")));
-                break;
-            case RecoveryCompleted:
-                _jobs.Store.LoadAsync(_number).PipeTo(Self, success: Found, failure: Failed);
-                break;
-        }
-    }
+    protected override void PreStart() =>
+        _place.LoadAsync().PipeTo(Self, success: found => new Happened(found), failure: Failed);
 
-    protected override void OnCommand(object message) => Ready(message);
+    protected override void PostStop() => _stopped.Cancel();
 
-    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr) => Fail(cause);
+    protected override void OnReceive(object message) => Ready(message);
 
     private void Ready(object message)
     {
@@ -89,12 +73,18 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
 
     private void Accept(object message)
     {
+        // Once the turn has ended its call is over, and the fence decides about the writes that are left.
+        if (message is PlaceLost && _state is not JobState.Ended)
+        {
+            Context.Stop(Self);
+            return;
+        }
+
         JobInput? input = message switch
         {
             Happened happened => happened.Input,
             CallResult result => new JobInput.CallEnded(result),
             CallEvent other => new JobInput.Heard(other),
-            JobRegion.CancelWord => new JobInput.CancelRequested(),
             Terminated => new JobInput.SandboxStopped(),
             _ => null,
         };
@@ -154,19 +144,20 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
 
     private Progress CarryOut(JobEffect effect)
     {
-        var store = _jobs.Store;
         switch (effect)
         {
             case JobEffect.AppendEvents append:
-                return Append(append.Events);
+                return Await(_place.AppendAsync(append.Events));
+            case JobEffect.MarkSent mark:
+                return Await(_place.MarkSentAsync(mark.Attempts, mark.After));
             case JobEffect.SaveAttempts save:
-                return Await(store.SaveAttemptsAsync(_number, save.Attempts));
+                return Await(_place.SaveAttemptsAsync(save.Attempts));
             case JobEffect.SaveCheckpoint save:
-                return Await(store.SaveCheckpointAsync(_number, save.Attempts, save.Checkpoint));
+                return Await(_place.SaveCheckpointAsync(save.Attempts, save.Checkpoint));
             case JobEffect.Requeue requeue:
-                return Await(store.RequeueAsync(_number, requeue.Attempts, requeue.Backoff));
+                return Await(_place.RequeueAsync(requeue.Attempts, requeue.Backoff));
             case JobEffect.Finish finish:
-                return Await(store.FinishAsync(_number, finish.Attempts, finish.Outcome, finish.ResultOffset));
+                return Await(_place.FinishAsync(finish.Attempts, finish.Outcome, finish.ResultOffset));
             case JobEffect.SendCall send:
                 Context.Watch(_jobs.Sandbox.Supervisor);
                 _jobs.Sandbox.Supervisor.Tell(new StreamCall(send.Call) { Window = Window });
@@ -179,7 +170,7 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
                 return Progress.Done;
             case JobEffect.FreePlace moved:
                 _jobs.Telemetry.JobMoved(moved.JobId, Spelling<JobStatus>.Of(moved.Status), moved.Attempts);
-                _jobs.Region.WakeDispatcher();
+                _dispatcher.Tell(new Wake());
                 return Progress.Done;
             case JobEffect.ReportStoreFailure report:
                 _jobs.Telemetry.JobStoreFailed(JobContext.Describe(report.Cause));
@@ -187,16 +178,6 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
             default:
                 throw new ArgumentOutOfRangeException(nameof(effect), effect, "Nothing carries out this effect.");
         }
-    }
-
-    /// <summary>
-    /// Akka numbers the entries as the rules did. If the journal fails, Akka logs it and stops this actor.
-    /// </summary>
-    private Progress Append(IReadOnlyList<JobEvent> events)
-    {
-        PersistAll(events.Select(JournalEntry.Write).ToList(), _ => { });
-        DeferAsync(new Written(), Self.Tell);
-        return Progress.Writing;
     }
 
     private Progress Await(Task write)
@@ -218,13 +199,7 @@ internal sealed class JobActor : UntypedPersistentActor, IWithTimers
         EndWrite();
     }
 
-    private static Happened Found(UnfinishedJob? job) =>
-        new(job is null ? new JobInput.NotFound() : new JobInput.Loaded(job));
-
     private static Happened Failed(Exception cause) => new(new JobInput.StoreFailed(cause));
 
-    /// <summary>An input from the actor's own timers and queries.</summary>
-    private sealed record Happened(JobInput Input) : IDeadLetterSuppression;
-
-    private sealed record Written : IDeadLetterSuppression;
+    private sealed record Written : ILocalMessage;
 }

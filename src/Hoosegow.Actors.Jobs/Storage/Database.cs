@@ -1,65 +1,79 @@
 using System.Data.Common;
 using System.Net.Sockets;
-using System.Text.Json;
-using Akka.Configuration;
-using Akka.Persistence.Sql;
 using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Jobs.Storage;
 
-/// <summary>The way to the job store. It creates the tables on first use, and gives all failures one type.</summary>
-internal abstract class Database(string connectionString, Dialect dialect) : IDisposable
+/// <summary>What a query is for. Connections are shared out so that clients cannot starve running jobs.</summary>
+internal enum Lane
 {
-    public const string JournalPlugin = "hoosegow-journal";
+    Reading,
+    Submitting,
+    Running,
+}
 
-    private readonly SemaphoreSlim _turns = new(dialect.QueriesAtOnce);
+/// <summary>The way to the job store. It creates the tables on first use, and gives all failures one type.</summary>
+internal abstract class Database(Dialect dialect) : IDisposable
+{
     private volatile bool _hasTables;
 
-    protected string ConnectionString => connectionString;
+    /// <summary>A write by this host or by another. News from another host can be lost.</summary>
+    public event Action<News>? Heard;
+
+    /// <summary>The time as it is stored.</summary>
+    public static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+
+    public Dialect Dialect => dialect;
 
     /// <exception cref="JobStoreException">The folder is in use or cannot be written.</exception>
     public static Database Open(JobOptions options) =>
         options switch
         {
-            { Postgres: { } postgres } => new PostgresDatabase(postgres),
+            { Postgres: { } postgres } => PostgresDatabase.At(postgres),
             { Data: { } folder } => SqliteDatabase.InFolder(folder),
             _ => throw new ArgumentException("The options name no database.", nameof(options)),
         };
 
-    /// <summary>A journal plugin of our own, so that the application's persistence settings stay as they are.</summary>
-    public Config JournalConfig() =>
-        ConfigurationFactory
-            .ParseString(
-                $"""
-                plugin-id = {JournalPlugin}
-                connection-string = {JsonSerializer.Serialize(connectionString)}
-                provider-name = "{dialect.JournalProvider}"
-                auto-initialize = false
-                tag-write-mode = Csv
-                parallelism = {dialect.JournalWritesAtOnce}
-                prefer-parameters-on-multirow-insert = true
-                default.journal.table-name = hoosegow_journal
-                """
-            )
-            .WithFallback(SqlPersistence.DefaultJournalConfiguration)
-            .Root.AtKey(JournalPlugin);
-
     /// <summary>The work goes to the thread pool, because SQLite's asynchronous methods block.</summary>
-    public Task<T> UseAsync<T>(Func<Sql, Task<T>> work, CancellationToken cancellation = default) =>
-        Task.Run(() => TakeTurnAsync(work, cancellation), cancellation);
+    public Task<T> UseAsync<T>(Lane lane, Func<Sql, Task<T>> work, CancellationToken cancellation = default) =>
+        Task.Run(() => TakeTurnAsync(TurnsOf(lane), work, cancellation), cancellation);
+
+    public Task UseAsync(Lane lane, Func<Sql, Task> work, CancellationToken cancellation = default)
+    {
+        return UseAsync(lane, WorkAsync, cancellation);
+
+        async Task<bool> WorkAsync(Sql sql)
+        {
+            await work(sql);
+            return true;
+        }
+    }
+
+    /// <summary>Tells every host of a write that has been committed.</summary>
+    public Task AnnounceAsync(Sql sql, News news)
+    {
+        Hear(news);
+        return TellOtherHostsAsync(sql, news);
+    }
 
     public abstract void Dispose();
 
+    protected void Hear(News news) => Heard?.Invoke(news);
+
+    protected abstract Task TellOtherHostsAsync(Sql sql, News news);
+
+    protected abstract SemaphoreSlim TurnsOf(Lane lane);
+
     protected abstract DbConnection NewConnection();
 
-    private async Task<T> TakeTurnAsync<T>(Func<Sql, Task<T>> work, CancellationToken cancellation)
+    private async Task<T> TakeTurnAsync<T>(SemaphoreSlim turns, Func<Sql, Task<T>> work, CancellationToken cancellation)
     {
-        await _turns.WaitAsync(cancellation);
+        await turns.WaitAsync(cancellation);
         try
         {
             await using var connection = NewConnection();
             await connection.OpenAsync(cancellation);
-            var sql = new Sql(connection, cancellation);
+            var sql = new Sql(connection, cancellation) { TransactionSetup = dialect.TransactionSetup };
             await PrepareAsync(sql);
             return await work(sql);
         }
@@ -69,7 +83,7 @@ internal abstract class Database(string connectionString, Dialect dialect) : IDi
         }
         finally
         {
-            _turns.Release();
+            turns.Release();
         }
     }
 

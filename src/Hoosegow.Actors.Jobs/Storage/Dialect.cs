@@ -1,5 +1,3 @@
-using LinqToDB;
-
 namespace Hoosegow.Actors.Jobs.Storage;
 
 /// <summary>Everything in which the SQL for the two databases differs.</summary>
@@ -11,11 +9,9 @@ internal sealed record Dialect
             SerialKeyType = "INTEGER PRIMARY KEY AUTOINCREMENT",
             BytesType = "BLOB",
             FlagType = "INTEGER",
-            JournalProvider = ProviderName.SQLiteMS,
-            JournalWritesAtOnce = 1,
 
-            // Each query blocks a thread.
-            QueriesAtOnce = 1,
+            // A transaction locks the whole file.
+            RowLock = "",
 
             // Without the timeout, the driver waits for a lock in sleeps of 150 ms.
             ConnectionSetup = "PRAGMA busy_timeout = 5000; PRAGMA synchronous = FULL",
@@ -28,11 +24,10 @@ internal sealed record Dialect
             SerialKeyType = "BIGSERIAL PRIMARY KEY",
             BytesType = "BYTEA",
             FlagType = "BOOLEAN",
-            JournalProvider = ProviderName.PostgreSQL95,
-            JournalWritesAtOnce = 3,
+            RowLock = "FOR UPDATE",
 
-            // The driver's pool sets the limit.
-            QueriesAtOnce = int.MaxValue,
+            // A host that freezes in a transaction must lose its locks before the others give up waiting for them.
+            TransactionSetup = "SET LOCAL idle_in_transaction_session_timeout = '3s'",
 
             // Nodes that start together would race to create the same tables.
             SchemaLock = "SELECT pg_advisory_xact_lock(4847573101)",
@@ -44,14 +39,14 @@ internal sealed record Dialect
 
     public required string FlagType { get; init; }
 
-    public required string JournalProvider { get; init; }
-
-    public required int JournalWritesAtOnce { get; init; }
-
-    public required int QueriesAtOnce { get; init; }
+    /// <summary>Ends a SELECT whose rows must not change before the transaction ends.</summary>
+    public required string RowLock { get; init; }
 
     /// <summary>Runs on each connection.</summary>
     public string? ConnectionSetup { get; init; }
+
+    /// <summary>Runs first in each transaction.</summary>
+    public string? TransactionSetup { get; init; }
 
     /// <summary>Runs before the tables are looked for, outside any transaction.</summary>
     public string? DatabaseSetup { get; init; }

@@ -5,54 +5,78 @@ using Hoosegow.Actors.Records;
 
 namespace Hoosegow.Actors.Jobs.Storage;
 
+/// <summary>How far a job has come.</summary>
+internal sealed record JobHead(long LastOffset, bool IsFinished);
+
 /// <summary>The queries of those who submit and follow jobs. Any node may make them.</summary>
 internal sealed class JobCatalog(Database database)
 {
+    private const int HeadsPerQuery = 1000;
+
     /// <summary>Stores the job, unless its id is taken.</summary>
     /// <exception cref="JobConflictException">It is taken by a different call.</exception>
     public Task<JobRow> InsertAsync(Call call, CancellationToken cancellation) =>
-        database.UseAsync(sql => InsertAsync(sql, call, cancellation), cancellation);
+        database.UseAsync(Lane.Submitting, sql => InsertAsync(sql, call, cancellation), cancellation);
 
     public Task<JobRow?> FindAsync(string id, CancellationToken cancellation) =>
-        database.UseAsync(sql => JobRows.FirstAsync(sql, "id = @0", id), cancellation);
+        database.UseAsync(Lane.Reading, sql => JobRows.FirstAsync(sql, "id = @0", id), cancellation);
+
+    public Task<JobRow?> FindAsync(long number) =>
+        database.UseAsync(Lane.Reading, sql => JobRows.FirstAsync(sql, "number = @0", number));
 
     public Task<List<JobRow>> ListAsync(JobStatus? status, long after, int limit, CancellationToken cancellation) =>
-        database.UseAsync(sql => ListAsync(sql, status, after, limit), cancellation);
+        database.UseAsync(Lane.Reading, sql => ListAsync(sql, status, after, limit), cancellation);
 
     /// <summary>How many jobs have each status, by its stored spelling.</summary>
     public async Task<Dictionary<string, long>> CountAsync(CancellationToken cancellation)
     {
         const string Query = "SELECT status, COUNT(*) FROM hoosegow_jobs GROUP BY status";
         var counts = await database
-            .UseAsync(sql => sql.QueryAsync(Query, row => (row.GetString(0), row.GetInt64(1))), cancellation)
+            .UseAsync(
+                Lane.Reading,
+                sql => sql.QueryAsync(Query, row => (row.GetString(0), row.GetInt64(1))),
+                cancellation
+            )
             .ConfigureAwait(false);
         return counts.ToDictionary();
     }
 
-    public Task<List<JobEvent>> ReadEventsAsync(JobRow job, long after, int limit, CancellationToken cancellation) =>
-        database.UseAsync(
-            sql =>
-                sql.QueryAsync(
-                    """
-                    SELECT sequence_number, message FROM hoosegow_journal
-                    WHERE persistence_id = @0 AND sequence_number > @1 ORDER BY sequence_number LIMIT @2
-                    """,
-                    row => JournalEntry.Read(row.GetInt64(0), row.GetFieldValue<byte[]>(1), job.Info.Id),
-                    JobStore.PersistenceId(job.Number),
-                    after,
-                    limit
-                ),
-            cancellation
-        );
+    public Task<List<JobEvent>> ReadEventsAsync(JobRow job, long after, CancellationToken cancellation) =>
+        database.UseAsync(Lane.Reading, sql => Journal.ReadAsync(sql, job, after), cancellation);
+
+    /// <summary>By number. A job that has been removed is missing.</summary>
+    public async Task<Dictionary<long, JobHead>> HeadsAsync(IEnumerable<long> numbers)
+    {
+        List<(long Number, JobHead Head)> heads = [];
+        foreach (var some in numbers.Chunk(HeadsPerQuery))
+        {
+            heads.AddRange(await database.UseAsync(Lane.Reading, sql => HeadsAsync(sql, some)));
+        }
+
+        return heads.ToDictionary();
+    }
 
     public Task RequestCancelAsync(long number, CancellationToken cancellation) =>
-        database.UseAsync(
-            sql =>
-                sql.RunAsync("UPDATE hoosegow_jobs SET cancel = 1 WHERE number = @0 AND finished_at IS NULL", number),
-            cancellation
+        database.UseAsync(Lane.Submitting, sql => RequestCancelAsync(sql, number), cancellation);
+
+    // A job that has not left the queue has no events, so its journal is not searched.
+    private static Task<List<(long, JobHead)>> HeadsAsync(Sql sql, long[] numbers) =>
+        sql.QueryAsync(
+            $"""
+            SELECT number, finished_at, CASE WHEN status <> 'queued' OR attempts > 0 THEN
+                (SELECT MAX(sequence_number) FROM hoosegow_journal WHERE persistence_id = 'job-' || number) END
+            FROM hoosegow_jobs WHERE number IN ({string.Join(',', numbers)})
+            """,
+            row => (row.GetInt64(0), new JobHead(row.IsDBNull(2) ? 0 : row.GetInt64(2), IsFinished: !row.IsDBNull(1)))
         );
 
-    private static async Task<JobRow> InsertAsync(Sql sql, Call call, CancellationToken cancellation)
+    private async Task RequestCancelAsync(Sql sql, long number)
+    {
+        await sql.RunAsync("UPDATE hoosegow_jobs SET cancel = 1 WHERE number = @0 AND finished_at IS NULL", number);
+        await database.AnnounceAsync(sql, News.OfTheQueue);
+    }
+
+    private async Task<JobRow> InsertAsync(Sql sql, Call call, CancellationToken cancellation)
     {
         var record = CallRecord.From(call);
         var hash = HashOf(record);
@@ -66,7 +90,7 @@ internal sealed class JobCatalog(Database database)
             call.Id,
             SafeText.Line(call.Method),
             hash,
-            JobStore.Now
+            Database.Now
         );
         if (inserted is [var number])
         {
@@ -75,6 +99,7 @@ internal sealed class JobCatalog(Database database)
 
         var sameJob = await JobRows.FirstAsync(sql, "id = @0 AND call_hash = @1", call.Id, hash);
         await transaction.CommitAsync(cancellation);
+        await database.AnnounceAsync(sql, News.OfTheQueue);
         return sameJob ?? throw new JobConflictException(call.Id);
     }
 

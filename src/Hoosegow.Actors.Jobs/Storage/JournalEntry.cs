@@ -25,6 +25,7 @@ internal static class JournalEntry
             AttemptFailed failed => EventRecord.From(failed.Result) with
             {
                 Kind = AttemptFailedKind,
+                Planned = failed.IsPlanned,
                 Files = null,
                 RefusedFiles = null,
             },
@@ -35,7 +36,7 @@ internal static class JournalEntry
     private static CallEvent EventOf(EventRecord record, string id) =>
         record.Kind switch
         {
-            AttemptFailedKind => new AttemptFailed(record.ToResult(id)),
+            AttemptFailedKind => new AttemptFailed(record.ToResult(id)) { IsPlanned = record.Planned },
             TruncatedKind => new OutputTruncated(id),
             _ => record.ToEvent(id) ?? throw UnknownKind(id),
         };

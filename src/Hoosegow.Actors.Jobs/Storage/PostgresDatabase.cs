@@ -3,18 +3,26 @@ using Npgsql;
 
 namespace Hoosegow.Actors.Jobs.Storage;
 
-/// <summary>A PostgreSQL server. Akka's journal and our own queries share one pool of connections to it.</summary>
-internal sealed class PostgresDatabase(string connectionString)
-    : Database(WithDefaults(connectionString), Dialect.Postgres)
+/// <summary>A PostgreSQL server, which other hosts may use too.</summary>
+internal sealed class PostgresDatabase : Database
 {
     private const int DefaultPoolSize = 16;
 
-    // The pool belongs to the driver, and others in the process may share it.
-    public override void Dispose() { }
+    private readonly string _connectionString;
+    private readonly SemaphoreSlim _clientTurns;
+    private readonly SemaphoreSlim _runnerTurns;
+    private readonly PostgresNews _news;
 
-    protected override DbConnection NewConnection() => new NpgsqlConnection(ConnectionString);
+    private PostgresDatabase(NpgsqlConnectionStringBuilder settings)
+        : base(Dialect.Postgres)
+    {
+        _connectionString = settings.ConnectionString;
+        _clientTurns = new SemaphoreSlim(Math.Max(settings.MaxPoolSize / 2, 1));
+        _runnerTurns = new SemaphoreSlim(settings.MaxPoolSize);
+        _news = new PostgresNews(_connectionString, Hear);
+    }
 
-    private static string WithDefaults(string connectionString)
+    public static PostgresDatabase At(string connectionString)
     {
         var settings = new NpgsqlConnectionStringBuilder(connectionString);
         if (!settings.ShouldSerialize("Maximum Pool Size"))
@@ -27,6 +35,20 @@ internal sealed class PostgresDatabase(string connectionString)
             settings.GssEncryptionMode = GssEncryptionMode.Disable;
         }
 
-        return settings.ConnectionString;
+        // The driver keeps a pool for each string, so the name also keeps ours apart from the application's.
+        settings.ApplicationName = $"{settings.ApplicationName} hoosegow".Trim();
+
+        // A submit is stored for good when it returns, even inside the application's TransactionScope.
+        settings.Enlist = false;
+        return new PostgresDatabase(settings);
     }
+
+    // The pool belongs to the driver, and another actor system in the process may share it.
+    public override void Dispose() => _news.Dispose();
+
+    protected override Task TellOtherHostsAsync(Sql sql, News news) => _news.SendAsync(sql, news);
+
+    protected override SemaphoreSlim TurnsOf(Lane lane) => lane == Lane.Running ? _runnerTurns : _clientTurns;
+
+    protected override DbConnection NewConnection() => new NpgsqlConnection(_connectionString);
 }

@@ -3,10 +3,23 @@ namespace Hoosegow.Actors.Jobs.Storage;
 /// <summary>The tables. docs/jobs.md describes the format.</summary>
 internal static class Schema
 {
-    private const int Format = 1;
+    /// <summary>
+    /// What <c>hoosegow_format</c> holds: the oldest format whose readers can use the store. Format 2 only adds, so it
+    /// leaves that at 1, and nodes of both can share a store during an upgrade.
+    /// </summary>
+    private const int OldestReader = 1;
 
-    /// <summary>Creates the tables in a new store.</summary>
-    /// <exception cref="JobStoreException">The store has another format.</exception>
+    private const int Format = 2;
+
+    private const string FromFormat1 = """
+        INSERT INTO hoosegow_migrations VALUES (2);
+        ALTER TABLE hoosegow_jobs ADD COLUMN host TEXT;
+        ALTER TABLE hoosegow_jobs ADD COLUMN sent_after BIGINT;
+        CREATE TABLE hoosegow_hosts (id TEXT PRIMARY KEY, name TEXT NOT NULL, expires_at BIGINT NOT NULL)
+        """;
+
+    /// <summary>Creates the tables in a new store, or migrates an older one, all in one transaction.</summary>
+    /// <exception cref="JobStoreException">The store needs a later release.</exception>
     public static async Task EnsureAsync(Sql sql, Dialect dialect)
     {
         if (dialect.DatabaseSetup is { } setup)
@@ -24,9 +37,9 @@ internal static class Schema
         var formats = await sql.QueryAsync("SELECT version FROM hoosegow_format", row => row.GetInt32(0));
         if (formats.Count == 0)
         {
-            await sql.RunAsync(Creation(dialect));
+            await sql.RunAsync(Format1(dialect));
         }
-        else if (formats[0] != Format)
+        else if (formats[0] > Format)
         {
             throw new JobStoreException(
                 $"The job store has format {formats[0]}, and this version of Hoosegow reads format {Format}. "
@@ -34,12 +47,23 @@ internal static class Schema
             );
         }
 
+        await MigrateAsync(sql);
         await transaction.CommitAsync();
     }
 
-    private static string Creation(Dialect dialect) =>
+    private static async Task MigrateAsync(Sql sql)
+    {
+        await sql.RunAsync("CREATE TABLE IF NOT EXISTS hoosegow_migrations (format INTEGER PRIMARY KEY)");
+        var done = await sql.QueryAsync("SELECT format FROM hoosegow_migrations", row => row.GetInt32(0));
+        if (!done.Contains(Format))
+        {
+            await sql.RunAsync(FromFormat1);
+        }
+    }
+
+    private static string Format1(Dialect dialect) =>
         $"""
-            INSERT INTO hoosegow_format VALUES ({Format});
+            INSERT INTO hoosegow_format VALUES ({OldestReader});
             CREATE TABLE hoosegow_jobs (
                 number {dialect.SerialKeyType},
                 id TEXT NOT NULL UNIQUE,

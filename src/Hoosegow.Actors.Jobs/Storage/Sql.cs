@@ -8,9 +8,16 @@ internal sealed class Sql(DbConnection connection, CancellationToken cancellatio
 {
     private DbTransaction? _transaction;
 
+    public string? TransactionSetup { get; init; }
+
     public async Task<DbTransaction> BeginAsync()
     {
         _transaction = await connection.BeginTransactionAsync(cancellation);
+        if (TransactionSetup is not null)
+        {
+            await RunAsync(TransactionSetup);
+        }
+
         return _transaction;
     }
 

@@ -4,10 +4,13 @@ using Microsoft.Data.Sqlite;
 namespace Hoosegow.Actors.Jobs.Storage;
 
 /// <summary>A database file in a folder that one process at a time may use.</summary>
-internal sealed class SqliteDatabase(string connectionString, FileStream folderLock)
-    : Database(connectionString, Dialect.Sqlite)
+internal sealed class SqliteDatabase(string connectionString, FileStream folderLock) : Database(Dialect.Sqlite)
 {
     private const int TimeoutSeconds = 10;
+
+    // Each query blocks a thread. The file takes one writer at a time, whom a reader does not hold up.
+    private readonly SemaphoreSlim _reader = new(1);
+    private readonly SemaphoreSlim _writer = new(1);
 
     /// <exception cref="JobStoreException">The folder is in use or cannot be written.</exception>
     public static SqliteDatabase InFolder(string path)
@@ -35,10 +38,14 @@ internal sealed class SqliteDatabase(string connectionString, FileStream folderL
 
     public override void Dispose()
     {
-        using var pooled = new SqliteConnection(ConnectionString);
+        using var pooled = new SqliteConnection(connectionString);
         SqliteConnection.ClearPool(pooled);
         folderLock.Dispose();
     }
 
-    protected override DbConnection NewConnection() => new SqliteConnection(ConnectionString);
+    protected override Task TellOtherHostsAsync(Sql sql, News news) => Task.CompletedTask;
+
+    protected override SemaphoreSlim TurnsOf(Lane lane) => lane == Lane.Reading ? _reader : _writer;
+
+    protected override DbConnection NewConnection() => new SqliteConnection(connectionString);
 }

@@ -140,6 +140,10 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
         _log.Info("Job {JobId} is {Status} after {Attempts} attempts", SafeText.Line(id), status, attempts);
     }
 
+    public void JobsRunHere() => _log.Info("This host runs jobs");
+
+    public void JobsDoNotRunHere(string reason) => _log.Info("This host runs no jobs, because {Reason}", reason);
+
     public void JobStoreFailed(string problem) => _log.Warning("Jobs are held up: {Problem}", problem);
 
     private void Log(LogLevel level, string template, params object[] values) =>

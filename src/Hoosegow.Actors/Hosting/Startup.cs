@@ -40,8 +40,8 @@ internal static class Startup
         string actorSuffix = ""
     ) => new(system, Launcher.StartSupervisor(system, name, options, engine, actorSuffix));
 
-    /// <summary>For a sandbox whose actor stands in for a supervisor.</summary>
-    public static void DrainAtShutdown(Sandbox sandbox) => Launcher.DrainAtShutdown(sandbox.System, sandbox.Supervisor);
+    /// <inheritdoc cref="Launcher.DrainAtShutdown"/>
+    public static void DrainAtShutdown(ActorSystem system, IActorRef actor) => Launcher.DrainAtShutdown(system, actor);
 
     private static bool IsDefault<TKey>() => typeof(TKey) == typeof(Sandbox);
 }

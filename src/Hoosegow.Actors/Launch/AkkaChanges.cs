@@ -77,22 +77,6 @@ internal static class AkkaChanges
     public static AkkaConfigurationBuilder ForTls(AkkaConfigurationBuilder builder, Setup certificates) =>
         builder.AddHocon(EncryptedRemoting, HoconAddMode.Prepend).AddSetup(certificates);
 
-    /// <summary>For jobs, on top of <see cref="ForCluster"/>: the defaults of the Akka modules that they use.</summary>
-    public static AkkaConfigurationBuilder ForJobs(
-        AkkaConfigurationBuilder builder,
-        Config sharding,
-        Config distributedData,
-        Config singleton,
-        Config persistence
-    ) =>
-        builder
-            .AddHocon(sharding.WithFallback(distributedData), HoconAddMode.Append)
-            .AddHocon(singleton.WithFallback(persistence), HoconAddMode.Append);
-
-    /// <summary>The jobs' own journal. It is added to the running system, once the database is known.</summary>
-    public static void ForJobJournal(ActorSystem system, Config journal) =>
-        system.Settings.InjectTopLevelFallback(journal);
-
     /// <summary>For a system that is starting. The application's own settings all win over these.</summary>
     public static void AddDefaults(Settings settings)
     {

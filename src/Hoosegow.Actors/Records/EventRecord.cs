@@ -12,6 +12,9 @@ internal sealed partial record EventRecord
 
     public int Attempt { get; set; }
 
+    /// <summary>In a job's journal: a planned stop ended the attempt.</summary>
+    public bool Planned { get; set; }
+
     public string? Container { get; set; }
 
     /// <summary>Output, or one MessagePack value kept as opaque bytes.</summary>

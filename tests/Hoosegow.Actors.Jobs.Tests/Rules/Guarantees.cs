@@ -27,6 +27,9 @@ internal static class Guarantees
         Assert.True(store.ResultOffset == results[0].Offset, "The row points at the result.");
         Assert.True(store.Attempts == AttemptsIn(store), "The row counts the journal's attempts.");
 
+        var starts = store.Journal.Count(stored => stored.Event is CallStarted);
+        Assert.True(store.Runs <= starts, "Every run is counted.");
+
         var result = (CallResult)results[0].Event;
         Assert.True(result.MayHaveRun || AttemptsIn(store) == 0, "A job that had an attempt may have run.");
         switch (result.Status)
@@ -45,24 +48,26 @@ internal static class Guarantees
         }
     }
 
-    private static int AttemptsIn(ModelStore store) => store.Journal.Count(stored => stored.Event is CallStarted);
+    private static int AttemptsIn(ModelStore store) => store.Journal.LastOrDefault()?.Attempt ?? 0;
 
     private static void CheckAttempts(List<JobEvent> journal, JobOptions options)
     {
         var attempts = 0;
         var isOpen = false;
+        var isOwed = false;
         foreach (var stored in journal)
         {
             switch (stored.Event)
             {
                 case CallStarted:
                     Assert.False(isOpen, "An attempt ends before the next begins.");
-                    attempts++;
+                    attempts += isOwed ? 0 : 1;
                     isOpen = true;
                     break;
                 case AttemptFailed failed:
                     Assert.True(isOpen, "Only an attempt that began can fail.");
-                    Assert.True(DeservesRetry(failed.Result), "Only what the options name is retried.");
+                    isOwed = failed.IsPlanned;
+                    Assert.True(isOwed || DeservesRetry(failed.Result), "Only what the options name is retried.");
                     isOpen = false;
                     break;
                 case CallResult result:
@@ -101,7 +106,8 @@ internal static class Guarantees
     private static void CheckNoStepIsSkipped(List<JobEvent> journal)
     {
         var furthest = 0;
-        foreach (var attempt in journal.GroupBy(stored => stored.Attempt))
+        var run = 0;
+        foreach (var attempt in journal.GroupBy(stored => stored.Event is CallStarted ? ++run : run))
         {
             var steps = attempt.Select(stored => stored.Event).OfType<Yielded>().Select(StepOf).ToList();
             var first = steps.FirstOrDefault(1);

@@ -21,6 +21,8 @@ public sealed class JobRulesProperties
             Altered(options, effects => effects.OrderBy(effect => effect is not JobEffect.Finish)),
         ["A job finishes once the faults end."] = options =>
             Altered(options, effects => effects.Where(effect => effect is not JobEffect.StopCall)),
+        ["Every run is counted."] = options =>
+            Altered(options, effects => effects.Where(effect => effect is not JobEffect.MarkSent)),
         ["Only what the options name is retried."] = _ => new JobRules(new JobOptions { MaxAttempts = 100 }).Next,
         ["An actor writes at its next offset."] = options => Forgetful(new JobRules(options)),
     };
@@ -83,5 +85,6 @@ public sealed class JobRulesProperties
 
     /// <summary>Rules that take no notice of earlier turns.</summary>
     private static NextStep Forgetful(JobRules rules) =>
-        (state, input) => input is JobInput.Replayed ? JobStep.To(state) : rules.Next(state, input);
+        (state, input) =>
+            rules.Next(state, input is JobInput.Loaded loaded ? loaded with { History = default } : input);
 }

@@ -5,12 +5,8 @@ namespace Hoosegow.Actors.Jobs.Tests.Rules;
 internal delegate JobStep NextStep(JobState state, JobInput input);
 
 /// <summary>One turn of a job, driven as <see cref="JobStep"/> lays down, one small piece of work at a time.</summary>
-internal sealed class ModelActor
+internal sealed class ModelActor(NextStep rules, JobOptions options, ModelStore store)
 {
-    private readonly NextStep _rules;
-    private readonly JobOptions _options;
-    private readonly ModelStore _store;
-    private readonly int _earlierAttempts;
     private readonly Queue<JobInput> _inputs = new();
     private readonly Queue<JobEffect> _effects = new();
     private readonly Dictionary<Type, JobInput> _timers = [];
@@ -20,17 +16,11 @@ internal sealed class ModelActor
     private JobInput? _latestIdleTimer;
     private bool _hasReasonToStop;
     private bool _mustNotRun;
-
-    public ModelActor(NextStep rules, JobOptions options, ModelStore store)
-    {
-        _rules = rules;
-        _options = options;
-        _store = store;
-        _earlierAttempts = store.Journal.Count(stored => stored.Event is CallStarted);
-        _offsetsKnown = store.Journal.Count;
-        _mustNotRun = store.Journal.Any(stored => stored.Event is CallResult);
-        store.Journal.ForEach(stored => Decide(new JobInput.Replayed(stored)));
-    }
+    private bool _isHostStopping;
+    private bool _isHandingOver;
+    private bool _hasRun;
+    private int _untracedCalls;
+    private int _startsWritten;
 
     public bool HasStopped => _state is JobState.Ended && _effects.Count == 0;
 
@@ -48,8 +38,7 @@ internal sealed class ModelActor
         }
         else if (_state is JobState.Loading)
         {
-            _mustNotRun |= _store.IsCancelRequested || _store.Status != JobStatus.Running;
-            Decide(_store.Load());
+            Load();
         }
     }
 
@@ -58,6 +47,7 @@ internal sealed class ModelActor
         if (_call is { HasEnded: false })
         {
             var happened = _call.SendNext();
+            CountRun();
             Tell(happened is CallResult result ? new JobInput.CallEnded(result) : new JobInput.Heard(happened));
         }
     }
@@ -77,6 +67,7 @@ internal sealed class ModelActor
         if (_call is { HasEnded: false })
         {
             Tell(new JobInput.CallEnded(_call.Fail(choice)));
+            CountRun();
         }
     }
 
@@ -95,7 +86,7 @@ internal sealed class ModelActor
         {
             if (isStoredAnyway)
             {
-                _store.TryWrite(effect);
+                store.TryWrite(effect, this);
             }
 
             ReportFailure();
@@ -109,15 +100,53 @@ internal sealed class ModelActor
     private static bool IsWrite(JobEffect effect) =>
         effect
             is JobEffect.AppendEvents
+                or JobEffect.MarkSent
                 or JobEffect.SaveAttempts
                 or JobEffect.SaveCheckpoint
                 or JobEffect.Requeue
                 or JobEffect.Finish;
 
+    private void Load()
+    {
+        var hasResult = store.Journal.Any(stored => stored.Event is CallResult);
+        _mustNotRun = hasResult || store.IsCancelRequested || store.Status != JobStatus.Running;
+        _offsetsKnown = store.Journal.Count;
+        _untracedCalls = store.SentAfter == _offsetsKnown ? 1 : 0;
+        Decide(store.Load(this));
+    }
+
+    private void CountRun()
+    {
+        if (_call is { MayHaveRun: true } && !_hasRun)
+        {
+            _hasRun = true;
+            store.Runs++;
+        }
+    }
+
+    /// <summary>A hand-over is the end of a call that was stopped for the host's sake and for no other reason.</summary>
+    private void NoteWhyItStops(JobInput input)
+    {
+        switch (input)
+        {
+            case JobInput.HostStopping when _state is JobState.Running:
+                _isHostStopping = true;
+                break;
+            case JobInput.CancelRequested:
+                _isHostStopping = false;
+                break;
+            case JobInput.CallEnded ended:
+                _isHandingOver =
+                    _isHostStopping && ended.Result.Status is CallStatus.Cancelled or CallStatus.Unavailable;
+                break;
+        }
+    }
+
     private void Decide(JobInput input)
     {
-        _hasReasonToStop = input is JobInput.CancelRequested || input == _latestIdleTimer;
-        var step = _rules(_state, input);
+        NoteWhyItStops(input);
+        _hasReasonToStop = input is JobInput.CancelRequested or JobInput.HostStopping || input == _latestIdleTimer;
+        var step = rules(_state, input);
         _state = step.State;
         foreach (var effect in step.Effects)
         {
@@ -145,10 +174,11 @@ internal sealed class ModelActor
                 break;
             case JobEffect.AppendEvents append:
                 _offsetsKnown += append.Events.Count;
+                _startsWritten += append.Events.Count(stored => stored.Event is CallStarted);
                 break;
         }
 
-        if (IsWrite(effect) && !_store.TryWrite(effect))
+        if (IsWrite(effect) && !store.TryWrite(effect, this))
         {
             ReportFailure();
         }
@@ -162,21 +192,26 @@ internal sealed class ModelActor
         {
             case JobEffect.AppendEvents append:
                 Assert.True(append.Events[0].Offset == _offsetsKnown + 1, "An actor writes at its next offset.");
+                var isPlanned = append.Events[^1].Event is AttemptFailed { IsPlanned: true };
+                Assert.True(isPlanned == _isHandingOver, "Just a planned stop is free.");
                 break;
             case JobEffect.SendCall:
                 Assert.False(_mustNotRun, "A job that is finished, cancelled or without a place does not run.");
                 Assert.True(_call is null, "A turn sends one call.");
                 break;
             case JobEffect.StopCall:
-                Assert.True(_hasReasonToStop, "Only a request or real silence stops a call.");
+                Assert.True(_hasReasonToStop, "Only a request, a planned stop or real silence stops a call.");
+                break;
+            case JobEffect.Requeue requeue when _isHandingOver:
+                Assert.True(requeue.Backoff == TimeSpan.Zero, "The next host goes on at once.");
                 break;
             case JobEffect.Requeue requeue:
                 var seconds = attemptsNow == 0 ? 1 : 1 << (requeue.Attempts - 1);
-                var backoff = Math.Min(seconds * _options.MinBackoff.Ticks, _options.MaxBackoff.Ticks);
+                var backoff = Math.Min(seconds * options.MinBackoff.Ticks, options.MaxBackoff.Ticks);
                 Assert.True(requeue.Backoff.Ticks == backoff, "The pause doubles up to the longest.");
                 break;
-            case JobEffect.FreePlace moved:
-                Assert.True(moved.Attempts == _earlierAttempts + attemptsNow, "A call counts just if it may have run.");
+            case JobEffect.FreePlace:
+                Assert.True(_startsWritten == _untracedCalls + attemptsNow, "A call counts just if it may have run.");
                 break;
         }
     }

@@ -20,11 +20,19 @@ internal sealed class ModelStore
 
     public long? ResultOffset { get; private set; }
 
+    public long? SentAfter { get; private set; }
+
+    /// <summary>The one actor whose host the row names.</summary>
+    public ModelActor? Holder { get; set; }
+
+    /// <summary>How many calls reached an inmate, whatever was stored of them.</summary>
+    public int Runs { get; set; }
+
     public bool IsFinished => ResultOffset is not null;
 
-    public JobInput Load()
+    public JobInput Load(ModelActor reader)
     {
-        if (IsFinished)
+        if (reader != Holder)
         {
             return new JobInput.NotFound();
         }
@@ -38,40 +46,50 @@ internal sealed class ModelStore
             FinishedAt: null
         );
         var row = new JobRow(Number: 1, info, IsCancelRequested, ResultOffset);
-        return new JobInput.Loaded(new UnfinishedJob(row, Submitted with { Checkpoint = Checkpoint }));
+        var job = new UnfinishedJob(row, Submitted with { Checkpoint = Checkpoint }, SentAfter);
+        return new JobInput.Loaded(job, Journal.Aggregate(new JobHistory(), (before, next) => before.After(next)));
     }
 
-    /// <summary>False if the journal refuses it. A row that refuses a write reports nothing.</summary>
-    public bool TryWrite(JobEffect write)
+    /// <summary>False if the fence refuses it.</summary>
+    public bool TryWrite(JobEffect write, ModelActor writer)
     {
+        if (writer != Holder)
+        {
+            return false;
+        }
+
         switch (write)
         {
-            case JobEffect.AppendEvents append when append.Events[0].Offset <= Journal.Count:
-                return false;
             case JobEffect.AppendEvents append:
                 Journal.AddRange(append.Events);
                 break;
-            case JobEffect.SaveAttempts save when IsOpenTo(save.Attempts):
-                Attempts = save.Attempts;
+            case JobEffect.MarkSent mark:
+                Attempts = mark.Attempts;
+                SentAfter = mark.After;
                 break;
-            case JobEffect.SaveCheckpoint save when IsOpenTo(save.Attempts):
+            case JobEffect.SaveAttempts save:
+                Attempts = save.Attempts;
+                SentAfter = null;
+                break;
+            case JobEffect.SaveCheckpoint save:
                 Attempts = save.Attempts;
                 Checkpoint = save.Checkpoint;
                 break;
-            case JobEffect.Requeue requeue when IsOpenTo(requeue.Attempts):
+            case JobEffect.Requeue requeue:
                 Attempts = requeue.Attempts;
                 Status = JobStatus.Queued;
+                SentAfter = null;
+                Holder = null;
                 break;
-            case JobEffect.Finish finish when !IsFinished:
+            case JobEffect.Finish finish:
                 Attempts = finish.Attempts;
                 Status = finish.Outcome;
                 ResultOffset = finish.ResultOffset;
                 Checkpoint = null;
+                Holder = null;
                 break;
         }
 
         return true;
     }
-
-    private bool IsOpenTo(int attempts) => !IsFinished && Attempts <= attempts;
 }

@@ -16,6 +16,7 @@ internal enum Act
     CallFails,
     UserCancels,
     SandboxStops,
+    HostStopsAsPlanned,
     HostCrashes,
 
     /// <summary>The actor goes on, but the dispatcher no longer sees it, and starts another.</summary>
@@ -41,6 +42,7 @@ internal sealed record Scenario(JobOptions Options, Move[] Moves)
         Act.IdleTimerFires,
         Act.UserCancels,
         Act.SandboxStops,
+        Act.HostStopsAsPlanned,
         Act.HostCrashes,
         Act.HostIsCutOff,
         Act.WriteFails,

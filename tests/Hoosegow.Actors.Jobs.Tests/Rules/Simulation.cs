@@ -73,6 +73,12 @@ internal sealed class Simulation(JobOptions options, NextStep rules)
 
     private void Dispatch()
     {
+        // A job that is finished has no turn, and one whose actor is still ending its last gets the next later.
+        if (_store.IsFinished || (_reachable is not null && _reachable != _store.Holder))
+        {
+            return;
+        }
+
         if (_store is { Status: JobStatus.Queued, IsCancelRequested: false })
         {
             _store.Status = JobStatus.Running;
@@ -82,6 +88,7 @@ internal sealed class Simulation(JobOptions options, NextStep rules)
         {
             _reachable = new ModelActor(rules, options, _store);
             _actors.Add(_reachable);
+            _store.Holder = _reachable;
         }
 
         if (_store.IsCancelRequested)
@@ -111,6 +118,9 @@ internal sealed class Simulation(JobOptions options, NextStep rules)
                 break;
             case Act.SandboxStops:
                 actor.Tell(new JobInput.SandboxStopped());
+                break;
+            case Act.HostStopsAsPlanned:
+                actor.Tell(new JobInput.HostStopping());
                 break;
             case Act.WriteFails:
                 actor.FailStore(isStoredAnyway: false);
