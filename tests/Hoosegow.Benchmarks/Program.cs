@@ -12,6 +12,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["scaling"] = VolumeCases.ScalingAsync,
         ["cluster"] = NodeCases.ClusterAsync,
         ["jobs"] = NodeCases.JobStartUpAsync,
+        ["watchers"] = WatcherCases.RunAsync,
     },
     "soak" => new()
     {
@@ -20,6 +21,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["container"] = r => CallSoak.RunAsync(r, Isolation.Container, 1000, hostileEvery: 5),
         ["restarts"] = RestartSoak.RunAsync,
         ["jobs"] = JobSoak.KillsAsync,
+        ["handovers"] = HandOverSoak.RunAsync,
         ["silence"] = JobSoak.SilenceAsync,
     },
     _ => [],
