@@ -8,8 +8,9 @@ namespace Hoosegow.Actors.Cluster.Tests;
 /// </summary>
 public abstract class MixedPair : IAsyncLifetime
 {
-    private readonly string _seed = $"127.0.0.1:{TestProcess.FreePort()}";
     private readonly TempFolder _folder = new();
+
+    internal int SeedPort { get; } = TestProcess.FreePort();
 
     internal TestNode Caller { get; private set; } = null!;
 
@@ -27,13 +28,14 @@ public abstract class MixedPair : IAsyncLifetime
             pool { warm = 1, max-concurrent-calls = 1, max-queued-calls = 0, drain-timeout = 2m }
             """
         );
+        var seed = $"127.0.0.1:{SeedPort}";
         var workerAddress = $"127.0.0.1:{TestProcess.FreePort()}";
 
-        Caller = new(["--config", callerConfig, "--cluster", _seed, "--seed", _seed, "--caller-only"])
+        Caller = new(["--config", callerConfig, "--cluster", seed, "--seed", seed, "--caller-only"])
         {
             Cli = callerCli,
         };
-        Worker = new(["--config", workerConfig, "--cluster", workerAddress, "--seed", _seed]) { Cli = workerCli };
+        Worker = new(["--config", workerConfig, "--cluster", workerAddress, "--seed", seed]) { Cli = workerCli };
         await Task.WhenAll(Caller.StartAsync(), Worker.StartAsync());
     }
 

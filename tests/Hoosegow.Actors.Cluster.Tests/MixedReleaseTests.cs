@@ -6,7 +6,38 @@ namespace Hoosegow.Actors.Cluster.Tests;
 [Trait("Suite", "Full")]
 public sealed class OurCallerWithAReleasedWorkerTests(MixedPair.ReleasedWorker pair)
     : MixedReleaseTests(pair),
-        IClassFixture<MixedPair.ReleasedWorker>;
+        IClassFixture<MixedPair.ReleasedWorker>
+{
+    [Fact]
+    public async Task The_worker_refuses_named_arguments_and_host_functions_and_runs_nothing()
+    {
+        await using var host = await TestHost.JoinAsync(TestProcess.FreePort(), Pair.SeedPort, akka =>
+            akka.WithHoosegowProxy()
+        );
+        var sandbox = Sandbox.For(host.System);
+        var plain = new Call("add", 1);
+
+        foreach (var call in new[] { plain.WithNamedArgument("b", 2), plain.WithHostFunction("f", () => 1) })
+        {
+            Assert.False((await sandbox.CallAsync(call)).Is(CallStatus.Rejected, "release is too old").MayHaveRun);
+        }
+
+        Assert.Equal(11, (await sandbox.CallAsync(plain)).GetValue<int>());
+    }
+
+    [Fact]
+    public async Task Our_command_line_can_still_send_it_an_executable_file()
+    {
+        var url = Pair.Worker.Url;
+
+        var sent = await TestProcess.RunCliAsync("call", "--node", url, "--file", "scripts/demo", "shell", "ls in");
+        var named = await TestProcess.RunCliAsync("call", "--node", url, "--kwarg", "b=2", "add", "1");
+
+        Assert.Equal((0, "demo\n"), (sent.ExitCode, sent.Stdout));
+        Assert.Contains("no file will be executable", sent.Stderr);
+        Assert.Contains("Unknown key 'kwargs'", named.Stderr);
+    }
+}
 
 [Trait("Suite", "Full")]
 public sealed class AReleasedCallerWithOurWorkerTests(MixedPair.ReleasedCaller pair)
@@ -16,6 +47,8 @@ public sealed class AReleasedCallerWithOurWorkerTests(MixedPair.ReleasedCaller p
 /// <summary>What a rolling upgrade needs: real nodes of two releases, each in either part.</summary>
 public abstract class MixedReleaseTests(MixedPair pair) : IAsyncLifetime
 {
+    protected MixedPair Pair => pair;
+
     public Task InitializeAsync() => pair.MendAsync();
 
     public Task DisposeAsync() => Task.CompletedTask;

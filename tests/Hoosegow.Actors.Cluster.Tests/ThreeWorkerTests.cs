@@ -60,6 +60,52 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting)
     }
 
     [Fact]
+    public async Task Host_functions_run_on_the_callers_node_in_a_lease_too_and_end_with_the_call()
+    {
+        static Call Ask(string name, object named) =>
+            new Call("ask", name, Array.Empty<int>())
+                .WithNamedArgument("kwargs", named)
+                .WithHostFunction("repeat", (string text) => text + text)
+                .WithHostFunction("refuse", void (string text) => throw new HostFunctionException(text))
+                .WithHostFunction("fail", void (string text) => throw new IOException(text));
+        var large = new string('x', 3 << 20);
+        var atOnce = new Call("ask_at_once", 50).WithHostFunction("twice", (int n) => 2 * n);
+        await using var lease = Sandbox.Lease();
+
+        Assert.Equal(large + large, (await Sandbox.CallAsync(Ask("repeat", new { text = large }))).GetValue<string>());
+        Assert.Equal("error: No.", (await Sandbox.CallAsync(Ask("refuse", new { text = "No." }))).GetValue<string>());
+        Assert.Equal(
+            "error: The host function 'fail' failed.",
+            (await lease.CallAsync(Ask("fail", new { text = "secret" }))).GetValue<string>()
+        );
+        Assert.Equal(Enumerable.Range(0, 50).Select(n => 2 * n), (await lease.CallAsync(atOnce)).GetValue<int[]>());
+
+        var began = new TaskCompletionSource<CancellationToken>();
+        var leaves = new Call("abandon")
+            .WithHostFunction("go_on", Task () => began.Task)
+            .WithHostFunction("slow", (CancellationToken ended) =>
+            {
+                began.SetResult(ended);
+                return Task.Delay(Timeout.Infinite, ended);
+            });
+        (await lease.CallAsync(leaves)).Is(CallStatus.Returned);
+        Assert.True((await began.Task).IsCancellationRequested);
+        Assert.False((await lease.CallAsync(atOnce)).Is(CallStatus.Returned).StateLost);
+    }
+
+    [Fact]
+    public async Task The_executable_bit_crosses_nodes_both_ways()
+    {
+        var call = new Call("copy_files")
+        {
+            Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["tool"] = default, ["text"] = default },
+            ExecutableFiles = new HashSet<string> { "tool" },
+        };
+
+        Assert.Equal(["tool"], (await Sandbox.CallAsync(call)).Is(CallStatus.Returned).ExecutableFiles);
+    }
+
+    [Fact]
     public async Task Arguments_results_files_and_input_of_32_MiB_pass()
     {
         var data = new byte[32 << 20];

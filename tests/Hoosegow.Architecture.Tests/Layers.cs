@@ -76,6 +76,14 @@ internal static class Layers
             "Sessions.CallLimits",
             "Sessions.Requester",
         ],
+        ["Running host functions across nodes"] =
+        [
+            "Calls.HostAnswer",
+            "Calls.HostFunction",
+            "Records.HostAnswerRecord",
+            "Records.HostRequestRecord",
+            "Sessions.HostRunner",
+        ],
         ["Standing in for a supervisor"] =
         [
             "Diagnostics.SandboxStatus",

@@ -44,6 +44,28 @@ public sealed class WireReaderTests
         Assert.Equal((77L, (byte)0x2A), (call.Options.MaxFileBytes, call.Options.Checkpoint.Span[0]));
     }
 
+    [Theory]
+    [InlineData("92 A4 686F7374 93 01 A1 66 90")]
+    [InlineData("92 A4 686F7374 94 C0 A1 66 90 80")]
+    [InlineData("92 A4 686F7374 94 CF FFFFFFFFFFFFFFFF A1 66 90 80")]
+    [InlineData("92 A4 686F7374 94 01 C0 90 80")]
+    [InlineData("92 A4 686F7374 94 01 A1 66 80 90")]
+    [InlineData("92 A4 686F7374 94 01 A1 66 90 81 01 01")]
+    public void A_request_of_another_shape_is_not_the_protocol(string hex) =>
+        Assert.Throws<WireFormatException>(() => Read(hex));
+
+    [Fact]
+    public void A_request_has_at_most_256_arguments_each_as_deep_as_any_value()
+    {
+        static string Request(string arguments) => $"92 A4 686F7374 94 01 A1 66 {arguments} 81 A1 61 00";
+        static string Repeat(string hex, int times) => string.Concat(Enumerable.Repeat(hex, times));
+
+        Assert.Single(Read(Request($"DC 00FF {Repeat("00", 255)}")));
+        Assert.Single(Read(Request($"91 {Repeat("91", 128)} 00")));
+        Assert.Throws<WireFormatException>(() => Read(Request($"DC 0100 {Repeat("00", 256)}")));
+        Assert.Throws<WireFormatException>(() => Read(Request($"91 {Repeat("91", 129)} 00")));
+    }
+
     [Fact]
     public void A_raise_may_lack_its_backtrace()
     {

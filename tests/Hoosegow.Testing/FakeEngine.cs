@@ -64,12 +64,15 @@ internal sealed class FakeContainer(FakeEngine engine, ContainerSpec spec) : ICo
 
     public CancellationToken Removed => _removed.Token;
 
-    public void Say(string kind, object? body) =>
-        _output.Writer.TryWrite(new Chunk(PackedValue.From(new[] { kind, body }).Bytes));
+    public void Say(string kind, object? body) => Say(new[] { kind, body });
 
-    public Task SayReady()
+    public void Say(object message) => _output.Writer.TryWrite(new Chunk(PackedValue.From(message).Bytes));
+
+    public Task SayReady() => SayReady("shared", "process");
+
+    public Task SayReady(params string[] supports)
     {
-        Say("ready", new Dictionary<string, object> { ["protocol"] = 1, ["supports"] = new[] { "shared", "process" } });
+        Say("ready", new Dictionary<string, object> { ["protocol"] = 1, ["supports"] = supports });
         return Task.CompletedTask;
     }
 

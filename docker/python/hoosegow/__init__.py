@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from . import channel
+from . import channel, host
+from .asking import HostError
 from .startup import on_new_process
 
-__all__ = ["emit", "last_checkpoint", "on_new_process", "save_checkpoint"]
+__all__ = ["HostError", "emit", "host", "last_checkpoint", "on_new_process", "save_checkpoint"]
 
 
 def emit(*values: object) -> None:

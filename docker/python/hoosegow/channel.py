@@ -16,7 +16,16 @@ FILE = 4
 RETIRE = 5
 RETURN = 6
 RAISE = 7
-KINDS = {YIELD: "yield", CHECKPOINT: "checkpoint", FILE: "file", RETIRE: "retire", RETURN: "return", RAISE: "raise"}
+HOST = 8
+KINDS = {
+    YIELD: "yield",
+    CHECKPOINT: "checkpoint",
+    FILE: "file",
+    RETIRE: "retire",
+    RETURN: "return",
+    RAISE: "raise",
+    HOST: "host",
+}
 
 _MAX_CHECKPOINT = 64 * 1024
 
@@ -26,24 +35,29 @@ _LARGE_BODY = 4096
 _current: Channel | None = None
 
 
+def during_call() -> Channel | None:
+    return _current if _current is not None and _current.in_call else None
+
+
 def current() -> Channel:
-    if _current is None or not _current.in_call:
+    if (link := during_call()) is None:
         raise RuntimeError("This works only during a call, and not in a child process.")
-    return _current
+    return link
 
 
 class Channel:
-    def __init__(self, calls: int, messages: int, acks: int) -> None:
+    def __init__(self, calls: int, messages: int, acks: int, answers: int) -> None:
         global _current
         _current = self
         self._messages = messages
         self._acks = acks
+        self.answers = answers
         self._lock = _thread.allocate_lock()
         self.in_call = False
         self.options: dict[str, Any] = {}
 
         # The link is kept from the inmate's children, whether they run another program or only fork.
-        self._open_fds = [calls, messages, acks]
+        self._open_fds = [calls, messages, acks, answers]
         for fd in self._open_fds:
             os.set_inheritable(fd, False)
         os.register_at_fork(after_in_child=self._close)
@@ -53,20 +67,22 @@ class Channel:
         return not self._open_fds
 
     def send(self, kind: int, body: bytes) -> None:
-        # The standard streams are unbuffered, but an inmate may have replaced them.
-        for stream in (sys.stdout, sys.stderr):
-            try:
-                stream.flush()
-            except (AttributeError, OSError, ValueError):
-                pass
+        _flush_standard_streams()
         with self._lock:
-            if len(body) < _LARGE_BODY:
-                linux.write_all(self._messages, bytes([kind]) + body)
-            else:
-                linux.write_all(self._messages, bytes([kind]))
-                linux.write_all(self._messages, body)
+            self._write(kind, body)
             if kind == YIELD:
                 self._await_acknowledgement()
+
+    def is_serving(self, options: dict[str, Any]) -> bool:
+        """Whether the call that came with these options still runs."""
+        return self.in_call and self.options is options
+
+    def send_request(self, options: dict[str, Any], body: bytes) -> None:
+        """Asks for a host function, unless the call that came with these options has ended."""
+        _flush_standard_streams()
+        with self._lock:
+            if self.is_serving(options):
+                self._write(HOST, body)
 
     def send_yield(self, items: tuple[object, ...]) -> None:
         self.send(YIELD, values.pack(items))
@@ -77,6 +93,13 @@ class Channel:
             raise ValueError(f"A checkpoint may have {_MAX_CHECKPOINT} bytes, and this one has {len(body)}.")
         self.send(CHECKPOINT, body)
 
+    def _write(self, kind: int, body: bytes) -> None:
+        if len(body) < _LARGE_BODY:
+            linux.write_all(self._messages, bytes([kind]) + body)
+        else:
+            linux.write_all(self._messages, bytes([kind]))
+            linux.write_all(self._messages, body)
+
     def _await_acknowledgement(self) -> None:
         relay_is_gone = not os.read(self._acks, 1)
         if relay_is_gone:
@@ -86,3 +109,12 @@ class Channel:
         self.in_call = False
         while self._open_fds:
             os.close(self._open_fds.pop())
+
+
+def _flush_standard_streams() -> None:
+    """They are unbuffered, but an inmate may have replaced them."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except (AttributeError, OSError, ValueError):
+            pass

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 _MAX_FILES = 1000
+_EXECUTABLE = 0o755
 _SCRATCH = os.environ.get("TMPDIR", "/tmp")
 _IN = os.path.join(_SCRATCH, "in")
 _OUT = os.path.join(_SCRATCH, "out")
@@ -24,7 +25,7 @@ class CallFiles:
             # A classic host may give no scratch space at all.
             pass
 
-    def receive(self, files: dict[str, bytes]) -> None:
+    def receive(self, files: dict[str, bytes], executables: Collection[str]) -> None:
         self._has_input = bool(files)
         while files:
             name, data = files.popitem()
@@ -32,6 +33,8 @@ class CallFiles:
             os.makedirs(os.path.dirname(path), exist_ok=True)
             with open(path, "wb") as file:
                 file.write(data)
+            if name in executables:
+                os.chmod(path, _EXECUTABLE)
 
     def are_used(self) -> bool:
         try:
@@ -44,12 +47,13 @@ class CallFiles:
         # One past the limit is sent, so that the host sees that there were too many.
         for _, path in zip(range(_MAX_FILES + 1), _output_paths()):
             name = os.path.relpath(path, _OUT)
-            content = _read(path, bytes_left)
-            if isinstance(content, bytes):
-                bytes_left -= len(content)
-                yield {"name": name, "data": content}
+            found = _read(path, bytes_left)
+            if isinstance(found, str):
+                yield {"name": name, "refused": found}
             else:
-                yield {"name": name, "refused": content}
+                content, is_executable = found
+                bytes_left -= len(content)
+                yield {"name": name, "data": content, "executable": is_executable}
 
     def empty(self) -> None:
         """Makes the folders fit for the next call, or raises OSError."""
@@ -76,8 +80,8 @@ def _output_paths() -> Iterator[str]:
                 yield entry.path
 
 
-def _read(path: str, bytes_left: int) -> bytes | str:
-    """A file's content, or the reason for leaving it behind."""
+def _read(path: str, bytes_left: int) -> tuple[bytes, bool] | str:
+    """A file's content and whether it is executable, or the reason for leaving it behind."""
     try:
         status = os.lstat(path)
         if stat.S_ISDIR(status.st_mode):
@@ -89,7 +93,7 @@ def _read(path: str, bytes_left: int) -> bytes | str:
         if status.st_size > bytes_left:
             return f"its {status.st_size} bytes are over the limit for files"
         with open(path, "rb") as file:
-            return file.read(status.st_size)
+            return file.read(status.st_size), bool(status.st_mode & stat.S_IXUSR)
     except OSError:
         return _UNREADABLE
 

@@ -20,12 +20,12 @@ from collections.abc import Callable
 
 from . import kernel, linux, processes, values, worker
 from .entropy import Generators
-from .host import Host
 from .methods import Methods
 from .relay import Relay
 from .residue import Refusal, Residue
+from .streams import Host
 
-_WORKER_FDS = 5
+_WORKER_FDS = 6
 _A_TENTH_OF_A_SECOND = struct.pack("ll", 0, 100_000)
 
 

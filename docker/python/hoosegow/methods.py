@@ -21,12 +21,12 @@ class Methods:
         self._counts = {name: _argument_counts(signature) for name, signature in self._signatures.items()}
         self._names = {values.fold(name): name for name in self._functions}
 
-    def invoke(self, method: str, arguments: list[Any], emit: Callable[[Any], None]) -> Any:
+    def invoke(self, method: str, arguments: list[Any], named: dict[str, Any], emit: Callable[[Any], None]) -> Any:
         name = method if method in self._functions else self._match_loosely(method)
-        if self._hints[name] or len(arguments) not in self._counts[name]:
-            arguments = self._bind(name, arguments)
+        if named or self._hints[name] or len(arguments) not in self._counts[name]:
+            arguments, named = self._bind(name, arguments, named)
 
-        result = self._functions[name](*arguments)
+        result = self._functions[name](*arguments, **named)
         if isinstance(result, GeneratorType):
             return _exhaust(result, emit)
         if isinstance(result, (AsyncGeneratorType, CoroutineType)):
@@ -43,15 +43,16 @@ class Methods:
         known = "; ".join(f"{name}{signature}" for name, signature in self._signatures.items())
         raise AttributeError(f"The inmate has no method '{method}'. It has: {known}.")
 
-    def _bind(self, name: str, arguments: list[Any]) -> list[Any]:
+    def _bind(self, name: str, arguments: list[Any], named: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+        signature = self._signatures[name]
         try:
-            bound = self._signatures[name].bind(*arguments)
+            bound = signature.bind(*arguments, **_respell(named, signature))
             for parameter, wanted in self._hints[name].items():
                 if parameter in bound.arguments:
                     bound.arguments[parameter] = hints.convert(bound.arguments[parameter], wanted)
-            return list(bound.args)
+            return list(bound.args), bound.kwargs
         except TypeError as error:
-            raise TypeError(f"Wrong arguments for {name}{self._signatures[name]}: {error}.") from None
+            raise TypeError(f"Wrong arguments for {name}{signature}: {error}.") from None
 
 
 def _import_inmate(folder: str) -> ModuleType:
@@ -82,6 +83,21 @@ def _argument_counts(signature: inspect.Signature) -> range:
         return range(0)
     required = sum(parameter.default is parameter.empty for parameter in parameters)
     return range(required, len(parameters) + 1)
+
+
+def _respell(named: dict[str, Any], signature: inspect.Signature) -> dict[str, Any]:
+    """A name matches as it is, or else whatever its case and underscores, unless the function takes any name."""
+    parameters = signature.parameters
+    if any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return named
+    spellings = {values.fold(name): name for name in parameters}
+    respelled = {}
+    for given, value in named.items():
+        name = given if given in parameters else spellings.get(values.fold(given), given)
+        if name in respelled:
+            raise TypeError(f"got '{name}' twice")
+        respelled[name] = value
+    return respelled
 
 
 def _exhaust(generator: Generator[Any, None, Any], emit: Callable[[Any], None]) -> Any:

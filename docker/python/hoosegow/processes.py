@@ -46,15 +46,16 @@ def exit_code(status: int) -> int:
 
 
 def pipes() -> tuple[list[int], list[int]]:
-    """The relay's ends, then the worker's, of: stdout, stderr, calls, the worker's messages, their acknowledgements."""
+    """The relay's ends, then the worker's, of: stdout, stderr, calls, messages, acknowledgements, answers."""
     read_stdout, write_stdout = os.pipe()
     read_stderr, write_stderr = os.pipe()
     read_calls, write_calls = os.pipe()
     read_messages, write_messages = os.pipe()
     read_acks, write_acks = os.pipe()
+    read_answers, write_answers = os.pipe()
     return (
-        [read_stdout, read_stderr, write_calls, read_messages, write_acks],
-        [write_stdout, write_stderr, read_calls, write_messages, read_acks],
+        [read_stdout, read_stderr, write_calls, read_messages, write_acks, write_answers],
+        [write_stdout, write_stderr, read_calls, write_messages, read_acks, read_answers],
     )
 
 

@@ -15,7 +15,8 @@ from collections.abc import Callable
 import msgpack
 
 from . import channel, linux, processes
-from .host import CHUNK_SIZE, Host
+from .answers import AnswerPipe
+from .streams import CHUNK_SIZE, Host
 
 _EXTENDED_CALL_MARK = 0x93
 _LARGEST_PIPE = 1024 * 1024
@@ -55,7 +56,7 @@ class Relay:
         in_container: bool,
     ) -> None:
         """The level is what "ready" promises: "process" for a worker that takes one call, and otherwise "shared"."""
-        stdout, stderr, self._calls, self._messages, self._acks = fds
+        stdout, stderr, self._calls, self._messages, self._acks, self._answers_fd = fds
         self._fds = fds
         self._host = host
         self._level = level
@@ -67,6 +68,7 @@ class Relay:
         self._outputs = {stdout: "stdout", stderr: "stderr"}
         self._inputs = {self._messages, host.stdin}
         self._half_sent: int | None = None
+        self._answers: AnswerPipe | None = None  # from the worker's first request on
         self._scanner = _ValueScanner()
         self._next_reap = time.monotonic() + _BETWEEN_REAPS
         self._exit_code: int | None = None
@@ -103,7 +105,7 @@ class Relay:
         processes.close(self._fds)
 
     def _take_next_event(self) -> None:
-        readable = _readable(self._watched(), self._patience())
+        readable = self._wait()
         if self._messages in readable:
             self._read_worker()
             return
@@ -113,6 +115,15 @@ class Relay:
             self._read_host()
         elif self._messages not in self._inputs or time.monotonic() > self._next_reap:
             self._look_for_exit()
+
+    def _wait(self) -> list[int]:
+        """Returns what can be read. Answers that did not fit their pipe go on meanwhile."""
+        if self._answers is None:
+            return _readable(self._watched(), self._patience())
+        readable, writable, _ = select.select(self._watched(), self._answers.waits_to_write, [], self._patience())
+        if writable:
+            self._answers.write_what_fits()
+        return readable
 
     def _watched(self) -> list[int]:
         """A call waits until the worker is ready, and output waits while a message is half sent."""
@@ -133,6 +144,15 @@ class Relay:
         if not data:
             self._on_end_of_calls()
             return
+        answers, call = self._host.inbox.split(data)
+
+        # Before this worker has asked, an answer can only be a late one for an earlier worker.
+        if answers and self._answers is not None:
+            self._answers.add(answers)
+        if call:
+            self._pass_call(call)
+
+    def _pass_call(self, data: bytes) -> None:
         if self._state is _State.IDLE:
             self._on_call(first_byte=data[0])
         try:
@@ -199,7 +219,11 @@ class Relay:
     def _on_message_end(self) -> None:
         if self._half_sent == channel.YIELD:
             self._acknowledge_yield()
+        elif self._half_sent == channel.HOST:
+            self._host.inbox.end_call()
+            self._answers = self._answers or AnswerPipe(self._answers_fd)
         elif self._half_sent in (channel.RETURN, channel.RAISE):
+            self._host.inbox.end_call()
             self._state = self._state_after_result()
         self._half_sent = None
 

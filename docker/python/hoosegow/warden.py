@@ -12,9 +12,9 @@ import sys
 from typing import cast
 
 from . import linux, processes, worker
-from .host import Host
 from .methods import Methods
 from .relay import Relay
+from .streams import Host
 
 
 def run(folder: str) -> int:

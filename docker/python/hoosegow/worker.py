@@ -24,7 +24,7 @@ _FIRST_TO_BE_KILLED = b"1000"
 
 
 def serve(load: Callable[[], Methods], fds: Sequence[int], *, is_reused: bool, in_container: bool) -> int:
-    stdout, stderr, calls, messages, acks = fds
+    stdout, stderr, calls, messages, acks, answers = fds
     os.dup2(stdout, 1)
     os.dup2(stderr, 2)
     os.close(stdout)
@@ -32,7 +32,7 @@ def serve(load: Callable[[], Methods], fds: Sequence[int], *, is_reused: bool, i
     os.setpgid(0, 0)
     linux.set_dumpable(dumpable=True)
     _volunteer_for_oom_kill()
-    link = channel.Channel(calls, messages, acks)
+    link = channel.Channel(calls, messages, acks, answers)
     files = CallFiles()
     methods = load()
     startup.run_hooks()
@@ -90,9 +90,10 @@ def _run(
 ) -> tuple[int, bytes]:
     """Returns the kind and the body of the call's result."""
     try:
-        files.receive(link.options.get("files", {}))
+        files.receive(link.options.get("files", {}), link.options.get("executables", ()))
         name = method.decode(errors="replace") if isinstance(method, bytes) else method
-        return channel.RETURN, values.pack(methods.invoke(name, arguments, _yield_one))
+        named = link.options.get("kwargs", {})
+        return channel.RETURN, values.pack(methods.invoke(name, arguments, named, _yield_one))
     except SystemExit as request:
         _exit_as_python_would(request.code)
     except BaseException as error:

@@ -68,7 +68,12 @@ internal sealed class RemoteSession : UntypedActor
         var gateway = Context.Parent;
         var lease = (call.Requester.Call as Call)?.Lease;
         var link = new Link(placed.Link, lease, outgoing => placed.Worker.Tell(outgoing, gateway));
-        _state = new State.Running(call, link, new InputFeed(link, _stopped.Token));
+        _state = new State.Running(
+            call,
+            link,
+            new InputFeed(link, _stopped.Token),
+            new HostService(link, call.Requester)
+        );
         call.BeginAttempt(link, Now);
         link.Flush();
     }
@@ -87,6 +92,9 @@ internal sealed class RemoteSession : UntypedActor
             case InputRead read:
                 attempt.Input.Write(read);
                 break;
+            case HostAnswered answered:
+                attempt.Host.Send(answered);
+                break;
             case Recall:
                 link.Write(RecordKind.Recall);
                 break;
@@ -98,6 +106,7 @@ internal sealed class RemoteSession : UntypedActor
                 break;
             case EndCall { Reason: Reason.Cancelled }:
                 // The worker stops the call, and sends its last output and its result.
+                attempt.Host.End();
                 link.End();
                 break;
             case EndCall end:
@@ -146,11 +155,19 @@ internal sealed class RemoteSession : UntypedActor
 
     private void OnRecord(RecordKind kind, byte[] body)
     {
-        if (kind != RecordKind.Event || _state is not State.Running attempt)
+        switch (kind, _state)
         {
-            return;
+            case (RecordKind.Event, State.Running attempt):
+                OnEvent(attempt, body);
+                break;
+            case (RecordKind.HostRequest, State.Running attempt):
+                attempt.Host.Receive(body, Self);
+                break;
         }
+    }
 
+    private void OnEvent(State.Running attempt, byte[] body)
+    {
         var requester = attempt.Call.Requester;
         switch (RecordCodec.Decode<EventRecord>(body).ToEvent(requester.Call.Id))
         {
@@ -170,6 +187,7 @@ internal sealed class RemoteSession : UntypedActor
     private void OnResult(State.Running attempt, CallResult result)
     {
         var call = attempt.Call;
+        attempt.Host.End();
         if (call.RepeatsAfter(result))
         {
             Retry(attempt, hasRun: true);
@@ -226,6 +244,7 @@ internal sealed class RemoteSession : UntypedActor
     private static void WriteOff(State.Running attempt)
     {
         attempt.Call.LoseAttempt();
+        attempt.Host.End();
 
         // In case the worker can still hear.
         attempt.Link.End();
@@ -284,7 +303,7 @@ internal sealed class RemoteSession : UntypedActor
         public sealed record Waiting(RemoteCall Call) : State;
 
         /// <summary>One attempt, at one worker.</summary>
-        public sealed record Running(RemoteCall Call, Link Link, InputFeed Input) : State
+        public sealed record Running(RemoteCall Call, Link Link, InputFeed Input, HostService Host) : State
         {
             public bool WasCancelled => Link.IsEnding;
         }

@@ -9,4 +9,6 @@ internal enum RecordKind : byte
     InputEnd,
     Event,
     Recall,
+    HostRequest,
+    HostAnswer,
 }

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Records;
 
@@ -15,7 +16,7 @@ internal sealed class ServedCall
     private readonly bool _holdsBackStart;
     private bool _isFlushQueued;
 
-    public ServedCall(Link link, RecordKind kind, CallRecord record)
+    public ServedCall(Link link, RecordKind kind, CallRecord record, IActorRef session)
     {
         Link = link;
         Call = record.ToCall();
@@ -23,6 +24,12 @@ internal sealed class ServedCall
         {
             Input = new InputPipe();
             Call = (CommandCall)Call with { InputStream = Input.OpenStream() };
+        }
+
+        if (record.HostFunctions is { } names)
+        {
+            Host = new HostRelay(link, session);
+            Call = (Call)Call with { HostFunctions = names.ToDictionary(name => name, HostFunction (_) => Host) };
         }
 
         // Nobody waits for the start of an Ask, so it can ride with what follows.
@@ -35,6 +42,12 @@ internal sealed class ServedCall
 
     /// <summary>Null unless the call is a command whose input is streamed.</summary>
     public InputPipe? Input { get; }
+
+    /// <summary>Null unless the call has host functions.</summary>
+    public HostRelay? Host { get; }
+
+    /// <summary>A command's input or a host request can still be on its way, and pass for the next call's.</summary>
+    public bool LeavesNoLateMessages => Call is Call && Host is null;
 
     /// <summary>It is flushed through the session's mailbox, so that events waiting there share a frame.</summary>
     public void Relay(CallEvent happened, IActorRef source, IActorRef session)

@@ -90,7 +90,7 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
         switch (message)
         {
             case RecordArrived { Kind: RecordKind.Call or RecordKind.StreamedCall } record:
-                Run(new ServedCall(link, record.Kind, RecordCodec.Decode<CallRecord>(record.Body)));
+                Run(new ServedCall(link, record.Kind, RecordCodec.Decode<CallRecord>(record.Body), Self));
                 break;
             case Frame:
                 link.Grant();
@@ -118,9 +118,7 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
                 break;
             case CallResult result:
                 call.AbandonInput();
-
-                // A command's input can still be on its way, and would pass for the next call's.
-                Finish(call.Link, result, isReusable: call.Call is Call);
+                Finish(call.Link, result, isReusable: call.LeavesNoLateMessages);
                 break;
             case CallEvent happened:
                 call.Relay(happened, source: Sender, session: Self);
@@ -133,6 +131,13 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
                 break;
             case RecordArrived { Kind: RecordKind.InputEnd }:
                 call.Input?.End();
+                break;
+            case HostAsked asked:
+                call.Host?.Send(asked);
+                call.Flush();
+                break;
+            case RecordArrived { Kind: RecordKind.HostAnswer } answer:
+                call.Host?.Receive(answer.Body);
                 break;
             case Frame or InputTaken:
                 call.GrantInput(Self);

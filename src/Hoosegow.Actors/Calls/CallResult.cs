@@ -56,6 +56,9 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     public IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files { get; init; } =
         ReadOnlyDictionary<string, ReadOnlyMemory<byte>>.Empty;
 
+    /// <summary>The names of those <see cref="Files"/> that the inmate left executable.</summary>
+    public IReadOnlySet<string> ExecutableFiles { get; init; } = ReadOnlySet<string>.Empty;
+
     /// <summary>The output files that were not taken, each with the reason. Never use these names as paths.</summary>
     public IReadOnlyDictionary<string, string> RefusedFiles { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 

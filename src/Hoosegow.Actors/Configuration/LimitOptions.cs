@@ -6,6 +6,9 @@ public sealed class LimitOptions
     /// <summary>The engine's own minimum.</summary>
     internal const long LeastMemory = 6 * 1024 * 1024;
 
+    /// <summary>The most for arguments, a result or files, since such a value is held in one array.</summary>
+    internal const long LargestValue = 512 * 1024 * 1024;
+
     internal LimitOptions() { }
 
     /// <summary>From when a container takes the call. Null lifts the limit.</summary>
@@ -37,4 +40,10 @@ public sealed class LimitOptions
 
     /// <summary>How deeply a value may be nested.</summary>
     public int Nesting { get; set; }
+
+    /// <summary>How often one call may ask for host functions.</summary>
+    public int HostRequests { get; set; }
+
+    /// <summary>How many of one call's host functions run at once. Further requests wait in the container.</summary>
+    public int ConcurrentHostRequests { get; set; }
 }

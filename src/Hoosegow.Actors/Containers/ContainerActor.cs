@@ -122,10 +122,19 @@ internal sealed class ContainerActor(
     {
         switch (message)
         {
+            case Lend { Needs.IsNothing: false } lend when !_rules.WaitsForGreeting:
+                Timers.StartSingleTimer(nameof(TooSlow), new TooSlow(), _rules.Patience);
+                Become(next => Vetting(listener, lend, next));
+                LendOnceKnown(listener, lend);
+                break;
             case Lend lend:
                 LendIfSound(listener, lend);
                 break;
-            case Rest:
+            case Reclaim when _rules.GreetsAfterEachCall:
+                // From a call that it was unfit for, so there is nothing to clean up.
+                Offer(listener);
+                break;
+            case Rest or Reclaim:
                 Watch(listener);
                 break;
             case Skim:
@@ -145,11 +154,54 @@ internal sealed class ContainerActor(
         }
     }
 
+    /// <summary>A call needs to know what the runner supports, and nothing has waited for its greeting yet.</summary>
+    private void Vetting(Listener listener, Lend lend, object message)
+    {
+        switch (message)
+        {
+            case Listener.ReadDone done when listener.Awaits(done):
+                if (TakeOrFail(listener))
+                {
+                    LendOnceKnown(listener, lend);
+                }
+
+                break;
+            case TooSlow:
+                LendIfSound(listener, lend);
+                break;
+            case Retire:
+                Remove();
+                break;
+        }
+    }
+
+    private void LendOnceKnown(Listener listener, Lend lend)
+    {
+        if (listener.Greeting is { Ready: null, SaidOther: false })
+        {
+            listener.Read();
+            return;
+        }
+
+        Timers.CancelAll();
+        LendIfSound(listener, lend);
+    }
+
     private void LendIfSound(Listener listener, Lend lend)
     {
         // A read that has ended may still be in the mailbox, with news of a death.
         var isSound = !listener.HasReadWaiting || (TakeOrFail(listener) && IsQuietOrFail(listener));
-        if (isSound)
+        if (!isSound)
+        {
+            return;
+        }
+
+        if (lend.Needs.ObjectionTo(listener.Greeting.Ready) is { } objection)
+        {
+            lend.Session.Tell(new ContainerUnfit(lend.Round, objection));
+            Become(message => Idle(listener, message));
+        }
+        else
         {
             lend.Session.Tell(listener.HandOver(lend.Round));
             Become(message => Lent(listener, message));

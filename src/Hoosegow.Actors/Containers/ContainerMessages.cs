@@ -6,7 +6,7 @@ namespace Hoosegow.Actors.Containers;
 
 // From its parent to a container.
 
-internal sealed record Lend(IActorRef Session, int Round) : ILocalMessage;
+internal sealed record Lend(IActorRef Session, int Round, CallNeeds Needs) : ILocalMessage;
 
 /// <summary>No call is waiting: watch the container until one is.</summary>
 internal sealed record Rest : ILocalMessage;
@@ -36,6 +36,9 @@ internal sealed record ContainerLent(
     IReadOnlyList<Chunk> Unread,
     Task<Chunk>? PendingRead
 ) : IRoundMessage;
+
+/// <summary>The runner cannot take the call, and has not seen it. The container stays fit for others.</summary>
+internal sealed record ContainerUnfit(int Round, string Problem) : IRoundMessage;
 
 // From a container to its parent.
 

@@ -106,6 +106,17 @@ internal sealed class Telemetry(ActorSystem system, string sandbox, bool isRemot
         }
     }
 
+    /// <summary>Not the exception's message, which can repeat the arguments.</summary>
+    public void HostFunctionFailed(HostRequest request, Exception error) =>
+        Log(
+            LogLevel.WarningLevel,
+            "The host function {Function} of call {CallId} threw {Exception} {StackTrace}",
+            request.Function,
+            SafeText.Line(request.CallId, MaxNameLength),
+            error.GetType().ToString(),
+            SafeText.Line(error.StackTrace ?? "")
+        );
+
     public void Observe(Func<SandboxStatus> read)
     {
         if (Instruments.GaugesAreRead)

@@ -13,10 +13,7 @@ internal static class OptionsRules
     private const long Gibibyte = 1L << 30;
     private const long MostMemory = 65536 * Gibibyte;
     private const long MostOutput = 1L << 60;
-
-    // Such a value is held in one array.
-    private const long LargestValue = Gibibyte / 2;
-
+    private const long LargestValue = LimitOptions.LargestValue;
     private const int MostContainers = 10_000;
 
     public static void Check(HoosegowOptions options)
@@ -82,6 +79,8 @@ internal static class OptionsRules
         problems.Size("limits.result", limits.Result, Kibibyte, LargestValue);
         problems.Size("limits.files", limits.Files, 0, LargestValue);
         problems.Range("limits.nesting", limits.Nesting, 1, ValueScanner.DeepestValue);
+        problems.Range("limits.host-requests", limits.HostRequests, 0, int.MaxValue);
+        problems.Range("limits.concurrent-host-requests", limits.ConcurrentHostRequests, 1, 1024);
     }
 
     private static void CheckPool(PoolOptions pool, Problems problems)

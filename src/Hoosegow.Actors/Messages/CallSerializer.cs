@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Records;
 
 namespace Hoosegow.Actors.Messages;
 
@@ -16,6 +17,7 @@ internal sealed class CallSerializer(ExtendedActorSystem system) : MessageSerial
                 typeof(Acknowledge),
                 typeof(CancelCall),
                 typeof(PackedValue),
+                typeof(HostRequest),
             ]
         );
 
@@ -35,5 +37,6 @@ internal sealed class CallSerializer(ExtendedActorSystem system) : MessageSerial
             MessageKind.Of<Acknowledge, SentNote>("acknowledge", _ => new SentNote(), _ => Acknowledge.Instance),
             MessageKind.Of<CancelCall, SentNote>("cancel", SentNote.From, note => note.ToCancel(system)),
             MessageKind.Of<PackedValue, SentNote>("value", SentNote.From, note => note.ToValue()),
+            MessageKind.Of<HostRequest, HostRequestRecord>("request", HostRequestRecord.From, sent => sent.ToRequest()),
         ];
 }

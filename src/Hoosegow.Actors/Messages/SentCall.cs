@@ -11,6 +11,9 @@ internal sealed partial record SentCall
     private const string StreamStayedBehind =
         "The call's input stream cannot be serialized. Use Input, or call through a cluster sandbox, which streams it.";
 
+    private const string FunctionsStayedBehind =
+        "The call's host functions cannot be serialized. Call through a cluster sandbox, which runs them on your node.";
+
     public CallRecord? Call { get; set; }
 
     public bool SafeToRepeat { get; set; }
@@ -26,7 +29,7 @@ internal sealed partial record SentCall
         {
             Call = CallRecord.From(call),
             SafeToRepeat = call.SafeToRepeat,
-            Defect = call is CommandCall { InputStream: not null } ? StreamStayedBehind : call.Defect,
+            Defect = DefectOnceSent(call),
         };
 
     /// <summary>Only the call's name and id, and the reason for which any sandbox will reject it.</summary>
@@ -41,4 +44,12 @@ internal sealed partial record SentCall
         var call = Call?.ToCall() ?? throw new InvalidDataException("It holds no call.");
         return call with { SafeToRepeat = SafeToRepeat, Defect = Defect };
     }
+
+    private static string? DefectOnceSent(SandboxCall call) =>
+        call switch
+        {
+            CommandCall { InputStream: not null } => StreamStayedBehind,
+            Call { HostFunctions.Count: > 0 } => FunctionsStayedBehind,
+            _ => call.Defect,
+        };
 }

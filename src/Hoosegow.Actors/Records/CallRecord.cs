@@ -39,6 +39,16 @@ internal sealed partial record CallRecord
 
     public ReadOnlyMemory<byte> Checkpoint { get; set; }
 
+    /// <summary>With these, or with <see cref="HostFunctions"/>, see <see cref="OlderNodes"/>.</summary>
+    public Dictionary<string, ReadOnlyMemory<byte>>? NamedArguments { get; set; }
+
+    public string[]? ExecutableFiles { get; set; }
+
+    /// <summary>Only their names. <see cref="ToCall"/> leaves it to its caller to stand in for them.</summary>
+    public string[]? HostFunctions { get; set; }
+
+    private bool NeedsTripwire => NamedArguments is not null || HostFunctions is not null;
+
     /// <summary>
     /// Leaves out <see cref="SandboxCall.SafeToRepeat"/>: whoever holds the original does the repeating.
     /// </summary>
@@ -68,8 +78,10 @@ internal sealed partial record CallRecord
         };
     }
 
-    private static CallRecord FromMethod(Call call) =>
-        new()
+    private static CallRecord FromMethod(Call call)
+    {
+        var named = call.NamedArguments.ToDictionary(argument => argument.Key, argument => argument.Value.Bytes);
+        var record = new CallRecord
         {
             Method = call.Method,
             Arguments = [.. call.Arguments.Select(argument => argument.Bytes)],
@@ -77,7 +89,22 @@ internal sealed partial record CallRecord
             Lease = call.Lease,
             KeepsCheckpoints = call.KeepsCheckpoints,
             Checkpoint = call.Checkpoint?.Bytes ?? default,
+            NamedArguments = named.Count > 0 ? named : null,
+            ExecutableFiles = InOrder(call.ExecutableFiles),
+            HostFunctions = InOrder(call.HostFunctions.Keys),
         };
+        if (record.NeedsTripwire)
+        {
+            record.Files ??= new(StringComparer.Ordinal);
+            record.Files[OlderNodes.Tripwire] = default;
+        }
+
+        return record;
+    }
+
+    /// <summary>Null if there are none, so that the key is left out.</summary>
+    private static string[]? InOrder(IEnumerable<string> names) =>
+        names.Any() ? [.. names.Order(StringComparer.Ordinal)] : null;
 
     private static CallRecord FromCommand(CommandCall command) =>
         new()
@@ -91,7 +118,9 @@ internal sealed partial record CallRecord
     private Call ToMethod() =>
         new(Method!, [.. (Arguments ?? []).Select(bytes => new PackedValue(bytes))])
         {
-            Files = Files ?? [],
+            NamedArguments = (NamedArguments ?? []).ToDictionary(each => each.Key, each => new PackedValue(each.Value)),
+            Files = (Files ?? []).Where(file => !NeedsTripwire || file.Key != OlderNodes.Tripwire).ToDictionary(),
+            ExecutableFiles = (ExecutableFiles ?? []).ToHashSet(),
             Lease = Lease,
             KeepsCheckpoints = KeepsCheckpoints,
             Checkpoint = Checkpoint.IsEmpty ? null : new PackedValue(Checkpoint),

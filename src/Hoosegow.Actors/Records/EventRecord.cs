@@ -50,6 +50,8 @@ internal sealed partial record EventRecord
 
     public Dictionary<string, string>? RefusedFiles { get; set; }
 
+    public string[]? ExecutableFiles { get; set; }
+
     public static EventRecord From(CallEvent happened) =>
         happened switch
         {
@@ -86,6 +88,7 @@ internal sealed partial record EventRecord
             PeakMemory = result.Usage?.PeakMemory?.Bytes,
             Files = result.Files.Count > 0 ? result.Files.ToDictionary() : null,
             RefusedFiles = result.RefusedFiles.Count > 0 ? result.RefusedFiles.ToDictionary() : null,
+            ExecutableFiles = result.ExecutableFiles.Count > 0 ? [.. result.ExecutableFiles] : null,
         };
 
     /// <summary>Null for a kind that this version does not know.</summary>
@@ -105,7 +108,7 @@ internal sealed partial record EventRecord
         new(callId, Spelling<CallStatus>.Parse(Status) ?? CallStatus.Unavailable)
         {
             Value = Data.IsEmpty ? null : new PackedValue(Data),
-            Message = Message ?? "",
+            Message = NeverFits ? OlderNodes.Explain(Message ?? "") : Message ?? "",
             Error = ErrorClass is null ? null : new InmateError(ErrorClass, ErrorMessage ?? "", Backtrace ?? []),
             ExitCode = ExitCode,
             MayHaveRun = MayHaveRun,
@@ -115,5 +118,6 @@ internal sealed partial record EventRecord
             Usage = CpuTicks is { } cpu ? new ResourceUsage(TimeSpan.FromTicks(cpu), PeakMemory) : null,
             Files = Files ?? [],
             RefusedFiles = RefusedFiles ?? [],
+            ExecutableFiles = (ExecutableFiles ?? []).ToHashSet(),
         };
 }

@@ -26,7 +26,8 @@ internal sealed class Attempt
         _history = history;
         _session = session;
         _exchange = CallInput.Choose(requester.Call, lent.IsGreeted);
-        Decoder = new CallDecoder(requester.Call, limits, _exchange, onAccepted: Announce, emit: Deliver);
+        Host = new HostDesk(lent, requester, limits.Sandbox, session);
+        Decoder = new CallDecoder(requester.Call, limits, _exchange, Announce, emit: Deliver, ask: Host.Take);
     }
 
     private enum Output
@@ -37,6 +38,8 @@ internal sealed class Attempt
     }
 
     public CallDecoder Decoder { get; }
+
+    public HostDesk Host { get; }
 
     /// <summary>Null unless the call asked for its usage, and the engine told.</summary>
     public ResourceUsage? UsageBefore { get; init; }
@@ -72,6 +75,7 @@ internal sealed class Attempt
     private void Send()
     {
         var sending = CallInput.SendAsync(Container, _requester.Call, _exchange, _limits, Container.Removed);
+        Host.WriteAfter(sending);
         if (!sending.IsCompletedSuccessfully)
         {
             sending.ContinueWith(

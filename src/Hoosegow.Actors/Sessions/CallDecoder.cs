@@ -7,14 +7,15 @@ namespace Hoosegow.Actors.Sessions;
 
 /// <summary>
 /// Turns what a container writes during one call into events and an outcome, and enforces the limits on it.
-/// It does no I/O and throws for no input.
+/// It does no I/O and throws for no input. A request for a host function goes to <c>ask</c>, which may name a breach.
 /// </summary>
 internal sealed class CallDecoder(
     SandboxCall call,
     CallLimits limits,
     Exchange exchange,
     Action onAccepted,
-    Action<CallEvent> emit
+    Action<CallEvent> emit,
+    Func<RequestMessage, CallResult?> ask
 )
 {
     /// <summary>What a yielded value or an empty message counts as, at least: about what it costs to hold.</summary>
@@ -168,6 +169,13 @@ internal sealed class CallDecoder(
                     OverLimit($"The inmate left more than the limit of {CallOptions.MaxFiles} output files.");
                 }
 
+                break;
+            case RequestMessage request when call is Call { HostFunctions.Count: > 0 }:
+                Flush();
+                Breach = ask(request);
+                break;
+            case RequestMessage unwanted:
+                Charge(Math.Max(unwanted.Size, LeastCharge));
                 break;
             case ReturnMessage or RaiseMessage when Answer is not null:
                 NotTheProtocol("a second result");

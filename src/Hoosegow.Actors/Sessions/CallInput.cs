@@ -37,10 +37,7 @@ internal static class CallInput
 
     private static async Task SendCallAsync(IContainer container, Call call, Exchange exchange, CallLimits limits)
     {
-        var options =
-            exchange == Exchange.Classic
-                ? null
-                : new CallOptions(call.Files, limits.Sandbox.Files.Bytes, call.Checkpoint?.Bytes ?? default);
+        var options = exchange == Exchange.Classic ? null : OptionsOf(call, limits.Sandbox);
         var message = new CallMessage(call.Method, [.. call.Arguments.Select(argument => argument.Bytes)], options);
         await container.WriteAsync(message.Encode());
         if (exchange == Exchange.Classic)
@@ -48,6 +45,15 @@ internal static class CallInput
             container.CloseInput();
         }
     }
+
+    private static CallOptions OptionsOf(Call call, LimitOptions limits) =>
+        new(call.Files, limits.Files.Bytes, call.Checkpoint?.Bytes ?? default)
+        {
+            Executables = call.ExecutableFiles,
+            NamedArguments = call.NamedArguments.ToDictionary(named => named.Key, named => named.Value.Bytes),
+            HostFunctions = [.. call.HostFunctions.Keys],
+            MaxConcurrentRequests = limits.ConcurrentHostRequests,
+        };
 
     private static async Task SendInputAsync(IContainer container, CommandCall command, CancellationToken cancellation)
     {

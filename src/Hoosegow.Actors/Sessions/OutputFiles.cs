@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Protocol.Wire;
@@ -11,6 +12,7 @@ internal sealed class OutputFiles(ByteSize limit)
 {
     private readonly Dictionary<string, ReadOnlyMemory<byte>> _files = [];
     private readonly Dictionary<string, string> _refused = [];
+    private readonly HashSet<string> _executables = [];
     private long _bytes;
     private int _count;
 
@@ -23,16 +25,25 @@ internal sealed class OutputFiles(ByteSize limit)
         }
         else
         {
-            _bytes += file.Data.Length;
-            _files[file.Name] = file.Data;
+            Keep(file);
         }
 
         return ++_count <= CallOptions.MaxFiles;
     }
 
+    private void Keep(FileMessage file)
+    {
+        _bytes += file.Data.Length;
+        _files[file.Name] = file.Data;
+        if (file.IsExecutable)
+        {
+            _executables.Add(file.Name);
+        }
+    }
+
     private string? ProblemWith(FileMessage file)
     {
-        if (FileNames.ProblemWith(file.Name) is { } problem)
+        if (FileNames.ProblemWithOutput(file.Name) is { } problem)
         {
             return problem;
         }
@@ -60,6 +71,7 @@ internal sealed class OutputFiles(ByteSize limit)
         return result with
         {
             Files = _files.ToDictionary().AsReadOnly(),
+            ExecutableFiles = new ReadOnlySet<string>(_executables.ToHashSet()),
             RefusedFiles = _refused.ToDictionary().AsReadOnly(),
         };
     }

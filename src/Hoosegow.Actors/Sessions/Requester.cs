@@ -44,6 +44,9 @@ internal sealed class Requester : ILocalMessage
 
     public IActorRef Target { get; }
 
+    /// <summary>Null where another actor counts and traces the call.</summary>
+    public Telemetry? Telemetry => _trace?.Telemetry;
+
     public bool IsStreaming => _delivery is Delivery.Streamed;
 
     public bool IsFinished => Volatile.Read(ref _isFinished);

@@ -8,6 +8,7 @@ namespace Hoosegow.Actors.Sessions;
 /// <summary>
 /// One call, from admission to its result. It borrows a container through the supervisor, sends the call, decodes what
 /// comes back, holds off reading while the subscriber is behind, and stops the container at the deadline or a breach.
+/// Host functions run beside it, and are cancelled as soon as their attempt can no longer use an answer.
 /// It ends by telling the supervisor, then the requester. If it fails itself, the requester still gets a result.
 /// </summary>
 internal sealed class Session(Requester requester, CallLimits limits, TimeSpan engineTimeout)
@@ -19,6 +20,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
 
     private readonly SandboxCall _call = requester.Call;
     private readonly CallHistory _history = new(Context.System.Scheduler);
+    private HostDesk? _latestHost;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -43,6 +45,10 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 break;
             case ContainerLent lent:
                 Begin(lent, usageBefore: null);
+                break;
+            case ContainerUnfit unfit:
+                var untouched = new Reuse(Leftover: [], IsTainted: false);
+                Finish(new Reason.NeverFits(unfit.Problem).ToResult(_call.Id), untouched);
                 break;
             case ContainerLost lost:
                 Move(lost.Problem);
@@ -74,6 +80,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     private void Begin(ContainerLent lent, ResourceUsage? usageBefore)
     {
         var attempt = new Attempt(lent, requester, limits, _history, Self) { UsageBefore = usageBefore };
+        _latestHost = attempt.Host;
         Become(message => Running(attempt, message));
         if (limits.Timeout is { } timeout)
         {
@@ -98,6 +105,13 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 break;
             case Acknowledge:
                 requester.Acknowledged();
+                Proceed(attempt);
+                break;
+            case HostDesk.Answered answered:
+                attempt.Host.OnAnswered(answered);
+                break;
+            case HostDesk.Written:
+                attempt.Host.OnWritten();
                 Proceed(attempt);
                 break;
             case Attempt.Exited exited:
@@ -129,7 +143,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
         else if (attempt.Decoder is { IsComplete: true, Answer: { } answer })
         {
-            AddUsage(attempt, answer, then: measured => Finish(measured, attempt.Reuse()));
+            Complete(attempt, answer);
         }
         else if (requester.WantsMore)
         {
@@ -137,8 +151,19 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
     }
 
+    /// <summary>An answer that is half written comes first, and then brings the session here again.</summary>
+    private void Complete(Attempt attempt, CallResult answer)
+    {
+        attempt.Host.End();
+        if (!attempt.Host.IsWriting)
+        {
+            AddUsage(attempt, answer, then: measured => Finish(measured, attempt.Reuse()));
+        }
+    }
+
     private void OnEndOfOutput(Attempt attempt)
     {
+        attempt.Host.End();
         if (attempt.Decoder.Answer is { } answer)
         {
             Finish(answer);
@@ -194,8 +219,11 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
     }
 
-    private void Stop(Attempt attempt, CallResult verdict) =>
+    private void Stop(Attempt attempt, CallResult verdict)
+    {
+        attempt.Host.End();
         AddUsage(attempt, verdict with { RunTime = _history.RunTime }, then: measured => StopNow(attempt, measured));
+    }
 
     private void StopNow(Attempt attempt, CallResult verdict)
     {
@@ -274,6 +302,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
             return;
         }
 
+        _latestHost?.End();
         Timers.CancelAll();
         Context.Parent.Tell(new AcquireAgain());
         Become(Waiting);
@@ -285,6 +314,8 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
 
     private void Finish(CallResult result, Reuse? reuse = null)
     {
+        _latestHost?.End();
+
         // The supervisor hears first, so that the requester's next call finds this container free.
         Context.Parent.Tell(new SessionEnded(reuse, _history.WasServed));
         requester.Finish(_history.Complete(result));
@@ -293,6 +324,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
 
     protected override void PostStop()
     {
+        _latestHost?.End();
         if (!requester.IsFinished)
         {
             requester.Fail(new Reason.SessionFailed(), _history.MayHaveRun);

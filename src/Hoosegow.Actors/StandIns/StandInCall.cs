@@ -10,10 +10,16 @@ namespace Hoosegow.Actors;
 public sealed class StandInCall
 {
     private readonly StandInContainer _container;
+    private readonly StandInRequests _requests;
 
-    internal StandInCall(StandInContainer container, IReadOnlyDictionary<string, ReadOnlyMemory<byte>> files)
+    internal StandInCall(
+        StandInContainer container,
+        IReadOnlyDictionary<string, ReadOnlyMemory<byte>> files,
+        StandInRequests requests
+    )
     {
         _container = container;
+        _requests = requests;
         Files = files;
     }
 
@@ -31,6 +37,16 @@ public sealed class StandInCall
 
     /// <summary>Yields a value.</summary>
     public Task YieldAsync(object? value) => _container.SayAsync("yield", new[] { value });
+
+    /// <summary>Calls one of the call's host functions, and decodes its answer.</summary>
+    /// <exception cref="HostFunctionException">It failed. The message is what a real inmate would be told.</exception>
+    public async Task<T> CallHostAsync<T>(string name, params object?[]? arguments)
+    {
+        // C# passes a lone null or string[] as the whole params array, but the caller meant one argument.
+        var isList = arguments?.GetType() == typeof(object[]);
+        var answer = await _requests.AskAsync(name, isList ? arguments! : [arguments]).ConfigureAwait(false);
+        return answer.As<T>();
+    }
 
     /// <summary>Leaves a file for <see cref="CallResult.Files"/>.</summary>
     public Task WriteFileAsync(string name, ReadOnlyMemory<byte> data) =>

@@ -12,7 +12,14 @@ internal sealed class StandInContainer(StandIn inmate, ContainerSpec spec) : ICo
     // Stands for a pipe's buffer.
     private const int MaxUnreadMessages = 16;
 
-    private static readonly string[] Supports = ["files", "shared", "process"];
+    private static readonly string[] Supports =
+    [
+        "files",
+        "shared",
+        "process",
+        Features.NamedArguments,
+        Features.HostFunctions,
+    ];
 
     private readonly Channel<Chunk> _output = Channel.CreateBounded<Chunk>(MaxUnreadMessages);
     private readonly TaskCompletionSource<ContainerExit> _exit = new(
@@ -20,6 +27,7 @@ internal sealed class StandInContainer(StandIn inmate, ContainerSpec spec) : ICo
     );
     private readonly CancellationTokenSource _ended = new();
     private readonly CancellationTokenSource _removed = new();
+    private volatile StandInRequests? _latestRequests;
 
     public string Id { get; } = $"stand-in-{Guid.NewGuid():N}";
 
@@ -33,7 +41,7 @@ internal sealed class StandInContainer(StandIn inmate, ContainerSpec spec) : ICo
         return hasMore && _output.Reader.TryRead(out var chunk) ? chunk : default;
     }
 
-    /// <summary>The host writes each call in one piece.</summary>
+    /// <summary>The host writes each call and each answer in one piece.</summary>
     public Task<bool> WriteAsync(ReadOnlyMemory<byte> data)
     {
         if (_exit.Task.IsCompleted)
@@ -41,8 +49,16 @@ internal sealed class StandInContainer(StandIn inmate, ContainerSpec spec) : ICo
             return Task.FromResult(false);
         }
 
-        var message = CallMessage.Decode(data);
-        _ = Task.Run(() => ServeAsync(message));
+        if (data.Span[0] == AnswerMessage.Mark)
+        {
+            _latestRequests?.Take(AnswerMessage.Decode(data[AnswerMessage.HeaderSize..]));
+        }
+        else
+        {
+            var message = CallMessage.Decode(data);
+            _ = Task.Run(() => ServeAsync(message));
+        }
+
         return Task.FromResult(true);
     }
 
@@ -66,6 +82,7 @@ internal sealed class StandInContainer(StandIn inmate, ContainerSpec spec) : ICo
         if (_exit.TrySetResult(exit))
         {
             _output.Writer.Complete();
+            _latestRequests?.End();
             _ = _ended.CancelAsync();
         }
     }
@@ -108,14 +125,20 @@ internal sealed class StandInContainer(StandIn inmate, ContainerSpec spec) : ICo
 
     private async Task AnswerAsync(CallMessage message)
     {
+        var requests = new StandInRequests(this, message.Options!);
+        _latestRequests = requests;
         try
         {
-            var call = new StandInCall(this, message.Options!.Files);
+            var call = new StandInCall(this, message.Options!.Files, requests);
             await SayAsync("return", await inmate.Find(message.Method).InvokeAsync(message, call, _ended.Token));
         }
         catch (Exception error)
         {
             await SayAsync("raise", Describe(error));
+        }
+        finally
+        {
+            requests.End();
         }
     }
 

@@ -51,7 +51,7 @@ internal sealed class Slot(IActorRef actor)
         ReserveFor(ticket);
         State = SlotState.Busy;
         Calls++;
-        actor.Tell(new Lend(ticket.Session, ticket.Round));
+        actor.Tell(new Lend(ticket.Session, ticket.Round, CallNeeds.Of(ticket.Requester.Call)));
     }
 
     public void RestIfIdle()

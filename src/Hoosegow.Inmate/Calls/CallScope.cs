@@ -2,6 +2,7 @@ using System.Text;
 using Hoosegow.Inmate.Link;
 using Hoosegow.Inmate.Linux;
 using Hoosegow.Protocol.Values;
+using Hoosegow.Protocol.Wire;
 using PolyType;
 
 namespace Hoosegow.Inmate.Calls;
@@ -14,13 +15,19 @@ internal sealed class CallScope : IDisposable
 {
     private static readonly AsyncLocal<CallScope?> Current = new();
     private readonly Lock _gate = new();
+    private readonly CallOptions? _options;
+    private HostRequests? _host;
     private bool _ended;
 
-    /// <summary>What an earlier attempt of this call saved, or empty.</summary>
-    public ReadOnlyMemory<byte> LastCheckpoint { get; private init; }
+    private CallScope(CallOptions? options) => _options = options;
 
-    public static CallScope Enter(ReadOnlyMemory<byte> lastCheckpoint) =>
-        Current.Value = new CallScope { LastCheckpoint = lastCheckpoint };
+    /// <summary>What an earlier attempt of this call saved, or empty.</summary>
+    public ReadOnlyMemory<byte> LastCheckpoint => _options?.Checkpoint ?? default;
+
+    /// <summary>Made while the arguments are bound, and only for a method that wants it.</summary>
+    public HostRequests Host => _host ??= new HostRequests(_options, this);
+
+    public static CallScope Enter(CallOptions? options) => Current.Value = new CallScope(options);
 
     public static void CaptureConsole()
     {
@@ -59,6 +66,7 @@ internal sealed class CallScope : IDisposable
             _ended = true;
         }
 
+        _host?.End();
         Current.Value = null;
     }
 

@@ -14,6 +14,7 @@ internal static class Channel
     public const string WorkerVariable = "HOOSEGOW_WORKER";
     public const int CallsFd = 100;
     public const int MessagesFd = 101;
+    public const int AnswersFd = 102;
 
     private const int SmallCall = 1024;
     private const int RoomAfterLargeValue = 4096;
@@ -25,6 +26,7 @@ internal static class Channel
     {
         Descriptors.KeepFromChildren(CallsFd);
         Descriptors.KeepFromChildren(MessagesFd);
+        Descriptors.KeepFromChildren(AnswersFd);
         Environment.SetEnvironmentVariable(WorkerVariable, value: null);
     }
 
@@ -35,8 +37,8 @@ internal static class Channel
 
     public static CallMessage? Receive(Func<Span<byte>, int> read)
     {
-        // An argument sits two levels down: [method, [argument]].
-        var scanner = new ValueScanner(ValueScanner.LargestValue, ValueScanner.DeepestValue + 2);
+        // A named argument sits three levels down: [method, [], {"kwargs": {name: argument}}].
+        var scanner = new ValueScanner(ValueScanner.LargestValue, ValueScanner.DeepestValue + 3);
         var buffer = new ArrayBufferWriter<byte>(SmallCall);
         while (!scanner.IsComplete)
         {

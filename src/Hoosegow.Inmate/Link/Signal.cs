@@ -11,6 +11,7 @@ internal enum Signal : byte
     Retire,
     Return,
     Raise,
+    Host,
 }
 
 internal static class SignalKinds
@@ -25,6 +26,7 @@ internal static class SignalKinds
             Signal.Retire => "retire",
             Signal.Return => "return",
             Signal.Raise => "raise",
+            Signal.Host => "host",
             _ => null,
         };
 }

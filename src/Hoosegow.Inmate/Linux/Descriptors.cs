@@ -49,6 +49,18 @@ internal static class Descriptors
         return true;
     }
 
+    /// <summary>For a non-blocking descriptor. Returns the count taken: all of it, if the other end is gone.</summary>
+    public static int WriteWhatFits(int fd, ReadOnlySpan<byte> bytes)
+    {
+        var count = (int)Libc.write(fd, bytes, bytes.Length);
+        if (count >= 0)
+        {
+            return count;
+        }
+
+        return Errno.Last is Errno.WouldBlock or Errno.Interrupted ? 0 : bytes.Length;
+    }
+
     public static bool IsReadable(int fd) => Libc.poll([new PollFd(fd)], count: 1, timeout: 0) > 0;
 
     public static void Close(int fd) => _ = Libc.close(fd);
@@ -68,15 +80,18 @@ internal static class Descriptors
     }
 }
 
-/// <summary>A descriptor that a poll waits to read.</summary>
+/// <summary>A descriptor that a poll waits to read, or to write.</summary>
 [StructLayout(LayoutKind.Sequential)]
 internal struct PollFd(int fd)
 {
     private const short PollIn = 1;
+    private const short PollOut = 4;
 
     public int Fd = fd;
     public short Events = PollIn;
     public short Happened;
 
     public readonly bool IsReadable => Happened != 0;
+
+    public static PollFd ToWrite(int fd) => new(fd) { Events = PollOut };
 }

@@ -39,6 +39,8 @@ internal struct FileStatus
 
     public readonly FileKind Kind => (FileKind)(Mode & KindMask);
 
+    public readonly bool IsExecutable => ((UnixFileMode)Mode).HasFlag(UnixFileMode.UserExecute);
+
     /// <summary>The status of the path itself, even if it is a link.</summary>
     public static bool TryRead(string path, out FileStatus status) =>
         Libc.statx(CurrentDirectory, path, NoFollow, BasicFields, out status) == 0;

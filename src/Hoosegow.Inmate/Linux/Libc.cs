@@ -97,5 +97,8 @@ internal static unsafe partial class Libc
     public static partial int access(string path, int mode);
 
     [LibraryImport(Name, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int chmod(string path, int mode);
+
+    [LibraryImport(Name, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint listxattr(string path, Span<byte> list, nint size);
 }

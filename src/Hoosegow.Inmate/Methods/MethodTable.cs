@@ -38,7 +38,7 @@ internal sealed class MethodTable
         var problems = new List<string>();
         foreach (var method in OverloadsOf(call.Method))
         {
-            if (method.Parameters.TryBind(call.Arguments, scope, out var arguments, out var problem))
+            if (method.Parameters.TryBind(call, scope, out var arguments, out var problem))
             {
                 return method.Invoke(arguments, scope);
             }

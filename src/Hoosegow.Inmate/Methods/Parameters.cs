@@ -3,13 +3,15 @@ using System.Reflection;
 using Hoosegow.Inmate.Calls;
 using Hoosegow.Inmate.Link;
 using Hoosegow.Protocol.Values;
+using Hoosegow.Protocol.Wire;
 using Nerdbank.MessagePack;
 using PolyType;
 
 namespace Hoosegow.Inmate.Methods;
 
 /// <summary>
-/// A method's parameters. A callback, a checkpoint or a token is ours to supply. The caller's arguments fill the rest.
+/// A method's parameters. A callback, a host function, a checkpoint or a token is ours to supply. The caller's
+/// arguments fill the rest, by position and then by name.
 /// </summary>
 internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
 {
@@ -24,16 +26,19 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
     private int SingleCount => HasParams ? FromCaller.Length - 1 : FromCaller.Length;
 
     public bool TryBind(
-        IReadOnlyList<ReadOnlyMemory<byte>> given,
+        CallMessage call,
         CallScope scope,
         out object?[] arguments,
         [NotNullWhen(false)] out string? problem
     )
     {
         arguments = new object?[_all.Length];
-        if (!CanTake(given.Count))
+
+        // One for each of FromCaller. No value is empty, so that stands for one that was not given.
+        var given = new ReadOnlyMemory<byte>[FromCaller.Length];
+        problem = PlaceByPosition(call.Arguments, given) ?? PlaceByName(call.Options, given) ?? FindMissing(given);
+        if (problem is not null)
         {
-            problem = given.Count == 1 ? "cannot take 1 argument" : $"cannot take {given.Count} arguments";
             return false;
         }
 
@@ -51,26 +56,108 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
             }
         }
 
-        problem = null;
         return true;
     }
 
     public override string ToString() => string.Join(", ", FromCaller.Select(Describe));
 
     private static bool IsFromCaller(ParameterInfo parameter) =>
-        parameter.ParameterType != typeof(CancellationToken) && !Yields.IsSupplied(parameter.ParameterType);
+        parameter.ParameterType != typeof(CancellationToken)
+        && parameter.ParameterType != typeof(HostFunctions)
+        && !Yields.IsSupplied(parameter.ParameterType)
+        && !IsFromHost(parameter);
 
-    private bool CanTake(int count)
+    private static bool IsFromHost(ParameterInfo parameter) => parameter.IsDefined(typeof(FromHostAttribute));
+
+    /// <summary>Returns the problem, if there is one. So do the next two.</summary>
+    private string? PlaceByPosition(IReadOnlyList<ReadOnlyMemory<byte>> arguments, ReadOnlyMemory<byte>[] given)
     {
-        if (count < SingleCount)
+        var singles = Math.Min(arguments.Count, SingleCount);
+        for (var i = 0; i < singles; i++)
         {
-            return FromCaller[count].IsOptional;
+            given[i] = arguments[i];
         }
 
-        return count == SingleCount || HasParams;
+        if (arguments.Count == singles)
+        {
+            return null;
+        }
+
+        if (!HasParams)
+        {
+            return arguments.Count == 1 ? "cannot take 1 argument" : $"cannot take {arguments.Count} arguments";
+        }
+
+        given[^1] = AsArray([.. arguments.Skip(singles)]);
+        return null;
     }
 
-    private object? ArgumentFor(ParameterInfo parameter, IReadOnlyList<ReadOnlyMemory<byte>> given, CallScope scope)
+    private string? PlaceByName(CallOptions? options, ReadOnlyMemory<byte>[] given)
+    {
+        if (options is not { NamedArguments.Count: > 0 })
+        {
+            return null;
+        }
+
+        foreach (var (name, value) in options.NamedArguments)
+        {
+            var index = IndexOf(name);
+            if (index < 0)
+            {
+                return $"has no parameter '{name}'";
+            }
+
+            if (!given[index].IsEmpty)
+            {
+                return $"got '{FromCaller[index].Name}' twice";
+            }
+
+            given[index] = value;
+        }
+
+        return null;
+    }
+
+    private string? FindMissing(ReadOnlyMemory<byte>[] given)
+    {
+        for (var i = 0; i < SingleCount; i++)
+        {
+            if (given[i].IsEmpty && !FromCaller[i].IsOptional)
+            {
+                return $"needs '{FromCaller[i].Name}'";
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A name matches as it is, or else whatever its case and underscores.</summary>
+    private int IndexOf(string name)
+    {
+        var exact = Array.FindIndex(FromCaller, parameter => parameter.Name == name);
+        var folded = PropertyNames.Fold(name);
+        return exact >= 0 ? exact : Array.FindIndex(FromCaller, each => PropertyNames.Fold(each.Name!) == folded);
+    }
+
+    private object? ArgumentFor(ParameterInfo parameter, ReadOnlyMemory<byte>[] given, CallScope scope)
+    {
+        var index = Array.IndexOf(FromCaller, parameter);
+        if (index < 0)
+        {
+            return Supply(parameter, scope);
+        }
+
+        var isLeftOut = given[index].IsEmpty;
+        if (isLeftOut && index < SingleCount)
+        {
+            return Type.Missing;
+        }
+
+        var value = isLeftOut ? AsArray([]) : given[index];
+        return ValueCodec.Decode(value, shapes.GetTypeShapeOrThrow(parameter.ParameterType));
+    }
+
+    private object? Supply(ParameterInfo parameter, CallScope scope)
     {
         var type = parameter.ParameterType;
         if (type == typeof(CancellationToken))
@@ -78,19 +165,14 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
             return CancellationToken.None;
         }
 
-        var index = Array.IndexOf(FromCaller, parameter);
-        if (index < 0)
+        if (type == typeof(HostFunctions))
         {
-            return Yields.Supply(type, shapes, scope);
+            return new HostFunctions(scope.Host, shapes);
         }
 
-        var takesTheRest = index == SingleCount;
-        if (takesTheRest)
-        {
-            return ValueCodec.Decode(AsArray([.. given.Skip(index)]), shapes.GetTypeShapeOrThrow(type));
-        }
-
-        return index < given.Count ? ValueCodec.Decode(given[index], shapes.GetTypeShapeOrThrow(type)) : Type.Missing;
+        return IsFromHost(parameter)
+            ? HostDelegates.Supply(parameter, shapes, scope.Host)
+            : Yields.Supply(type, shapes, scope);
     }
 
     private static ReadOnlyMemory<byte> AsArray(ReadOnlyMemory<byte>[] items)

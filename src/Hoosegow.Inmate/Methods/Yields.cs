@@ -29,6 +29,10 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
         return valueShape.Invoke(Instance, new Wanted(type, scope));
     }
 
+    /// <summary>A function that picks one of a delegate's arguments.</summary>
+    public static Func<TArguments, (object?, ITypeShape)> GetterOf<TArguments>(IParameterShape parameter) =>
+        (Func<TArguments, (object?, ITypeShape)>)parameter.Accept(Instance)!;
+
     /// <summary>Yields each element of <paramref name="result"/>, if it is an async stream.</summary>
     public static bool TryDrain(object result, ITypeShape shape, CallScope scope)
     {
@@ -74,9 +78,7 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
     )
     {
         var scope = (CallScope)state!;
-        var getters = functionShape
-            .Parameters.Select(parameter => (Func<TArguments, (object?, ITypeShape)>)parameter.Accept(this)!)
-            .ToArray();
+        var getters = functionShape.Parameters.Select(GetterOf<TArguments>).ToArray();
         return functionShape.IsAsync
             ? functionShape.FromAsyncDelegate((ref arguments) => new ValueTask<TResult>(Yield(arguments)))
             : functionShape.FromDelegate((ref arguments) => Yield(arguments));
@@ -88,7 +90,7 @@ internal sealed class Yields : TypeShapeVisitor, ITypeShapeFunc
         }
     }
 
-    /// <summary>Makes a function that picks one of such a delegate's arguments.</summary>
+    /// <summary>Gives what <see cref="GetterOf"/> returns.</summary>
     public override object? VisitParameter<TArguments, TParameter>(
         IParameterShape<TArguments, TParameter> parameterShape,
         object? state = null

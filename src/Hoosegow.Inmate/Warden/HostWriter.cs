@@ -43,8 +43,10 @@ internal sealed class HostWriter
         WriteShortText("protocol");
         Write([ReadyMessage.CurrentProtocol]);
         WriteShortText("supports");
-        Write([ShortArray | 2]);
+        Write([ShortArray | 4]);
         WriteShortText("files");
+        WriteShortText(Features.NamedArguments);
+        WriteShortText(Features.HostFunctions);
         WriteShortText(level == Level.Process ? "process" : "shared");
     }
 

@@ -18,8 +18,9 @@ internal sealed class Relay(WorkerProcess worker, Level level)
 
     private static readonly byte[] Input = new byte[64 * 1024];
     private static readonly HostWriter Host = new();
+    private static readonly Inbox Inbox = new();
 
-    private readonly ValueScanner _scanner = new(ValueScanner.LargestValue, ValueScanner.DeepestValue + 1);
+    private readonly ValueScanner _scanner = new(ValueScanner.LargestValue, ValueScanner.DeepestValue + 2);
     private readonly OutputPipe _stdout = new(worker.Stdout, "stdout", Host);
     private readonly OutputPipe _stderr = new(worker.Stderr, "stderr", Host);
     private int _stdin = Descriptors.Stdin;
@@ -27,6 +28,9 @@ internal sealed class Relay(WorkerProcess worker, Level level)
     private State _state = State.Starting;
     private Signal _halfSent = Signal.None;
     private long _nextReap;
+
+    // From the worker's first request on. Before that, an answer can only be a late one for an earlier worker.
+    private AnswerPipe? _answers;
 
     private enum State
     {
@@ -86,6 +90,7 @@ internal sealed class Relay(WorkerProcess worker, Level level)
     private void TakeNextEvent()
     {
         var (hasMessages, hasOutput, hasCall) = Wait();
+        _answers?.WriteWhatFits();
         if (hasOutput)
         {
             DrainOutput();
@@ -114,6 +119,7 @@ internal sealed class Relay(WorkerProcess worker, Level level)
             new(IsBetweenMessages ? _stdout.Fd : Descriptors.None),
             new(IsBetweenMessages ? _stderr.Fd : Descriptors.None),
             new(_state == State.Starting ? Descriptors.None : _stdin),
+            PollFd.ToWrite(_answers?.WaitingFd ?? Descriptors.None),
         ];
         _ = Libc.poll(fds, fds.Length, Patience());
         return (
@@ -142,12 +148,27 @@ internal sealed class Relay(WorkerProcess worker, Level level)
             return;
         }
 
-        if (_state == State.Idle)
+        var bytes = Input.AsSpan(0, count);
+        var ofAnswers = Inbox.TakeAnswers(bytes);
+        if (ofAnswers > 0)
         {
-            OnCall(firstByte: Input[0]);
+            _answers?.Add(bytes[..ofAnswers]);
         }
 
-        worker.Send(Input.AsSpan(0, count));
+        if (ofAnswers < count)
+        {
+            PassCall(bytes[ofAnswers..]);
+        }
+    }
+
+    private void PassCall(ReadOnlySpan<byte> bytes)
+    {
+        if (_state == State.Idle)
+        {
+            OnCall(firstByte: bytes[0]);
+        }
+
+        worker.Send(bytes);
     }
 
     private void OnCall(byte firstByte)
@@ -252,8 +273,14 @@ internal sealed class Relay(WorkerProcess worker, Level level)
         {
             worker.AcknowledgeYield();
         }
+        else if (_halfSent == Signal.Host)
+        {
+            Inbox.EndCall();
+            _answers ??= new AnswerPipe(worker.Answers);
+        }
         else if (_halfSent is Signal.Return or Signal.Raise)
         {
+            Inbox.EndCall();
             _state = (_state, level) switch
             {
                 (State.ExtendedCall, Level.Process) => State.Spent,

@@ -22,10 +22,12 @@ internal sealed unsafe class WorkerProcess : IDisposable
         var stdout = Pipe();
         var stderr = Pipe();
         var calls = Pipe();
+        var answers = Pipe();
         var messages = SocketPair();
         Stdout = stdout.Reader;
         Stderr = stderr.Reader;
         Messages = messages.Reader;
+        Answers = answers.Writer;
         _calls = calls.Writer;
         Descriptors.MakeNonBlocking(Stdout);
         Descriptors.MakeNonBlocking(Stderr);
@@ -36,12 +38,14 @@ internal sealed unsafe class WorkerProcess : IDisposable
         spawner.AddCopy(stderr.Writer, Descriptors.Stderr);
         spawner.AddCopy(calls.Reader, Channel.CallsFd);
         spawner.AddCopy(messages.Writer, Channel.MessagesFd);
+        spawner.AddCopy(answers.Reader, Channel.AnswersFd);
         _pid = spawner.Start(Environment.ProcessPath!, Arguments, Variables);
 
         Descriptors.Close(stdout.Writer);
         Descriptors.Close(stderr.Writer);
         Descriptors.Close(calls.Reader);
         Descriptors.Close(messages.Writer);
+        Descriptors.Close(answers.Reader);
     }
 
     public int Stdout { get; }
@@ -49,6 +53,8 @@ internal sealed unsafe class WorkerProcess : IDisposable
     public int Stderr { get; }
 
     public int Messages { get; }
+
+    public int Answers { get; }
 
     /// <summary>Null until <see cref="Reap"/> has found that the worker ended.</summary>
     public int? ExitCode { get; private set; }
@@ -97,6 +103,7 @@ internal sealed unsafe class WorkerProcess : IDisposable
         Descriptors.Close(Stdout);
         Descriptors.Close(Stderr);
         Descriptors.Close(Messages);
+        Descriptors.Close(Answers);
     }
 
     private static Ends Pipe()

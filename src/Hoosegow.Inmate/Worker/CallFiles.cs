@@ -40,6 +40,12 @@ internal sealed class CallFiles
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
             File.WriteAllBytes(path, data.Span);
         }
+
+        foreach (var name in options.Executables)
+        {
+            const int Executable = 0b111_101_101;
+            Errno.Check(Libc.chmod(Path.Combine(_in, name), Executable), "chmod");
+        }
     }
 
     /// <summary>Sends what the call left in <c>out</c>. Returns false if the folders could not be emptied.</summary>

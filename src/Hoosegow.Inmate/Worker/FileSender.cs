@@ -51,7 +51,7 @@ internal sealed class FileSender(string root, long maxBytes)
         {
             var data = File.ReadAllBytes(path);
             _bytesLeft -= data.Length;
-            Send(path, "data", (ref writer) => writer.Write(data));
+            Send(path, status.IsExecutable, "data", (ref writer) => writer.Write(data));
         }
     }
 
@@ -65,16 +65,19 @@ internal sealed class FileSender(string root, long maxBytes)
             _ => null,
         };
 
-    private void Refuse(string path, string reason) => Send(path, "refused", (ref writer) => writer.Write(reason));
+    private void Refuse(string path, string reason) =>
+        Send(path, isExecutable: false, "refused", (ref writer) => writer.Write(reason));
 
-    private void Send(string path, string key, BodyWriter writeValue)
+    private void Send(string path, bool isExecutable, string key, BodyWriter writeValue)
     {
         _filesLeft--;
         var message = Channel.Encode(Signal.File, (ref writer) =>
         {
-            writer.WriteMapHeader(2);
+            writer.WriteMapHeader(3);
             writer.Write("name");
             writer.Write(Path.GetRelativePath(root, path));
+            writer.Write("executable");
+            writer.Write(isExecutable);
             writer.Write(key);
             writeValue(ref writer);
         });

@@ -109,7 +109,7 @@ internal static class WorkerProgram
     /// <summary>Runs the call and returns its result, as a message.</summary>
     private static ReadOnlyMemory<byte> Serve(MethodTable methods, CallFiles files, CallMessage call)
     {
-        using var scope = CallScope.Enter(call.Options?.Checkpoint ?? default);
+        using var scope = CallScope.Enter(call.Options);
         try
         {
             files.ReceiveInput(call.Options);

@@ -3,7 +3,7 @@ using Nerdbank.MessagePack;
 
 namespace Hoosegow.Protocol.Wire;
 
-/// <summary>The one message from host to inmate. Without <paramref name="Options"/> it is a classic call.</summary>
+/// <summary>A call, from host to inmate. Without <paramref name="Options"/> it is a classic call.</summary>
 /// <param name="Method">The method's name, as the caller spelled it.</param>
 /// <param name="Arguments">Each is one whole MessagePack value.</param>
 /// <param name="Options">The third element of an extended call.</param>
@@ -51,12 +51,13 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
     private int EstimateSize()
     {
         const int RoomForHeaders = 128;
-        const int RoomForFileHeaders = 10;
+        const int RoomForEntryHeaders = 10;
         const int MaxBytesPerChar = 3;
         var arguments = Arguments.Sum(argument => argument.Length);
-        var files = Options?.Files.Sum(file =>
-            RoomForFileHeaders + (MaxBytesPerChar * file.Key.Length) + file.Value.Length
-        );
-        return RoomForHeaders + (MaxBytesPerChar * Method.Length) + arguments + files.GetValueOrDefault();
+        var entries = Options is null ? 0 : Options.Files.Sum(SizeOf) + Options.NamedArguments.Sum(SizeOf);
+        return RoomForHeaders + (MaxBytesPerChar * Method.Length) + arguments + entries;
+
+        static int SizeOf(KeyValuePair<string, ReadOnlyMemory<byte>> entry) =>
+            RoomForEntryHeaders + (MaxBytesPerChar * entry.Key.Length) + entry.Value.Length;
     }
 }

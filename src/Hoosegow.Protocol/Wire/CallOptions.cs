@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Nerdbank.MessagePack;
 
 namespace Hoosegow.Protocol.Wire;
@@ -19,13 +20,59 @@ internal sealed record CallOptions(
 
     private const int MaxNameBytes = 4096;
 
+    private static readonly IReadOnlyDictionary<string, ReadOnlyMemory<byte>> None = ReadOnlyDictionary<
+        string,
+        ReadOnlyMemory<byte>
+    >.Empty;
+
+    /// <summary>The names of those <see cref="Files"/> that can be run.</summary>
+    public IReadOnlyCollection<string> Executables { get; init; } = [];
+
+    /// <summary>Each is one whole MessagePack value.</summary>
+    public IReadOnlyDictionary<string, ReadOnlyMemory<byte>> NamedArguments { get; init; } = None;
+
+    public IReadOnlyCollection<string> HostFunctions { get; init; } = [];
+
+    /// <summary>How many requests for <see cref="HostFunctions"/> may be unanswered at once.</summary>
+    public int MaxConcurrentRequests { get; init; }
+
+    private int FieldCount
+    {
+        get
+        {
+            var count = 2;
+            count += Checkpoint.IsEmpty ? 0 : 1;
+            count += Executables.Count == 0 ? 0 : 1;
+            count += NamedArguments.Count == 0 ? 0 : 1;
+            count += HostFunctions.Count == 0 ? 0 : 2;
+            return count;
+        }
+    }
+
     public void Write(ref MessagePackWriter writer)
     {
-        writer.WriteMapHeader(Checkpoint.IsEmpty ? 2 : 3);
+        writer.WriteMapHeader(FieldCount);
         if (!Checkpoint.IsEmpty)
         {
             writer.Write("checkpoint");
             writer.WriteRaw(Checkpoint.Span);
+        }
+
+        if (NamedArguments.Count > 0)
+        {
+            WriteNamedArguments(ref writer);
+        }
+
+        if (HostFunctions.Count > 0)
+        {
+            WriteNames(ref writer, "host_functions", HostFunctions);
+            writer.Write("max_concurrent_requests");
+            writer.Write(MaxConcurrentRequests);
+        }
+
+        if (Executables.Count > 0)
+        {
+            WriteNames(ref writer, "executables", Executables);
         }
 
         writer.Write("max_file_bytes");
@@ -41,32 +88,85 @@ internal sealed record CallOptions(
 
     public static CallOptions Read(ref MessagePackReader reader)
     {
-        var files = new Dictionary<string, ReadOnlyMemory<byte>>();
-        var maxFileBytes = 0L;
-        ReadOnlyMemory<byte> checkpoint = default;
+        var options = new CallOptions(None, MaxFileBytes: 0);
         for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
         {
-            switch (reader.ReadKey())
-            {
-                case "max_file_bytes":
-                    maxFileBytes = reader.ReadInt64();
-                    break;
-                case "checkpoint":
-                    checkpoint = reader.ReadValue();
-                    break;
-                case "files":
-                    for (var count = reader.ReadMapHeader(); count > 0; count--)
-                    {
-                        files[reader.ReadText(MaxNameBytes)] = reader.ReadBlob().First;
-                    }
-
-                    break;
-                default:
-                    reader.ReadValue();
-                    break;
-            }
+            options = options.WithField(reader.ReadKey(), ref reader);
         }
 
-        return new CallOptions(files, maxFileBytes, checkpoint);
+        return options;
+    }
+
+    private CallOptions WithField(string key, ref MessagePackReader reader) =>
+        key switch
+        {
+            "max_file_bytes" => this with { MaxFileBytes = reader.ReadInt64() },
+            "checkpoint" => this with { Checkpoint = reader.ReadValue() },
+            "files" => this with { Files = ReadFiles(ref reader) },
+            "executables" => this with { Executables = ReadNames(ref reader) },
+            "kwargs" => this with { NamedArguments = ReadNamedArguments(ref reader) },
+            "host_functions" => this with { HostFunctions = ReadNames(ref reader) },
+            "max_concurrent_requests" => this with { MaxConcurrentRequests = reader.ReadInt32() },
+            _ => Skip(ref reader),
+        };
+
+    private CallOptions Skip(ref MessagePackReader reader)
+    {
+        reader.ReadValue();
+        return this;
+    }
+
+    private void WriteNamedArguments(ref MessagePackWriter writer)
+    {
+        writer.Write("kwargs");
+        writer.WriteMapHeader(NamedArguments.Count);
+        foreach (var (name, value) in NamedArguments)
+        {
+            writer.Write(name);
+            writer.WriteRaw(value.Span);
+        }
+    }
+
+    private static void WriteNames(ref MessagePackWriter writer, string key, IReadOnlyCollection<string> names)
+    {
+        writer.Write(key);
+        writer.WriteArrayHeader(names.Count);
+        foreach (var name in names)
+        {
+            writer.Write(name);
+        }
+    }
+
+    private static Dictionary<string, ReadOnlyMemory<byte>> ReadFiles(ref MessagePackReader reader)
+    {
+        var files = new Dictionary<string, ReadOnlyMemory<byte>>();
+        for (var count = reader.ReadMapHeader(); count > 0; count--)
+        {
+            files[reader.ReadText(MaxNameBytes)] = reader.ReadBlob().First;
+        }
+
+        return files;
+    }
+
+    private static Dictionary<string, ReadOnlyMemory<byte>> ReadNamedArguments(ref MessagePackReader reader)
+    {
+        var arguments = new Dictionary<string, ReadOnlyMemory<byte>>();
+        for (var count = reader.ReadMapHeader(); count > 0; count--)
+        {
+            arguments[reader.ReadText(MaxNameBytes)] = reader.ReadValue();
+        }
+
+        return arguments;
+    }
+
+    private static string[] ReadNames(ref MessagePackReader reader)
+    {
+        var names = new string[reader.ReadArrayHeader()];
+        for (var i = 0; i < names.Length; i++)
+        {
+            names[i] = reader.ReadText(MaxNameBytes);
+        }
+
+        return names;
     }
 }

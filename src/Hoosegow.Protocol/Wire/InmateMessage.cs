@@ -27,6 +27,23 @@ internal sealed record AcceptedMessage : InmateMessage;
 internal sealed record RetireMessage : InmateMessage;
 
 /// <summary>An output file, or the runner's reason for leaving it behind.</summary>
-internal sealed record FileMessage(string Name, byte[] Data, string? Refused) : InmateMessage;
+internal sealed record FileMessage(string Name, byte[] Data, string? Refused, bool IsExecutable) : InmateMessage;
+
+/// <summary>Asks for a host function. Each argument is one whole MessagePack value.</summary>
+/// <param name="Number">The runner's choice, which the <see cref="AnswerMessage"/> repeats.</param>
+/// <param name="Function">Its name.</param>
+/// <param name="Arguments">Those given by position.</param>
+/// <param name="NamedArguments">Those given by name.</param>
+/// <param name="Size">Of the whole request, in bytes.</param>
+internal sealed record RequestMessage(
+    long Number,
+    string Function,
+    byte[][] Arguments,
+    Dictionary<string, byte[]> NamedArguments,
+    int Size
+) : InmateMessage
+{
+    public const int MaxArguments = 256;
+}
 
 internal sealed record UnknownMessage(int Size) : InmateMessage;

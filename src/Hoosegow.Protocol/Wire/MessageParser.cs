@@ -8,6 +8,7 @@ internal static class MessageParser
 {
     // Each of these becomes an object on the host, however few bytes it took on the wire.
     public const int MaxValuesPerYield = 256;
+    private const int MaxNameBytes = 1024;
     private const int MaxLines = 1000;
     private const int MaxLineBytes = 8 * 1024;
     private const int MaxTextBytes = 1024 * 1024;
@@ -57,6 +58,7 @@ internal static class MessageParser
             "accepted" => (ref _, _) => new AcceptedMessage(),
             "retire" => (ref _, _) => new RetireMessage(),
             "file" => (ref reader, _) => ReadFile(ref reader),
+            "host" => (ref reader, body) => ReadRequest(ref reader, body.Length),
             _ => null,
         };
 
@@ -68,13 +70,42 @@ internal static class MessageParser
             throw new WireFormatException($"one yield holds {count} values, and the most is {MaxValuesPerYield}");
         }
 
+        return new YieldMessage(ReadValues(ref reader, count));
+    }
+
+    private static RequestMessage ReadRequest(ref MessagePackReader reader, int size)
+    {
+        if (reader.ReadArrayHeader() != 4)
+        {
+            throw new WireFormatException("a \"host\" message needs a number, a name, arguments and named arguments");
+        }
+
+        var number = reader.ReadInt64();
+        var function = reader.ReadText(MaxNameBytes);
+        var arguments = ReadValues(ref reader, CountArguments(reader.ReadArrayHeader(), earlier: 0));
+        var named = new Dictionary<string, byte[]>();
+        for (var count = CountArguments(reader.ReadMapHeader(), arguments.Length); count > 0; count--)
+        {
+            named[reader.ReadText(MaxNameBytes)] = reader.ReadValue().ToArray();
+        }
+
+        return new RequestMessage(number, function, arguments, named, size);
+    }
+
+    private static int CountArguments(int count, int earlier) =>
+        count <= RequestMessage.MaxArguments - earlier
+            ? count
+            : throw new WireFormatException($"a host function takes at most {RequestMessage.MaxArguments} arguments");
+
+    private static byte[][] ReadValues(ref MessagePackReader reader, int count)
+    {
         var values = new byte[count][];
         for (var i = 0; i < count; i++)
         {
             values[i] = reader.ReadValue().ToArray();
         }
 
-        return new YieldMessage(values);
+        return values;
     }
 
     private static RaiseMessage ReadRaise(ref MessagePackReader reader)
@@ -137,6 +168,7 @@ internal static class MessageParser
         string? name = null;
         string? refused = null;
         byte[]? data = null;
+        var isExecutable = false;
         for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
         {
             switch (reader.ReadKey())
@@ -146,6 +178,9 @@ internal static class MessageParser
                     break;
                 case "data":
                     data = reader.ReadBlob().ToArray();
+                    break;
+                case "executable":
+                    isExecutable = reader.ReadBoolean();
                     break;
                 case "refused":
                     refused = reader.ReadText(MaxLineBytes);
@@ -161,7 +196,7 @@ internal static class MessageParser
             throw new WireFormatException("a \"file\" message needs a name, and either data or a reason");
         }
 
-        return new FileMessage(name, data ?? [], refused);
+        return new FileMessage(name, data ?? [], refused, isExecutable);
     }
 
     private static string[] ReadLines(ref MessagePackReader reader)

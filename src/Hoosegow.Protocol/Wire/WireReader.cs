@@ -10,11 +10,12 @@ namespace Hoosegow.Protocol.Wire;
 /// </summary>
 internal sealed class WireReader(long maxMessageBytes, int maxNesting)
 {
-    // How far down a value sits in ["return", value] and in ["yield", [value]].
+    // How far down a value sits in ["return", value], in ["yield", [value]] and in ["host", [1, "f", [value], {}]].
     private const int DepthOfResult = 1;
     private const int DepthOfYield = 2;
+    private const int DepthOfArgument = 3;
 
-    private readonly ValueScanner _scanner = new(maxMessageBytes, maxNesting + DepthOfYield);
+    private readonly ValueScanner _scanner = new(maxMessageBytes, maxNesting + DepthOfArgument);
     private readonly ArrayBufferWriter<byte> _partial = new();
 
     public bool IsInsideMessage => _partial.WrittenCount > 0;
@@ -50,15 +51,23 @@ internal sealed class WireReader(long maxMessageBytes, int maxNesting)
         }
 
         message = MessageParser.Parse(bytes);
-        if (message is ReturnMessage && _scanner.Depth > maxNesting + DepthOfResult)
+        if (_scanner.Depth > maxNesting + DepthOfValuesIn(message))
         {
-            throw new WireFormatException("the result is nested more deeply than the nesting limit allows");
+            throw new WireFormatException("a value is nested more deeply than the nesting limit allows");
         }
 
         _partial.ResetWrittenCount();
         _scanner.Reset();
         return true;
     }
+
+    private static int DepthOfValuesIn(InmateMessage message) =>
+        message switch
+        {
+            ReturnMessage => DepthOfResult,
+            RequestMessage => DepthOfArgument,
+            _ => DepthOfYield,
+        };
 
     /// <summary>Whether the byte starts an array that is not known to be empty.</summary>
     private static bool CanStartMessage(byte code) =>

@@ -35,6 +35,143 @@ public abstract class RunnerSuite(RunnerSuite.Setting setting)
         Assert.Equal(6, (await Box.CallAsync("total", 1, 2, 3)).GetValue<int>());
     }
 
+    [Fact]
+    public async Task Named_arguments_set_parameters_whatever_their_spelling()
+    {
+        var skipsOne = new Call("greet", "you").WithNamedArgument("EndMark", "?");
+        var allByName = new Call("add").WithNamedArgument("b", 2).WithNamedArgument("a", 1);
+        var withRecord = new Call("shift")
+            .WithNamedArgument("shape", new Shape("a", [new Corner(1, 2)]))
+            .WithNamedArgument("by", 1);
+
+        Assert.Equal("hello you?", (await Box.CallAsync(skipsOne)).GetValue<string>());
+        Assert.Equal(3, (await Box.CallAsync(allByName)).GetValue<int>());
+        Assert.Equal([new Corner(2, 3)], (await Box.CallAsync(withRecord)).GetValue<Shape>().Corners);
+    }
+
+    [Theory]
+    [InlineData(1, "c", "'c'")]
+    [InlineData(1, "a", "'a'")]
+    [InlineData(0, "b", "'a'")]
+    public async Task A_named_argument_that_is_unknown_doubled_or_not_enough_raises(
+        int count,
+        string name,
+        string cause
+    )
+    {
+        var call = new Call("add", [.. Enumerable.Repeat<object>(1, count)]).WithNamedArgument(name, 2);
+
+        Assert.Contains(cause, (await Box.CallAsync(call)).Is(CallStatus.Raised, "Wrong arguments").Error!.Message);
+    }
+
+    [Fact]
+    public async Task Host_functions_take_and_give_typed_values()
+    {
+        var lookup = new Call("ask_lookup", "four").WithHostFunction("lookup", (string key) => key.Length);
+        var mirror = new Call("ask_mirror", new Shape("a", [new Corner(1, 2)])).WithHostFunction(
+            "mirror_shape",
+            (Shape shape) => Task.FromResult(shape with { Corners = [new(shape.Corners[0].Y, shape.Corners[0].X)] })
+        );
+
+        Assert.Equal(5, (await Box.CallAsync(lookup)).GetValue<int>());
+        Assert.Equal([new Corner(2, 1)], (await Box.CallAsync(mirror)).GetValue<Shape>().Corners);
+    }
+
+    [Fact]
+    public async Task An_inmate_has_only_this_calls_host_functions_and_hears_only_what_the_host_chose_to_say()
+    {
+        static Call Ask(string name, object? named = null) =>
+            new Call("ask", name, Array.Empty<int>(), named ?? new Dictionary<string, int>())
+                .WithHostFunction("pad", (int width, char fill = '.') => new string(fill, width))
+                .WithHostFunction("refuse", void () => throw new HostFunctionException("Not allowed."))
+                .WithHostFunction("fail", void () => throw new InvalidOperationException("password"));
+        async Task<string> AnswerAsync(Call call) => (await Box.CallAsync(call)).GetValue<string>();
+
+        Assert.Equal("...", await AnswerAsync(Ask("pad", new { Width = 3 })));
+        Assert.Equal(3 << 20, (await AnswerAsync(Ask("pad", new { Width = 3 << 20 }))).Length);
+        Assert.Equal("error: Not allowed.", await AnswerAsync(Ask("refuse")));
+        Assert.Equal("error: The host function 'fail' failed.", await AnswerAsync(Ask("fail")));
+        Assert.Equal(
+            "error: The call has no host function 'other'. It has: pad, refuse, fail.",
+            await AnswerAsync(Ask("other"))
+        );
+        Assert.Empty((await Box.CallAsync("host_names")).GetValue<string[]>());
+        (await Box.CallAsync("ask_in_turn", 1)).Is(CallStatus.Raised, "no host function 'twice'. It has: none.");
+    }
+
+    [Fact]
+    public async Task Host_functions_run_side_by_side_up_to_the_limit_and_each_answer_finds_its_request()
+    {
+        const int Limit = 8;
+        var isFull = new TaskCompletionSource();
+        var started = 0;
+        var call = new Call("ask_at_once", 3 * Limit).WithHostFunction("twice", async (int n) =>
+        {
+            if (Interlocked.Increment(ref started) == Limit)
+            {
+                isFull.SetResult();
+            }
+
+            await isFull.Task;
+            return 2 * n;
+        });
+
+        Assert.Equal(Enumerable.Range(0, 3 * Limit).Select(n => 2 * n), (await Box.CallAsync(call)).GetValue<int[]>());
+    }
+
+    [Fact]
+    public async Task In_a_lease_a_request_that_outlives_its_call_fails_and_the_next_call_is_unharmed()
+    {
+        await using var lease = Box.Sandbox.Lease();
+        var began = new TaskCompletionSource<CancellationToken>();
+        var late = new TaskCompletionSource<int>();
+        var first = new Call("abandon")
+            .WithHostFunction("go_on", Task () => began.Task)
+            .WithHostFunction("slow", (CancellationToken ended) =>
+            {
+                began.SetResult(ended);
+                return late.Task;
+            });
+        var second = new Call("ask_in_turn", 3).WithHostFunction("twice", (int n) =>
+        {
+            late.TrySetResult(-1);
+            return 2 * n;
+        });
+
+        (await lease.CallAsync(first)).Is(CallStatus.Returned);
+
+        Assert.True((await began.Task).IsCancellationRequested);
+        Assert.Equal(6, (await lease.CallAsync(second)).GetValue<int>());
+        Assert.Equal(
+            "error: The call ended before the host function answered.",
+            (await lease.CallAsync(new Call("abandoned"))).GetValue<string>()
+        );
+    }
+
+    [Fact]
+    public async Task The_executable_bit_goes_in_and_comes_out_and_an_input_may_have_any_Linux_name()
+    {
+        static Call WithFiles(Call call) =>
+            call with
+            {
+                Files = new Dictionary<string, ReadOnlyMemory<byte>>
+                {
+                    ["bin/tool.sh"] = "#!/bin/sh\necho hi"u8.ToArray(),
+                    ["log 12:30.txt"] = "there"u8.ToArray(),
+                    ["plain"] = default,
+                },
+                ExecutableFiles = new HashSet<string> { "bin/tool.sh" },
+            };
+
+        var run = await Box.CallAsync(WithFiles(new Call("shell", "in/bin/tool.sh; cat 'in/log 12:30.txt'")));
+        var copied = await Box.CallAsync(WithFiles(new Call("copy_files")));
+
+        Assert.Equal(("hi\nthere", ""), (run.StdoutText, run.StderrText));
+        Assert.Equal(["bin/tool.sh", "plain"], copied.Files.Keys.Order());
+        Assert.Equal(["bin/tool.sh"], copied.ExecutableFiles);
+        Assert.Equal(["log 12:30.txt"], copied.RefusedFiles.Keys);
+    }
+
     [Theory]
     [InlineData("""{"display_name":"a","corners":[{"x":1,"y":2}]}""")]
     [InlineData("""{"DisplayName":"a","Corners":[{"X":1,"Y":2}]}""")]

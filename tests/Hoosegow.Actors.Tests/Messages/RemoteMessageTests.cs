@@ -70,6 +70,41 @@ public sealed class RemoteMessageTests(RemoteMessageTests.Nodes nodes) : IClassF
     }
 
     [Fact]
+    public async Task Named_arguments_travel_and_a_call_with_host_functions_is_rejected_at_once()
+    {
+        var named = new Call("count").WithNamedArgument("n", 2);
+
+        Assert.Equal(2, (await AskAsync("hoosegow", named)).GetValue<int>());
+        (await AskAsync("hoosegow", named.WithHostFunction("f", () => 1))).Is(
+            CallStatus.Rejected,
+            "host functions cannot be serialized"
+        );
+    }
+
+    [Fact]
+    public async Task A_host_function_can_be_an_actor_on_another_node()
+    {
+        var actor = new Mailbox(nodes.Caller.System);
+        var address = ((ExtendedActorSystem)nodes.Caller.System).Provider.DefaultAddress;
+        var remote = await nodes
+            .Server.System.ActorSelection(actor.Actor.Path.ToStringWithAddress(address))
+            .ResolveOne(Eventually.Patience);
+        Task<CallResult> CallAsync(int size) =>
+            Sandbox.For(nodes.Server.System).CallAsync(new Call("ask", size).WithHostFunction("f", remote));
+
+        var answered = CallAsync(3);
+        var request = await actor.NextAsync<HostRequest>();
+        actor.LastSender.Tell(request.Arguments[0].As<byte[]>().Length);
+        Assert.Equal(3, (await answered).GetValue<int>());
+
+        var refused = CallAsync(3);
+        await actor.NextAsync<HostRequest>();
+        actor.LastSender.Tell(new Status.Failure(new HostFunctionException("No.")));
+        (await refused).Is(CallStatus.Raised, "No.");
+        (await CallAsync(Large)).Is(CallStatus.Raised, "too large for 'f'");
+    }
+
+    [Fact]
     public async Task No_size_near_the_frames_is_lost_in_silence()
     {
         var sizes = Enumerable.Range(0, 45).Select(step => 85_000 + (step * 1000)).ToList();
@@ -140,6 +175,7 @@ public sealed class RemoteMessageTests(RemoteMessageTests.Nodes nodes) : IClassF
                 .On("echo", (byte[] data) => data)
                 .On("make", (int size) => new byte[size])
                 .On("count", StandInTests.CountAsync)
+                .On("ask", (int size, StandInCall call) => call.CallHostAsync<int>("f", new byte[size]))
                 .On("flood", FloodAsync);
             Server = await TestHost.StartAsync(akka =>
                 akka.WithRemoting("127.0.0.1", _port)

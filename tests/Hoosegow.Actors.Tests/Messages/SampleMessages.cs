@@ -10,6 +10,12 @@ internal static class SampleMessages
 {
     private static readonly Dictionary<string, ReadOnlyMemory<byte>> Files = new() { ["a/b"] = new byte[] { 1 } };
 
+    private static readonly Dictionary<string, PackedValue> Named = new()
+    {
+        ["z"] = PackedValue.From(1),
+        ["a"] = PackedValue.From(2),
+    };
+
     public static readonly Call Call = new("method", 1, "two")
     {
         Id = "id",
@@ -65,6 +71,20 @@ internal static class SampleMessages
         ["acknowledge"] = Acknowledge.Instance,
         ["cancel"] = new CancelCall("id"),
         ["value"] = PackedValue.From(new[] { 1, 2 }),
+        ["named-call"] = new Call("method")
+        {
+            Id = "id",
+            TraceParent = null,
+            NamedArguments = Named,
+            Files = Files,
+            ExecutableFiles = new HashSet<string> { "a/b" },
+        },
+        ["executable-result"] = new CallResult("id", CallStatus.Crashed)
+        {
+            Files = Files,
+            ExecutableFiles = new HashSet<string> { "a/b" },
+        },
+        ["request"] = new HostRequest("id", "function", [PackedValue.From(3)], Named),
     };
 
     /// <summary>All that a value holds, internal members included.</summary>

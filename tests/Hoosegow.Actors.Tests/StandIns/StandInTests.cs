@@ -78,7 +78,7 @@ public sealed class StandInTests()
         (await CallAsync("other")).Is(CallStatus.Raised, "no method 'other'. It has: count.");
         (await CallAsync("count")).Is(CallStatus.Raised, "'n' is missing");
         (await CallAsync("count", 1, 2)).Is(CallStatus.Raised, "1 too many");
-        (await CallAsync("count", "one")).Is(CallStatus.Raised, "'n' is not a System.Int32");
+        (await CallAsync("count", "one")).Is(CallStatus.Raised, "'n' has the wrong type");
         (await Sandbox.CallAsync(new CommandCall("ls"))).Is(CallStatus.Unavailable, "A command needs an engine");
     }
 
@@ -171,6 +171,51 @@ public sealed class StandInTests()
         Assert.IsType<CallRaisedException>(failure.Cause).Result.Is(CallStatus.Raised, "no method");
         await lifecycle.FishForMessageAsync(message => message is ContainerStopped);
         Assert.Empty(complaints.TakeAll());
+    }
+
+    [Fact]
+    public async Task It_takes_named_arguments_and_asks_delegates_and_actors()
+    {
+        _inmate.On("sum", async (StandInCall call, int first = 0, int howMany = 0) =>
+        {
+            var numbers = Enumerable.Range(first, howMany);
+            var doubled = await Task.WhenAll(numbers.Select(n => call.CallHostAsync<int>("twice", n)));
+            return doubled.Sum() + await call.CallHostAsync<int>("Bonus", new Point(1, 2));
+        });
+        var call = new Call("sum")
+            .WithNamedArgument("how_many", 20)
+            .WithHostFunction("twice", (int n) => 2 * n)
+            .WithHostFunction("bonus", TestActor);
+        await using var lease = Sandbox.Lease();
+
+        var answered = lease.CallAsync(call);
+        Assert.Equal(new Point(1, 2), (await ExpectMsgAsync<HostRequest>()).Arguments[0].As<Point>());
+        LastSender.Tell(20);
+        Assert.Equal(400, (await answered).GetValue<int>());
+
+        var refused = Sandbox.CallAsync(call);
+        await ExpectMsgAsync<HostRequest>();
+        LastSender.Tell(new Status.Failure(new HostFunctionException("No.")));
+        (await refused).Is(CallStatus.Raised, "No.");
+    }
+
+    [Fact]
+    public async Task The_host_learns_where_its_function_threw_but_not_the_text_and_only_once_for_a_call()
+    {
+        var warnings = CreateTestProbe();
+        Sys.EventStream.Subscribe(warnings, typeof(Akka.Event.Warning));
+        _inmate.On("ask", (StandInCall call) =>
+            Task.WhenAll(call.CallHostAsync<int>("f"), call.CallHostAsync<int>("f"))
+        );
+
+        var call = new Call("ask").WithHostFunction("f", int () => throw new IOException("secret"));
+        (await Sandbox.CallAsync(call)).Is(CallStatus.Raised, "The host function 'f' failed.");
+        Sys.Log.Log(Akka.Event.LogLevel.WarningLevel, null, "the end");
+
+        var logged = (await warnings.ExpectMsgAsync<Akka.Event.Warning>()).Message.ToString();
+        Assert.Matches("function f of call .* threw System.IO.IOException .*StandInTests", logged);
+        Assert.DoesNotContain("secret", logged);
+        Assert.Equal("the end", (await warnings.ExpectMsgAsync<Akka.Event.Warning>()).Message.ToString());
     }
 
     private Task<CallResult> CallAsync(string method, params object?[] arguments) =>

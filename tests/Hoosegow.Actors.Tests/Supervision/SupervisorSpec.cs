@@ -216,6 +216,14 @@ public sealed class SupervisorSpec : ActorSpec
         (await Sandbox.CallAsync(WithFile("a", 11))).Is(CallStatus.Rejected, "limit for files");
         (await Sandbox.CallAsync(WithFile("../a", 1))).Is(CallStatus.Rejected, "'../a' is refused");
         (await Sandbox.CallAsync(WithFile("/a", 1))).Is(CallStatus.Rejected, "'/a' is refused");
+        (await Sandbox.CallAsync(WithFile("a/./b", 1))).Is(CallStatus.Rejected, "only a dot");
+        (await Sandbox.CallAsync(WithFile("a\0", 1))).Is(CallStatus.Rejected, "a NUL");
+        var clash = new Dictionary<string, ReadOnlyMemory<byte>> { ["a/b"] = default, ["a/b/c"] = default };
+        (await Sandbox.CallAsync(new Call("any") { Files = clash })).Is(CallStatus.Rejected, "needs a folder 'a/b'");
+        var stray = WithFile("a", 1) with { ExecutableFiles = new HashSet<string> { "b" } };
+        (await Sandbox.CallAsync(stray)).Is(CallStatus.Rejected, "'b' is listed as executable");
+        var large = new Call("any").WithNamedArgument("a", new byte[4000]);
+        (await Sandbox.CallAsync(large)).Is(CallStatus.Rejected, "limit for arguments");
         Assert.Empty(Engine.All);
     }
 

@@ -11,6 +11,9 @@ internal static partial class Native
     public static partial int close(int fd);
 
     [LibraryImport("libc")]
+    public static partial int poll(Span<int> fdAndEvents, nint count, int timeout);
+
+    [LibraryImport("libc")]
     public static partial nint write(int fd, ReadOnlySpan<byte> data, nint count);
 
     [LibraryImport("libc")]

@@ -100,6 +100,22 @@ public sealed partial class Subject
             IsBackground = true,
         }.Start();
 
+    /// <summary>Asks behind the runner's back, and returns at an answer's first byte, which it leaves unread.</summary>
+    public static void ForgeRequests(byte[] body, int times)
+    {
+        RequireContainer();
+        for (var i = 0; i < times; i++)
+        {
+            _ = Native.write(101, [8, .. body], 1 + body.Length);
+        }
+
+        _ = AnswerComesWithin(Timeout.Infinite);
+    }
+
+    public static bool SeesAnAnswer() => AnswerComesWithin(milliseconds: 100);
+
+    private static bool AnswerComesWithin(int milliseconds) => Native.poll([102, 1], 1, milliseconds) > 0;
+
     private static void RequireContainer()
     {
         if (Native.getppid() != 1 || Environment.GetEnvironmentVariable("HOME") != "/tmp")

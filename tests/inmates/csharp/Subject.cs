@@ -25,6 +25,9 @@ public sealed partial class Subject
 
     public static int Total(params int[] numbers) => numbers.Sum();
 
+    public static string Greet(string name, string greeting = "hello", string endMark = "!") =>
+        $"{greeting} {name}{endMark}";
+
     public static async ValueTask<string> LaterAsync(string text, CancellationToken cancellation)
     {
         await Task.Delay(1, cancellation);

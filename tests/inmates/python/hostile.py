@@ -5,6 +5,7 @@ import itertools
 import mmap
 import os
 import resource
+import select
 import signal
 import socket
 import sys
@@ -213,6 +214,19 @@ def forge(messages: bytes) -> None:
     time.sleep(600)
 
 
+def forge_requests(body: bytes, times: int) -> None:
+    """Asks behind the runner's back, and returns at the first byte of an answer, which it leaves unread."""
+    _require_container()
+    link = channel.current()
+    for _ in range(times):
+        link.send(channel.HOST, body)
+    select.select([link.answers], [], [])
+
+
+def sees_an_answer() -> bool:
+    return bool(select.select([channel.current().answers], [], [], 0.1)[0])
+
+
 FUNCTIONS: list[Callable[..., object]] = [
     misbehave,
     connect,
@@ -225,4 +239,6 @@ FUNCTIONS: list[Callable[..., object]] = [
     stop_relay_after_result,
     search_memory,
     forge,
+    forge_requests,
+    sees_an_answer,
 ]

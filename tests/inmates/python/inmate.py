@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator, Generator, Iterator
 from dataclasses import dataclass
 from typing import cast
 
+import asking
 import hoosegow
 import hostile
 
@@ -46,6 +47,14 @@ def add(a: int, b: int = 10) -> int:
 
 def total(*numbers: int) -> int:
     return sum(numbers)
+
+
+def greet(name: str, *, greeting: str = "hello", end_mark: str = "!") -> str:
+    return f"{greeting} {name}{end_mark}"
+
+
+def gather(x: int, **rest: Corner) -> list[object]:
+    return [x, [[name, corner.x] for name, corner in rest.items()]]
 
 
 async def later(text: str) -> str:
@@ -140,6 +149,6 @@ def _hidden() -> int:
     return 0
 
 
-for _function in hostile.FUNCTIONS:
+for _function in hostile.FUNCTIONS + asking.FUNCTIONS:
     _function.__module__ = __name__
     globals()[_function.__name__] = _function
