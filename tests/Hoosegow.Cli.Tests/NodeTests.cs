@@ -45,6 +45,51 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     }
 
     [Fact]
+    public async Task Named_arguments_reach_a_call_and_a_job_and_are_part_of_the_jobs_identity()
+    {
+        const string Job = """{"id":"named","method":"greet","args":["you"],"kwargs":{"end_mark":"?"}}""";
+
+        var call = await RunCliAsync("call", "--node", Node.Url, "greet", "--kwarg", "greeting=a=b", "you");
+        using var first = await Node.PostAsync("/v1/jobs", Job);
+        using var same = await Node.PostAsync("/v1/jobs", Job);
+        using var other = await Node.PostAsync("/v1/jobs", Job.Replace('?', '.'));
+        using var doubled = await Node.PostAsync("/v1/calls", """{"method":"add","kwargs":{"a":1,"a":2}}""");
+
+        Assert.Equal("\"a=b you!\"\n", call.Stdout);
+        Assert.Equal("hello you?", (await Node.JobEventsAsync("named"))[^1].GetProperty("value").GetString());
+        Assert.Equal((HttpStatusCode.Accepted, HttpStatusCode.Conflict), (same.StatusCode, other.StatusCode));
+        Assert.Contains("It names 'a' twice", await doubled.Content.ReadAsStringAsync());
+    }
+
+    [Fact]
+    public async Task File_takes_folders_and_names_keeps_the_executable_bit_and_follows_no_link_in_a_folder()
+    {
+        using var folder = new TempFolder();
+        Directory.CreateDirectory(folder.At("src/deep"));
+        await RunAsync(["chmod", "+x", folder.Write("src/deep/tool.sh", "")]);
+        await RunAsync(["mkfifo", folder.At("src/fifo")]);
+        File.CreateSymbolicLink(folder.At("src/link"), folder.Write("a=b", "outside"));
+        string[] files = [folder.At("src/"), $".={folder.At("src/deep")}", folder.At("a=b"), $"x/y={folder.At("a=b")}"];
+
+        var call = await RunCliAsync([
+            "call",
+            "--node",
+            Node.Url,
+            "--json",
+            "copy_files",
+            .. files.SelectMany(file => new[] { "--file", file }),
+        ]);
+
+        var result = JsonElement.Parse(call.Stdout);
+        Assert.Equal(
+            ["a=b", "src/deep/tool.sh", "src/fifo", "tool.sh", "x/y"],
+            result.GetProperty("files").EnumerateObject().Select(file => file.Name).Order()
+        );
+        Assert.Equal("""["src/deep/tool.sh","tool.sh"]""", result.GetProperty("executable_files").ToString());
+        Assert.Contains("src/link is a link, and is left out", call.Stderr);
+    }
+
+    [Fact]
     public async Task Call_with_node_prints_what_a_local_call_does_and_can_tighten_limits()
     {
         var tagged = await RunCliAsync("call", "--node", Node.Url, "tagged", "t");

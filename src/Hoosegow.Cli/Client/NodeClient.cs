@@ -47,8 +47,7 @@ internal sealed class NodeClient : IDisposable
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        using var message = ToMessage(request);
-        using var response = await SendAsync(message, cancellation);
+        using var response = await SendAsync(request, cancellation);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(cancellation));
         if (!response.IsSuccessStatusCode)
         {
@@ -103,16 +102,43 @@ internal sealed class NodeClient : IDisposable
         return message;
     }
 
-    private async Task<HttpResponseMessage> SendAsync(HttpRequestMessage message, CancellationToken cancellation)
+    private async Task<HttpResponseMessage> SendAsync(NodeRequest request, CancellationToken cancellation)
     {
         try
         {
-            return await _http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, cancellation);
+            var response = await SendOnceAsync(request, cancellation);
+            if (request.Body is { } call && await KnowsNoExecutablesAsync(response, cancellation))
+            {
+                // Many files have the bit by accident, and such a node took them before it was sent.
+                response.Dispose();
+                Console.Error.WriteLine("hoosegow: the node is of an older release, so no file will be executable");
+                var plain = call with { ExecutableFiles = new HashSet<string>() };
+                return await SendOnceAsync(request with { Body = plain }, cancellation);
+            }
+
+            return response;
         }
         catch (Exception e) when (IsNetworkFailure(e, cancellation))
         {
             throw Lost(e);
         }
+    }
+
+    private async Task<HttpResponseMessage> SendOnceAsync(NodeRequest request, CancellationToken cancellation)
+    {
+        using var message = ToMessage(request);
+        return await _http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, cancellation);
+    }
+
+    private static async Task<bool> KnowsNoExecutablesAsync(HttpResponseMessage answer, CancellationToken cancellation)
+    {
+        if (answer.StatusCode != HttpStatusCode.BadRequest)
+        {
+            return false;
+        }
+
+        var refusal = await answer.Content.ReadAsStringAsync(cancellation);
+        return refusal.Contains("Unknown key 'executable_files'", StringComparison.Ordinal);
     }
 
     private async Task<string?> ReadLineAsync(StreamReader reader, CancellationToken cancellation)

@@ -7,7 +7,7 @@ using Hoosegow.Actors.Values;
 
 namespace Hoosegow.Cli.Commands;
 
-/// <summary>METHOD [ARG...] and --file, for the commands that make a call.</summary>
+/// <summary>METHOD [ARG...], --kwarg and --file, for the commands that make a call.</summary>
 internal static class CallArguments
 {
     private static readonly Argument<string> Method = new("METHOD") { Description = "The inmate's method." };
@@ -15,16 +15,22 @@ internal static class CallArguments
     {
         Description = "JSON where it parses as JSON, else a string. Put -- before one that starts with two dashes.",
     };
-    private static readonly Option<FileInfo[]> Files = new("--file")
+    private static readonly Option<string[]> Named = new("--kwarg")
     {
-        HelpName = "PATH",
-        Description = "A file for the inmate's in/ folder. May be repeated.",
+        HelpName = "NAME=ARG",
+        Description = "A named argument. May be repeated.",
+    };
+    private static readonly Option<string[]> Files = new("--file")
+    {
+        HelpName = "[NAME=]PATH",
+        Description = "A file or a folder for the inmate's in/ folder. May be repeated.",
     };
 
     public static void AddTo(Command command)
     {
         command.Add(Method);
         command.Add(Values);
+        command.Add(Named);
         command.Add(Files);
     }
 
@@ -33,13 +39,13 @@ internal static class CallArguments
         RefuseUnknownFlags(parsed);
         var method = parsed.GetRequiredValue(Method);
         var values = parsed.GetValue(Values) ?? [];
-        var files = parsed.GetValue(Files) ?? [];
         try
         {
-            return new Call(method, [.. values.Select(AsJsonOrText)])
+            var call = new Call(method, [.. values.Select(AsJsonOrText)])
             {
-                Files = files.ToDictionary(file => file.Name, ReadFile),
+                NamedArguments = ReadNamed(parsed.GetValue(Named) ?? []),
             };
+            return InputFiles.AddTo(call, parsed.GetValue(Files) ?? []);
         }
         catch (Exception e) when (e is ArgumentException or IOException or UnauthorizedAccessException)
         {
@@ -90,5 +96,22 @@ internal static class CallArguments
         }
     }
 
-    private static ReadOnlyMemory<byte> ReadFile(FileInfo file) => File.ReadAllBytes(file.FullName);
+    private static Dictionary<string, PackedValue> ReadNamed(string[] flags)
+    {
+        var named = new Dictionary<string, PackedValue>();
+        foreach (var flag in flags)
+        {
+            if (flag.Split('=', count: 2) is not [{ Length: > 0 } name, var argument])
+            {
+                throw new UsageException($"--kwarg needs NAME=ARG, and got '{flag}'.");
+            }
+
+            if (!named.TryAdd(name, PackedValue.From(AsJsonOrText(argument))))
+            {
+                throw new UsageException($"--kwarg names '{name}' twice.");
+            }
+        }
+
+        return named;
+    }
 }

@@ -113,7 +113,8 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
     {
         foreach (var (name, data) in result.Files)
         {
-            yield return $"hoosegow: output file {name} has {data.Length} bytes; --json includes them";
+            var kind = result.ExecutableFiles.Contains(name) ? "executable output file" : "output file";
+            yield return $"hoosegow: {kind} {name} has {data.Length} bytes; --json includes them";
         }
 
         foreach (var (name, reason) in result.RefusedFiles)

@@ -8,7 +8,7 @@ namespace Hoosegow.Cli.Wire;
 /// <summary>The body of a request for a call or a job.</summary>
 internal static class CallJson
 {
-    private const string Keys = "method, args, id, timeout, memory, safe_to_repeat, files";
+    private const string Keys = "method, args, kwargs, id, timeout, memory, safe_to_repeat, files, executable_files";
 
     public static ReadOnlyMemory<byte> Write(Call call) =>
         JsonLine.Of(json =>
@@ -16,10 +16,12 @@ internal static class CallJson
             json.WriteString("id", call.Id);
             json.WriteString("method", call.Method);
             json.WriteList("args", call.Arguments, argument => PackedJson.Write(json, argument.Bytes));
+            json.WriteMap("kwargs", call.NamedArguments, argument => PackedJson.Write(json, argument.Bytes));
             json.WriteString("timeout", call.Timeout?.ToString("c"));
             json.WriteString("memory", call.MemoryLimit?.ToString());
             json.WriteBoolean("safe_to_repeat", call.SafeToRepeat);
             json.WriteMap("files", call.Files, data => json.WriteBase64StringValue(data.Span));
+            json.WriteSet("executable_files", call.ExecutableFiles);
         });
 
     /// <exception cref="UsageException">It is not a call.</exception>
@@ -38,9 +40,8 @@ internal static class CallJson
 
     private static Call Read(JsonElement body)
     {
-        var fields = body.EnumerateObject()
-            .Where(field => field.Value.ValueKind != JsonValueKind.Null)
-            .ToDictionary(field => field.Name, field => field.Value);
+        var given = body.EnumerateObject().Where(field => field.Value.ValueKind != JsonValueKind.Null);
+        var fields = ReadMap(given, value => value);
 
         var arguments = fields.Remove("args", out var list) ? ReadArguments(list) : [];
         if (!fields.Remove("method", out var method))
@@ -92,7 +93,9 @@ internal static class CallJson
                 "timeout" => call with { Timeout = Durations.Parse(value.ToString()) },
                 "memory" => call with { MemoryLimit = ByteSize.Parse(value.ToString()) },
                 "safe_to_repeat" => call with { SafeToRepeat = value.GetBoolean() },
-                "files" => call with { Files = ReadFiles(value) },
+                "kwargs" => call with { NamedArguments = ReadMap(value.EnumerateObject(), ReadArgument) },
+                "files" => call with { Files = ReadMap(value.EnumerateObject(), ReadFile) },
+                "executable_files" => call with { ExecutableFiles = value.EnumerateArray().Select(Name).ToHashSet() },
                 _ => throw new UsageException($"Unknown key '{name}'. Known: {Keys}."),
             };
         }
@@ -102,10 +105,25 @@ internal static class CallJson
         }
     }
 
-    private static Dictionary<string, ReadOnlyMemory<byte>> ReadFiles(JsonElement files) =>
-        files
-            .EnumerateObject()
-            .ToDictionary(file => file.Name, file => (ReadOnlyMemory<byte>)file.Value.GetBytesFromBase64());
+    private static Dictionary<string, T> ReadMap<T>(IEnumerable<JsonProperty> entries, Func<JsonElement, T> read)
+    {
+        var map = new Dictionary<string, T>();
+        foreach (var entry in entries)
+        {
+            if (!map.TryAdd(entry.Name, read(entry.Value)))
+            {
+                throw new FormatException($"It names '{entry.Name}' twice.");
+            }
+        }
+
+        return map;
+    }
+
+    private static PackedValue ReadArgument(JsonElement argument) => PackedValue.From(argument);
+
+    private static ReadOnlyMemory<byte> ReadFile(JsonElement data) => data.GetBytesFromBase64();
+
+    private static string Name(JsonElement name) => name.GetString() ?? throw new FormatException("A name is null.");
 
     private static bool IsBadInput(Exception error) =>
         error is JsonException or InvalidOperationException or FormatException or ArgumentException;

@@ -77,6 +77,7 @@ internal static class EventJson
         }
 
         json.WriteMap("files", result.Files, data => json.WriteBase64StringValue(data.Span));
+        json.WriteSet("executable_files", result.ExecutableFiles);
         json.WriteMap("refused_files", result.RefusedFiles, json.WriteStringValue);
         json.WriteNumber("queue_ms", Math.Round(result.QueueTime.TotalMilliseconds, digits: 3));
         json.WriteNumber("run_ms", Math.Round(result.RunTime.TotalMilliseconds, digits: 3));
@@ -108,6 +109,7 @@ internal static class EventJson
             Message = line.Text("message") ?? "",
             Error = ReadOptional<InmateError>(line, "error"),
             Files = ReadOptional<Dictionary<string, ReadOnlyMemory<byte>>>(line, "files") ?? [],
+            ExecutableFiles = ReadOptional<HashSet<string>>(line, "executable_files") ?? [],
             RefusedFiles = ReadOptional<Dictionary<string, string>>(line, "refused_files") ?? [],
         };
     }

@@ -32,6 +32,15 @@ internal static class JsonLine
         json.WriteEndArray();
     }
 
+    /// <summary>An empty set is left out.</summary>
+    public static void WriteSet(this Utf8JsonWriter json, string name, IReadOnlySet<string> items)
+    {
+        if (items.Count > 0)
+        {
+            json.WriteList(name, items.Order(StringComparer.Ordinal), json.WriteStringValue);
+        }
+    }
+
     /// <summary>An empty map is left out.</summary>
     public static void WriteMap<T>(
         this Utf8JsonWriter json,
