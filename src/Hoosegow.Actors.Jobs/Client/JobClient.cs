@@ -45,7 +45,7 @@ public sealed class JobClient
     /// runs at least once. The same id and call again is the same job.
     /// </summary>
     /// <exception cref="JobConflictException">The id belongs to a different call.</exception>
-    /// <exception cref="ArgumentException">The id is not valid, or the call is over a limit.</exception>
+    /// <exception cref="ArgumentException">A bad id, a call over a limit, or one with host functions.</exception>
     public async Task<JobInfo> SubmitAsync(Call call, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(call);
@@ -54,7 +54,7 @@ public sealed class JobClient
             throw new ArgumentException(JobId.Rule);
         }
 
-        if (CallLimits.Objection(call, _limits) is { } objection)
+        if (CallLimits.ObjectionToStoring(call, _limits) is { } objection)
         {
             throw new ArgumentException(objection);
         }
