@@ -8,6 +8,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["container"] = IsolationCases.ContainerAsync,
         ["process"] = IsolationCases.ProcessAsync,
         ["shared"] = IsolationCases.SharedAsync,
+        ["host-functions"] = HostFunctionCases.RoundTripAsync,
         ["streaming"] = VolumeCases.StreamingAsync,
         ["scaling"] = VolumeCases.ScalingAsync,
         ["cluster"] = NodeCases.ClusterAsync,

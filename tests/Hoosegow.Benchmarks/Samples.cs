@@ -64,8 +64,10 @@ internal sealed class Samples
     {
         var began = Stopwatch.GetTimestamp();
         await subject();
-        _times.Add(Stopwatch.GetElapsedTime(began).TotalMilliseconds);
+        Add(Stopwatch.GetElapsedTime(began));
     }
+
+    public void Add(TimeSpan time) => _times.Add(time.TotalMilliseconds);
 
     private double At(double share) => _times.Order().ElementAt((int)Math.Ceiling(share * _times.Count) - 1);
 }
