@@ -138,8 +138,11 @@ public sealed class GuestTests
         await caller.DisposeAsync().AsTask().WaitAsync(Eventually.Patience);
     }
 
+    /// <summary>A cluster that is stopped right after its start can wait out this phase, with or without us.</summary>
     private static AkkaConfigurationBuilder Cluster(AkkaConfigurationBuilder akka) =>
-        akka.WithRemoting("127.0.0.1", 0).WithClustering();
+        akka.WithRemoting("127.0.0.1", 0)
+            .WithClustering()
+            .AddHocon("akka.coordinated-shutdown.phases.cluster-shutdown.timeout = 100ms", HoconAddMode.Append);
 
     private static Task<TestHost> StartWorkerAsync(Order order, Action<AkkaConfigurationBuilder> theirs) =>
         TestHost.StartAsync(akka =>

@@ -209,6 +209,7 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting)
         Assert.True((await lost.Result).Is(CallStatus.Unavailable, "unreachable").MayHaveRun);
         Assert.Equal([1, 2], repeated.Events.OfType<CallStarted>().Select(started => started.Attempt));
         Assert.Equal(calls.Count - 1, results.Count(result => result.Status == CallStatus.Returned));
+        Assert.Contains("was lost", (await lease.WhenStateLost.WaitAsync(Eventually.Patience)).Reason);
         var afterwards = await lease.CallAsync(new Call("next"));
         Assert.Equal((1, true), (afterwards.GetValue<int>(), afterwards.StateLost));
         await Cells.Workers[victim - '0'].Process.KillAsync();

@@ -92,7 +92,10 @@ internal static class Layers
             "Supervision.DrainOver",
             "Supervision.EndLease",
             "Supervision.GetStatus",
+            "Supervision.LeaseLost",
+            "Supervision.LeaseWatchers",
             "Supervision.RejectIfQueued",
+            "Supervision.WatchLease",
         ],
         ["Sending and storing calls"] =
         [

@@ -3,6 +3,7 @@ using Akka.Cluster;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Actors.Cluster.Links;
+using Hoosegow.Actors.Cluster.Wire;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
@@ -11,8 +12,7 @@ namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>
 /// Stands in for a supervisor on a node that makes calls. It gives each call a <see cref="RemoteSession"/>, and queues
-/// it until a worker has room. It reads no output. When the cluster reports a worker unreachable, the sessions that it
-/// had are told.
+/// it until a worker has room. It reads no output. When a worker is lost, the sessions and leases that it had are told.
 /// </summary>
 internal sealed class Gateway : UntypedActor, IWithTimers
 {
@@ -22,6 +22,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
     private readonly Scout _scout;
     private readonly CallLedger _calls = new();
     private readonly Draining _draining = new();
+    private readonly LeaseWatchers _leases = new();
     private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new RemoteSession()));
 
     public Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry)
@@ -47,7 +48,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
 
     protected override void OnReceive(object message)
     {
-        if (message is ILinkMessage fromWorker)
+        if (message is ILinkMessage { Link: not LossNotice.Link } fromWorker)
         {
             _calls.Find(fromWorker.Link)?.Session.Tell(fromWorker);
             return;
@@ -95,10 +96,20 @@ internal sealed class Gateway : UntypedActor, IWithTimers
             case Load load:
                 _scout.OnLoad(Sender, load);
                 break;
+            case ActorIdentity { Subject: { } worker }:
+                _scout.OnFound(worker);
+                break;
             case ClusterEvent.IClusterDomainEvent change:
                 _scout.OnClusterEvent(change);
                 break;
+            case WatchLease watch:
+                _leases.Add(watch.Lease, Sender);
+                break;
+            case Frame notice:
+                PassOn(LossNotice.Read(notice));
+                break;
             case EndLease end:
+                _leases.Remove(end.Lease);
                 _scout.EndLease(end.Lease);
                 break;
             case GetStatus:
@@ -219,8 +230,22 @@ internal sealed class Gateway : UntypedActor, IWithTimers
         End(overdue, new ClusterReason.NoWorkerInTime(status, _options.QueueTimeout, DescribeProblem()));
     }
 
+    /// <summary>A worker that the lease has left may still have a notice on its way.</summary>
+    private void PassOn(LeaseLost notice)
+    {
+        if (_scout.Find(Sender)?.Leases.Contains(notice.Lease) == true)
+        {
+            _leases.Tell(notice);
+        }
+    }
+
     private void OnWorkerLost(WorkerView worker, Reason reason)
     {
+        foreach (var lease in worker.Leases)
+        {
+            _leases.Tell(new LeaseLost(lease, ContainerId: null, $"The lease's worker {worker.Address} was lost."));
+        }
+
         foreach (var (ticket, place) in _calls.Placed())
         {
             if (place.Worker == worker)
@@ -252,6 +277,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
     protected override void PostStop()
     {
         _scout.Stop();
+        _leases.TellAll("This node's gateway to the workers stopped.");
         _telemetry.StopObserving();
 
         // A session that is stopped before it has read its call cannot answer it.

@@ -4,7 +4,10 @@ using Hoosegow.Actors.Calls;
 
 namespace Hoosegow.Actors.Cluster.Callers;
 
-/// <summary>The part of a gateway that keeps its roster true, from the cluster's events and by polling.</summary>
+/// <summary>
+/// The part of a gateway that keeps its roster true, from the cluster's events and by polling. Any one node can have
+/// the cluster call a worker unreachable, so a worker is given up only if it does not answer this node either.
+/// </summary>
 /// <param name="gateway">The actor that gets the events and the answers, and passes them in.</param>
 /// <param name="workerName">The name of the worker actor on every node.</param>
 /// <param name="roster">What is kept true.</param>
@@ -36,16 +39,18 @@ internal sealed class Scout(
                 Add(joined.Member);
                 break;
             case ClusterEvent.ReachableMember { Member.Status: MemberStatus.Up or MemberStatus.WeaklyUp } back:
+                roster.Find(back.Member.Address)?.IsSuspected = false;
                 Add(back.Member);
                 break;
             case ClusterEvent.MemberLeft leaving:
                 roster.Find(leaving.Member.Address)?.BeganLeaving();
                 break;
-            case ClusterEvent.UnreachableMember lost:
-                Remove(lost.Member, new ClusterReason.WorkerUnreachable(lost.Member.Address));
+            case ClusterEvent.UnreachableMember suspect:
+                roster.Find(suspect.Member.Address)?.IsSuspected = true;
+                RemoveUnreachable();
                 break;
             case ClusterEvent.IMemberEvent gone and (ClusterEvent.MemberDowned or ClusterEvent.MemberRemoved):
-                Remove(gone.Member, new ClusterReason.WorkerLeft(gone.Member.Address));
+                Remove(gone.Member.Address, new ClusterReason.WorkerLeft(gone.Member.Address));
                 break;
         }
     }
@@ -57,13 +62,26 @@ internal sealed class Scout(
             worker.Polled();
             Poll(worker);
         }
+
+        RemoveUnreachable();
     }
 
-    public void OnLoad(IActorRef worker, Load load)
+    /// <summary>A node has shown that it has a worker actor, and so can read our messages.</summary>
+    public void OnFound(IActorRef actor)
+    {
+        if (Find(actor) is { HasReported: false } worker)
+        {
+            actor.Tell(new Poll([.. worker.Leases]), gateway.Self);
+        }
+    }
+
+    public void OnLoad(IActorRef worker, Load load) => Find(worker)?.Reported(worker, load);
+
+    /// <summary>What the roster has on this actor's node.</summary>
+    public WorkerView? Find(IActorRef worker)
     {
         var address = worker.Path.Address;
-        var node = address.HasLocalScope ? _cluster.SelfAddress : address;
-        roster.Find(node)?.Reported(worker, load);
+        return roster.Find(address.HasLocalScope ? _cluster.SelfAddress : address);
     }
 
     /// <summary>A worker ends a lease when a poll no longer names it.</summary>
@@ -84,17 +102,27 @@ internal sealed class Scout(
         }
     }
 
-    private void Remove(Member member, Reason reason)
+    private void RemoveUnreachable()
     {
-        if (roster.Remove(member.Address) is { } worker)
+        foreach (var worker in roster.All.Where(each => each.IsUnreachable).ToList())
+        {
+            Remove(worker.Address, new ClusterReason.WorkerUnreachable(worker.Address));
+        }
+    }
+
+    private void Remove(Address node, Reason reason)
+    {
+        if (roster.Remove(node) is { } worker)
         {
             onLost(worker, reason);
         }
     }
 
+    /// <summary>A node without Hoosegow would log every poll as an error, but any node can answer Identify.</summary>
     private void Poll(WorkerView worker)
     {
         var path = new RootActorPath(worker.Address) / "user" / workerName;
-        gateway.ActorSelection(path).Tell(new Poll([.. worker.Leases]), gateway.Self);
+        object question = worker.HasReported ? new Poll([.. worker.Leases]) : new Identify(workerName);
+        gateway.ActorSelection(path).Tell(question, gateway.Self);
     }
 }

@@ -47,7 +47,14 @@ internal sealed class WorkerView(Address address)
 
     public bool IsUsable => !IsSilent && !_isLeaving && ReportedProblem is null;
 
-    private bool IsSilent => !HasReported || _unansweredPolls > MaxUnansweredPolls;
+    /// <summary>Some node, not always this one, has told the cluster that it cannot reach the worker.</summary>
+    public bool IsSuspected { get; set; }
+
+    public bool IsUnreachable => IsSuspected && HasStoppedAnswering;
+
+    private bool HasStoppedAnswering => _unansweredPolls > MaxUnansweredPolls;
+
+    private bool IsSilent => !HasReported || HasStoppedAnswering;
 
     /// <summary>Why it is not usable, for people. Null if it is.</summary>
     public string? DescribeProblem()

@@ -1,13 +1,19 @@
 using Akka.Actor;
 using Hoosegow.Actors.Cluster.Links;
+using Hoosegow.Actors.Cluster.Wire;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Workers;
 
 /// <summary>What one calling node has at this worker. Each of its calls and leases takes one place.</summary>
 internal sealed class CallerView(Address address)
 {
+    // As long as a gateway waits for a worker before it gives it no more calls.
+    private const int MaxMissedPolls = 4;
+
     private readonly HashSet<IActorRef> _calls = [];
     private readonly HashSet<string> _leases = [];
+    private readonly Dictionary<string, LeaseLost> _losses = [];
     private int _silentTicks;
 
     public Address Address => address;
@@ -19,6 +25,8 @@ internal sealed class CallerView(Address address)
     public bool IsWaitingForRoom { get; set; }
 
     public int Taken => _calls.Count + _leases.Count;
+
+    public bool HasMissedPolls => _silentTicks > MaxMissedPolls;
 
     public bool HasStoppedPolling => _silentTicks > Link.SilentPulses;
 
@@ -42,6 +50,7 @@ internal sealed class CallerView(Address address)
         else
         {
             _leases.Add(lease);
+            _losses.Remove(lease);
         }
     }
 
@@ -53,6 +62,26 @@ internal sealed class CallerView(Address address)
     {
         var ended = _leases.Except(kept).ToList();
         _leases.ExceptWith(ended);
+        ended.ForEach(lease => _losses.Remove(lease));
         return ended;
+    }
+
+    /// <summary>Tells the node now, and keeps the loss until the lease has its next call.</summary>
+    public void Lose(LeaseLost loss)
+    {
+        _losses[loss.Lease] = loss;
+        Gateway.Tell(LossNotice.Write(loss));
+    }
+
+    /// <summary>Makes up for a notice that was lost, and tells of leases that this worker has forgotten.</summary>
+    public void RepeatLosses(string[] believedHeld)
+    {
+        var forgotten = believedHeld
+            .Except(_leases)
+            .Select(lease => new LeaseLost(lease, ContainerId: null, "The worker has given up the lease."));
+        foreach (var loss in _losses.Values.Concat(forgotten))
+        {
+            Gateway.Tell(LossNotice.Write(loss));
+        }
     }
 }

@@ -10,7 +10,8 @@ namespace Hoosegow.Actors.Cluster.Workers;
 
 /// <summary>
 /// A node's door to its own supervisor. It tells gateways how much room there is, takes a call only if it has room,
-/// and gives each a <see cref="WorkerSession"/>. When a caller's node becomes unreachable, its calls and leases end.
+/// and gives each a <see cref="WorkerSession"/>. When a caller's node is unreachable, both to the cluster and from
+/// here, its calls and leases end.
 /// </summary>
 internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedActor, IWithTimers
 {
@@ -20,6 +21,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     private readonly Occupancy _places = new(pool.MaxConcurrentCalls);
     private readonly Admissions _admissions = new();
     private readonly Draining _draining = new();
+    private readonly HashSet<Address> _suspects = [];
     private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new WorkerSession(supervisor)));
     private SandboxStatus _status = new("The worker is starting.", Capacity: 0, Running: 0, Queued: 0);
 
@@ -35,7 +37,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
         Cluster.Subscribe(
             Self,
             ClusterEvent.InitialStateAsEvents,
-            typeof(ClusterEvent.UnreachableMember),
+            typeof(ClusterEvent.IReachabilityEvent),
             typeof(ClusterEvent.MemberRemoved)
         );
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), initialDelay: TimeSpan.Zero, Link.PulseInterval);
@@ -72,10 +74,18 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             case SandboxStatus status:
                 OnStatus(status);
                 break;
-            case ClusterEvent.UnreachableMember lost:
-                Forget(lost.Member.Address);
+            case LeaseLost loss:
+                _places.Callers.FirstOrDefault(caller => caller.Holds(loss.Lease))?.Lose(loss);
+                break;
+            case ClusterEvent.UnreachableMember suspect:
+                _suspects.Add(suspect.Member.Address);
+                ForgetLostCallers();
+                break;
+            case ClusterEvent.ReachableMember back:
+                _suspects.Remove(back.Member.Address);
                 break;
             case ClusterEvent.MemberRemoved removed:
+                _suspects.Remove(removed.Member.Address);
                 Forget(removed.Member.Address);
                 break;
             case Drain:
@@ -101,6 +111,11 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             caller.IsWaitingForRoom = true;
             Sender.Tell(new Declined(first.Link));
             return;
+        }
+
+        if (first.Lease is { } lease)
+        {
+            supervisor.Tell(new WatchLease(lease));
         }
 
         var session = _idle.Take();
@@ -165,6 +180,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
         var caller = _places.CallerAt(Sender.Path.Address);
         caller.Polled(Sender);
         EndLeases(caller, except: poll.Leases);
+        caller.RepeatLosses(poll.Leases);
         Report(caller);
     }
 
@@ -184,15 +200,25 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             admission.Session.Tell(new Tick());
         }
 
-        foreach (var caller in _places.Callers.ToList())
+        foreach (var caller in _places.Callers)
         {
             caller.Tick();
-            if (caller.HasStoppedPolling)
-            {
-                Forget(caller.Address);
-            }
+        }
+
+        ForgetLostCallers();
+    }
+
+    private void ForgetLostCallers()
+    {
+        foreach (var caller in _places.Callers.Where(IsLost).ToList())
+        {
+            Forget(caller.Address);
         }
     }
+
+    /// <summary>Any one node can have the cluster call a caller unreachable, so that alone is not enough.</summary>
+    private bool IsLost(CallerView caller) =>
+        caller.HasStoppedPolling || (caller.HasMissedPolls && _suspects.Contains(caller.Address));
 
     private void OnStatus(SandboxStatus status)
     {

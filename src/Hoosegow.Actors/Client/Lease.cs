@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Leases;
 
 namespace Hoosegow.Actors;
 
@@ -8,8 +9,16 @@ namespace Hoosegow.Actors;
 /// </summary>
 public sealed class Lease : Sandbox, IAsyncDisposable
 {
-    internal Lease(ActorSystem system, IActorRef actor)
-        : base(system, actor) { }
+    private readonly LossSignal _loss;
+
+    internal Lease(ActorSystem system, IActorRef actor, LossSignal loss)
+        : base(system, actor) => _loss = loss;
+
+    /// <summary>
+    /// Completes when the state of earlier calls is lost, between calls too, or when the lease ends. Once a later call
+    /// has started in a new container, this is a new task.
+    /// </summary>
+    public Task<LeaseStateLost> WhenStateLost => _loss.Task;
 
     /// <summary>Ends the lease. A running call is cancelled, and later ones are rejected.</summary>
     public ValueTask DisposeAsync() => new(StopAsync());

@@ -185,8 +185,9 @@ public class Sandbox
         var idle = idleTimeout ?? DefaultLeaseTimeout;
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(idle, TimeSpan.Zero, nameof(idleTimeout));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(idle, Durations.Longest, nameof(idleTimeout));
-        var actor = System.ActorOf(ActorFactory.Props(() => new LeaseActor(Supervisor, idle, holder)));
-        return new Lease(System, actor);
+        var loss = new LossSignal();
+        var actor = System.ActorOf(ActorFactory.Props(() => new LeaseActor(Supervisor, idle, holder, loss)));
+        return new Lease(System, actor, loss);
     }
 
     /// <summary>

@@ -7,17 +7,21 @@ using Hoosegow.Actors.Supervision;
 namespace Hoosegow.Actors.Leases;
 
 /// <summary>
-/// Stands in for a supervisor, and passes calls on to the real one, one at a time, marked with this lease. It watches
-/// which container each ran in, to tell when state was lost. It ends on release, when idle, or when its holder stops:
-/// then every call that it still has gets a result, and the container is destroyed.
+/// Stands in for a supervisor, and passes calls on to the real one, one at a time, marked with this lease. It tells
+/// its users when their state is lost, which it learns from the supervisor's notices and from the calls themselves. It
+/// ends on release, when idle, or when its holder or the sandbox stops: then every call that it still has gets a
+/// result, and the container is destroyed.
 /// </summary>
-internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActorRef? holder) : UntypedActor, IWithTimers
+internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActorRef? holder, LossSignal signal)
+    : UntypedActor,
+        IWithTimers
 {
     private const int MaxQueued = 1000;
     private const int Window = 16;
+    private const string SandboxStopped = "The sandbox has stopped.";
 
     private readonly string _id = Guid.NewGuid().ToString("N");
-    private readonly LeaseState _state = new(Context.Self, holder);
+    private readonly LeaseState _state = new(Context.Self, holder, signal);
 
     // The first is the one that runs.
     private readonly LinkedList<Requester> _calls = [];
@@ -49,12 +53,17 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
 
                 break;
             case IdleTooLong:
-                var reason = $"The lease ended after {Durations.Format(idleTimeout)} without a call.";
-                holder?.Tell(new LeaseStateLost(Self, reason, HasEnded: true));
-                Context.Stop(Self);
+                Revoke($"The lease ended after {Durations.Format(idleTimeout)} without a call.");
+                break;
+            case LeaseLost notice:
+                _state.OnNotice(notice);
+                _state.ReadNotices();
+                break;
+            case Terminated stopped when stopped.ActorRef.Equals(sandbox):
+                Revoke(SandboxStopped);
                 break;
             case Drain:
-            case Terminated stopped when stopped.ActorRef.Equals(sandbox) || stopped.ActorRef.Equals(holder):
+            case Terminated stopped when stopped.ActorRef.Equals(holder):
                 Context.Stop(Self);
                 break;
             case CallEvent or Acknowledge or CancelCall or Terminated:
@@ -103,6 +112,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         var call = (Call)next.Call with { Lease = _id, SafeToRepeat = false };
         var turn = new Turn(next, Self);
         Timers.CancelAll();
+        sandbox.Tell(new WatchLease(_id));
         sandbox.Tell(new StreamCall(call) { Window = Window });
         Become(message => Running(turn, message));
     }
@@ -117,11 +127,15 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
             case CallResult result:
                 _state.OnEnded(result);
                 Finish(turn, result);
+                _state.ReadNotices();
                 RunNext();
                 break;
             case CallEvent happened:
                 _state.OnEvent(happened);
                 turn.PassOn(happened, Sender);
+                break;
+            case LeaseLost notice:
+                _state.OnNotice(notice);
                 break;
             case Acknowledge:
                 turn.Acknowledged();
@@ -130,7 +144,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
                 Cancel(turn, requester => requester.IsNamedBy(cancel), new Reason.Cancelled());
                 break;
             case Terminated stopped when stopped.ActorRef.Equals(sandbox):
-                Context.Stop(Self);
+                Revoke(SandboxStopped);
                 break;
             case Drain:
             case Terminated released when released.ActorRef.Equals(holder):
@@ -164,6 +178,12 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         }
     }
 
+    private void Revoke(string reason)
+    {
+        _state.OnRevoked(reason);
+        Context.Stop(Self);
+    }
+
     private void Finish(Turn turn, CallResult result)
     {
         _calls.RemoveFirst();
@@ -190,6 +210,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     protected override void PostStop()
     {
         sandbox.Tell(new EndLease(_id));
+        _state.OnStopped();
         foreach (var requester in _calls)
         {
             requester.Fail(new Reason.SandboxIsGone(), mayHaveRun: requester == _calls.First?.Value);

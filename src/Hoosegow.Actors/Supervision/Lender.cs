@@ -77,6 +77,7 @@ internal sealed class Lender(
             return;
         }
 
+        slot.ContainerId = ready.ContainerId;
         slot.CanBeReused = ready.CanBeReused;
         pool.MarkIdle(slot, clock.Now);
         if (slot.Ticket is { } startedFor)

@@ -5,7 +5,8 @@ namespace Hoosegow.Actors.Supervision;
 
 /// <summary>A supervisor's containers, from their start until their actors have stopped.</summary>
 /// <param name="startActor">Starts the actor of a new container.</param>
-internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActor)
+/// <param name="watchers">Told when a lease's container goes.</param>
+internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActor, LeaseWatchers watchers)
 {
     private readonly Dictionary<IActorRef, Slot> _slots = [];
     private long _turn;
@@ -21,7 +22,7 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
         for (var i = 0; i < count; i++)
         {
             var actor = startActor(image, spec);
-            _slots[actor] = new Slot(actor) { IsPooled = true };
+            _slots[actor] = new Slot(actor, watchers) { IsPooled = true };
         }
     }
 
@@ -29,7 +30,7 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     public void StartFor(Ticket ticket, InmateImage image, ContainerSpec spec)
     {
         var actor = startActor(image, spec);
-        var slot = new Slot(actor) { Lease = ticket.Lease };
+        var slot = new Slot(actor, watchers) { Lease = ticket.Lease };
         _slots[actor] = slot;
         slot.ReserveFor(ticket);
     }
@@ -110,11 +111,11 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
         return new PoolCounts(queue.WaitingForPooled, Running: own + busy, busy, spare, starting, Total: _slots.Count);
     }
 
-    public void RetireUnused()
+    public void RetireUnused(string why)
     {
         foreach (var slot in _slots.Values.Where(slot => slot.Ticket is null))
         {
-            slot.Retire();
+            slot.Retire(why);
         }
     }
 

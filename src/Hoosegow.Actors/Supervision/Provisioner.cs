@@ -168,7 +168,7 @@ internal sealed class Provisioner(
 
         var wasStarting = slot.State == SlotState.Starting;
         var ticket = slot.Detach();
-        slot.State = SlotState.Removing;
+        slot.MarkRemoving(failed.Problem);
         telemetry.ContainerReplaced(failed.Problem);
 
         if (failed.Fault == ContainerFault.Image)

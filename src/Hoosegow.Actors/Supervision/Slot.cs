@@ -15,12 +15,15 @@ internal enum SlotState
 }
 
 /// <summary>The supervisor's record of one container, and the orders that it gives to the container's actor.</summary>
-internal sealed class Slot(IActorRef actor)
+internal sealed class Slot(IActorRef actor, LeaseWatchers watchers)
 {
     /// <summary>False for a container that was started for one call or lease.</summary>
     public bool IsPooled { get; init; }
 
     public string? Lease { get; init; }
+
+    /// <summary>Null until the container has started.</summary>
+    public string? ContainerId { get; set; }
 
     public SlotState State { get; set; }
 
@@ -81,15 +84,25 @@ internal sealed class Slot(IActorRef actor)
     public void Lose(string problem)
     {
         Detach()?.TellLost(problem);
-        Retire();
+        Retire(problem);
     }
 
-    public void Retire()
+    public void Retire(string why = "The container was of no more use.")
     {
         if (State != SlotState.Removing)
         {
-            State = SlotState.Removing;
+            MarkRemoving(why);
             actor.Tell(new Retire());
+        }
+    }
+
+    /// <summary>Every container that leaves the pool comes by here, so its lease always hears of it.</summary>
+    public void MarkRemoving(string why)
+    {
+        State = SlotState.Removing;
+        if (Lease is not null && ContainerId is not null)
+        {
+            watchers.Tell(new LeaseLost(Lease, ContainerId, why));
         }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
     private readonly CallQueue _queue = new();
     private readonly EngineHealth _health = new();
     private readonly Draining _draining = new();
+    private readonly LeaseWatchers _leases = new();
     private readonly AlarmClock _clock;
     private readonly Pool _pool;
     private readonly Lender _lender;
@@ -35,7 +36,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         _engine = engine;
         _telemetry = telemetry;
         _clock = new AlarmClock(Context.System.Scheduler, Timers);
-        _pool = new Pool(StartContainerActor);
+        _pool = new Pool(StartContainerActor, _leases);
         _lender = new Lender(options, _queue, _pool, _health, _draining, _clock);
         _provisioner = new Provisioner(options, engine, telemetry, _queue, _pool, _health, _lender, _clock, Self);
     }
@@ -87,7 +88,11 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
             case RejectIfQueued:
                 RejectQueuedCallsOf(Sender);
                 break;
+            case WatchLease watch:
+                _leases.Add(watch.Lease, Sender);
+                break;
             case EndLease end:
+                _leases.Remove(end.Lease);
                 _pool.HeldBy(end.Lease)?.Lose("The lease ended.");
                 break;
             case ContainerFailed failed when _pool.Find(Sender) is { } slot:
@@ -235,7 +240,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         _life = Life.Draining;
         _draining.Begin(Sender, Timers, drain.Within(_options.Pool.DrainTimeout));
         _queue.Cancel(_queue.Waiting, new Reason.ShuttingDown());
-        _pool.RetireUnused();
+        _pool.RetireUnused(new Reason.ShuttingDown().Text);
     }
 
     private void CloseEngine()
@@ -253,6 +258,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
             Context.Stop(child);
         }
 
+        _leases.TellAll("The sandbox's supervisor failed, and its containers with it.");
         foreach (var waiter in _draining.Waiters)
         {
             Self.Tell(new Drain(), waiter);

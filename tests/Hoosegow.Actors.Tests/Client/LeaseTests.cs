@@ -71,8 +71,15 @@ public sealed class LeaseTests : IAsyncLifetime
             new ContainerRemoveParameters { Force = true }
         );
 
-        Assert.True((await ExecuteAsync(lease, "x")).Is(CallStatus.Raised, "NameError").StateLost);
         Assert.False((await holder.NextAsync<LeaseStateLost>()).HasEnded);
+        Assert.True((await ExecuteAsync(lease, "x")).Is(CallStatus.Raised, "NameError").StateLost);
+
+        const string PrintsAndDies = """
+            import os, threading
+            threading.Timer(1, lambda: (print('x' * 500_000, flush=True), os._exit(1))).start()
+            """;
+        (await ExecuteAsync(lease, PrintsAndDies)).Is(CallStatus.Returned);
+        Assert.Contains("between calls", (await lease.WhenStateLost.WaitAsync(Eventually.Patience)).Reason);
     }
 
     [Fact]

@@ -143,6 +143,10 @@ public sealed class SerializerTests : IAsyncLifetime
         Assert.Equal(Dump(Result), Dump(Copy(system, Result)));
     }
 
+    [Fact]
+    public void A_plain_system_with_our_configuration_can_drain_for_as_long_as_it_needs() =>
+        Assert.True(CoordinatedShutdown.Get(Start()).Timeout("hoosegow-drain") > TimeSpan.FromDays(1));
+
     private static object Copy(ActorSystem system, object message)
     {
         var serializer = system.Serialization.FindSerializerFor(message);

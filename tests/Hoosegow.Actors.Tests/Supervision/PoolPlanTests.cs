@@ -43,7 +43,7 @@ public sealed class PoolPlanTests
         bool isKept
     )
     {
-        var slot = new Slot(ActorRefs.Nobody) { IsPooled = true, CanBeReused = true };
+        var slot = new Slot(ActorRefs.Nobody, new LeaseWatchers()) { IsPooled = true, CanBeReused = true };
         var options = new HoosegowOptions { Isolation = isolation };
 
         Assert.Equal(isKept, PoolPlan.Keeps(slot, new Reuse(new byte[leftover], isTainted), options));
@@ -55,13 +55,13 @@ public sealed class PoolPlanTests
         var options = new HoosegowOptions { Isolation = Isolation.Shared };
         var calls = options.Pool.MaxCallsPerContainer;
         var clean = new Reuse([], IsTainted: false);
-        var pooled = new Slot(ActorRefs.Nobody)
+        var pooled = new Slot(ActorRefs.Nobody, new LeaseWatchers())
         {
             IsPooled = true,
             CanBeReused = true,
             Calls = calls,
         };
-        var leased = new Slot(ActorRefs.Nobody)
+        var leased = new Slot(ActorRefs.Nobody, new LeaseWatchers())
         {
             Lease = "mine",
             CanBeReused = true,

@@ -34,9 +34,9 @@ public sealed class SupervisorSpec : ActorSpec
         var rejected = (await ExpectMsgAsync<CallResult>()).Is(CallStatus.Rejected, "queue is full");
         Assert.Equal(("fourth", false), (rejected.CallId, rejected.MayHaveRun));
 
+        // The next call can start before this one's result has arrived.
         running.Say("return", 1);
-        await ExpectMsgAsync<CallResult>();
-        Assert.Equal("second", (await ExpectMsgAsync<CallStarted>()).CallId);
+        Assert.Equal("second", (await FishForMessageAsync<CallStarted>(_ => true)).CallId);
     }
 
     [Fact]
