@@ -85,20 +85,24 @@ class _Requests:
         self.options = options
         self._link = link
         self._unanswered: set[int] = set()
-        self._answers: dict[int, Any] = {}
+        self._awaited: dict[int, Any] = {}  # None until the answer has come
 
     def exchange(self, number: int, request: bytes) -> Any:
         """Returns a reader that stands at the answer's error."""
-        self._wait_until(lambda: self._take_place(number))
-        self._link.send_request(self.options, request)
-        self._wait_until(lambda: number in self._answers)
-        return self._answers.pop(number)
+        self._awaited[number] = None
+        try:
+            self._wait_until(lambda: self._take_place(number))
+            self._link.send_request(self.options, request)
+            self._wait_until(lambda: self._awaited[number] is not None)
+            return self._awaited[number]
+        finally:
+            del self._awaited[number]
 
     def take(self, number: int, answer: Any) -> None:
-        """Drops a late answer to an earlier call."""
-        if number in self._unanswered:
-            self._answers[number] = answer
-            self._unanswered.remove(number)
+        """Drops a late answer to an earlier call, and one whose wait was interrupted."""
+        self._unanswered.discard(number)
+        if number in self._awaited:
+            self._awaited[number] = answer
 
     def _take_place(self, number: int) -> bool:
         has_room: bool = len(self._unanswered) < self.options["max_concurrent_requests"]
@@ -147,18 +151,21 @@ class _Switchboard:
         return False
 
     def _read(self, fd: int) -> None:
-        if not select.select([fd], [], [], _WAIT_FOR_ANSWER)[0]:
-            return
-        data = os.read(fd, linux.READ_SIZE)
-        relay_is_gone = not data
-        if relay_is_gone:
-            os._exit(1)
-        self._unread += data
+        if select.select([fd], [], [], _WAIT_FOR_ANSWER)[0]:
+            self._keep_next_piece(fd)
         while (answer := self._next_answer()) is not None:
             answer.read_array_header()
             with self._lock:
                 if self._requests is not None:
                     self._requests.take(answer.unpack(), answer)
+
+    def _keep_next_piece(self, fd: int) -> None:
+        """Reads and keeps in one step, all in C. A signal's handler that raised in between would lose the piece."""
+        size_before = len(self._unread)
+        list(map(self._unread.extend, map(os.read, [fd], [linux.READ_SIZE])))
+        relay_is_gone = len(self._unread) == size_before
+        if relay_is_gone:
+            os._exit(1)
 
     def _next_answer(self) -> Any:
         """A reader of the first answer, or None if that is not whole yet."""

@@ -56,6 +56,31 @@ public sealed class HostFunctionTests
     }
 
     [Fact]
+    public async Task In_Python_a_signal_that_interrupts_a_wait_leaves_later_answers_whole()
+    {
+        await using var box = await TestSandbox.StartAsync(Inmate.Python);
+        var call = new Call("ask_through_interrupts", 30).WithHostFunction("large", () => new byte[1 << 20]);
+
+        Assert.Equal(1 << 20, (await box.CallAsync(call)).GetValue<int>());
+    }
+
+    [Theory]
+    [InlineData("Aot")]
+    [InlineData("Python")]
+    public async Task An_answer_that_nobody_reads_holds_up_neither_its_call_nor_the_next(string inmate)
+    {
+        await using var box = await TestSandbox.StartAsync(Enum.Parse<Inmate>(inmate));
+        await using var lease = box.Sandbox.Lease();
+        var requestNumberZero = Expect.Bytes("94 00 A1'f' 90 80");
+        var leaves = new Call("forge_requests", requestNumberZero, 1).WithHostFunction("f", () => new byte[16 << 20]);
+
+        (await lease.CallAsync(leaves)).Is(CallStatus.Returned);
+        var next = await lease.CallAsync(AskInTurn.WithHostFunction("twice", (int n) => 2 * n));
+
+        Assert.Equal((6, false), (next.GetValue<int>(), next.StateLost));
+    }
+
+    [Fact]
     public async Task A_runner_in_shell_can_do_it_by_the_protocol_page_alone()
     {
         var ready = Expect.Print("92 A5'ready' 82 A8'protocol' 01 A8'supports' 91 A4'host'");

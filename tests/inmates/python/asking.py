@@ -1,5 +1,6 @@
 """Functions that call back to the host, the same as those in the C# test inmate's Subject.Asking.cs."""
 
+import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -36,6 +37,19 @@ def ask_at_once(times: int) -> list[int]:
         return list(threads.map(twice, range(times)))
 
 
+def ask_through_interrupts(times: int) -> int:
+    """An alarm's handler raises while a large answer arrives, as an interrupted notebook cell's does."""
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    for _ in range(times):
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0.005)
+            hoosegow.host.large()
+            signal.pause()
+        except KeyboardInterrupt:
+            pass
+    return len(hoosegow.host.large())
+
+
 def host_names() -> list[str]:
     return dir(hoosegow.host)
 
@@ -61,6 +75,7 @@ FUNCTIONS: list[Callable[..., object]] = [
     ask,
     ask_in_turn,
     ask_at_once,
+    ask_through_interrupts,
     host_names,
     abandon,
     abandoned,
