@@ -45,19 +45,14 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     }
 
     [Fact]
-    public async Task Named_arguments_reach_a_call_and_a_job_and_are_part_of_the_jobs_identity()
+    public async Task Named_arguments_come_from_the_command_line_and_from_JSON()
     {
-        const string Job = """{"id":"named","method":"greet","args":["you"],"kwargs":{"end_mark":"?"}}""";
-
         var call = await RunCliAsync("call", "--node", Node.Url, "greet", "--kwarg", "greeting=a=b", "you");
-        using var first = await Node.PostAsync("/v1/jobs", Job);
-        using var same = await Node.PostAsync("/v1/jobs", Job);
-        using var other = await Node.PostAsync("/v1/jobs", Job.Replace('?', '.'));
+        using var sum = await Node.PostAsync("/v1/calls", """{"method":"add","args":[1],"kwargs":{"b":2}}""");
         using var doubled = await Node.PostAsync("/v1/calls", """{"method":"add","kwargs":{"a":1,"a":2}}""");
 
         Assert.Equal("\"a=b you!\"\n", call.Stdout);
-        Assert.Equal("hello you?", (await Node.JobEventsAsync("named"))[^1].GetProperty("value").GetString());
-        Assert.Equal((HttpStatusCode.Accepted, HttpStatusCode.Conflict), (same.StatusCode, other.StatusCode));
+        Assert.Contains("\"value\":3,", await sum.Content.ReadAsStringAsync());
         Assert.Contains("It names 'a' twice", await doubled.Content.ReadAsStringAsync());
     }
 
@@ -160,9 +155,9 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     {
         Task<TestProcess> JobAsync(params string[] words) => RunCliAsync(["job", .. words, "--node", Node.Url]);
 
-        Assert.Equal("one\n", (await JobAsync("submit", "--id", "one", "count", "2")).Stdout);
+        Assert.Equal("one\n", (await JobAsync("submit", "--id", "one", "count", "--kwarg", "n=2")).Stdout);
         Assert.Equal("1\n2\n", (await JobAsync("watch", "one")).Stdout);
-        Assert.Contains("different call", (await JobAsync("submit", "--id", "one", "count", "3")).Stderr);
+        Assert.Contains("different call", (await JobAsync("submit", "--id", "one", "count", "--kwarg", "n=3")).Stderr);
         var endless = (await JobAsync("submit", "sleep", "600000")).Stdout.Trim();
         Assert.Equal(0, (await JobAsync("cancel", endless)).ExitCode);
         Assert.Equal(1, (await JobAsync("watch", endless, "--after", "999")).ExitCode);
