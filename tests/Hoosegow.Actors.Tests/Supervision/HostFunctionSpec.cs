@@ -164,10 +164,11 @@ public sealed class HostFunctionSpec : ActorSpec
         var token = await began.Task.WaitAsync(Eventually.Patience);
         Assert.False(token.IsCancellationRequested);
 
-        await RunUntilAsync(() => Engine.Live.Count == 0);
+        Advance(TimeSpan.FromSeconds(30));
+        await Eventually.True(() => token.IsCancellationRequested);
+        container.Exit(0);
 
         (await ExpectMsgAsync<CallResult>()).Is(CallStatus.TimedOut, "time limit of 30 s");
-        Assert.True(token.IsCancellationRequested);
     }
 
     [Fact]
