@@ -36,6 +36,9 @@ public abstract class ActorSpec()
             CheckedOptions.Create(options =>
             {
                 (options.Image, options.Pool.Warm) = ("fake", 0);
+
+                // Virtual time does not wait for a session, which would take a late read for a silent engine.
+                options.Engine.Timeout = TimeSpan.FromMinutes(30);
                 configure?.Invoke(options);
             }),
             Engine
