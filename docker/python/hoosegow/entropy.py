@@ -16,7 +16,8 @@ from .imports import ImportWatch
 
 Renewal = Callable[[], object]
 
-_SEED_BYTES = 32
+_TWISTER = "MT19937"
+_TWISTER_WORDS = 624
 
 
 class Generators:
@@ -150,7 +151,8 @@ class _NumPy:
             if self._stream_of(bits) in self._unchosen_streams
         ]
         if not self._origin.is_chosen:
-            renewals.append(self._renew_global)
+            is_twister = self._random.get_state(legacy=False)["bit_generator"] == _TWISTER
+            renewals.append(self._renew_twister if is_twister else self._random.seed)
         return renewals
 
     def _note_new(self, generator: Any, arguments: list[Any]) -> None:
@@ -162,9 +164,10 @@ class _NumPy:
         # Not only its state: the generators that it spawns come from its seed.
         bits.__init__()
 
-    def _renew_global(self) -> None:
-        # Given no seed, it takes ten times as long.
-        self._random.seed(memoryview(os.urandom(_SEED_BYTES)).cast("I").tolist())
+    def _renew_twister(self) -> None:
+        # In a fork, seed() takes over twice as long, for the pages that it touches.
+        words = tuple(memoryview(os.urandom(4 * _TWISTER_WORDS)).cast("I"))
+        self._random.set_state((_TWISTER, words, _TWISTER_WORDS, False, 0.0))
 
     @staticmethod
     def _stream_of(bits: Any) -> int:

@@ -155,6 +155,20 @@ public sealed class OrdinaryCodeTests(OrdinaryBoxes boxes) : IClassFixture<Ordin
         (await (await BoxAsync(Python)).CallAsync("evaluate", source)).Is(CallStatus.Raised, cause);
 
     [Fact]
+    [Trait(Needs.Name, Needs.HostKernel)]
+    public async Task The_runner_imports_no_library_to_renew_a_generator_or_to_recognise_a_value()
+    {
+        const string Source = """
+            import collections, hoosegow, sys
+            hoosegow.emit(collections.deque([2**70]))
+            [name for name in ("random", "decimal", "fractions", "uuid", "pathlib", "asyncio") if name in sys.modules]
+            """;
+        var box = await boxes.OfAsync(Inmate.PythonSample, Isolation.Process);
+
+        Assert.Empty((await box.CallAsync("execute", Source)).GetValue<string[]>());
+    }
+
+    [Fact]
     public async Task A_Python_annotation_gives_an_argument_its_type()
     {
         var box = await BoxAsync(Python);
