@@ -1,5 +1,7 @@
+using Akka;
 using Akka.Actor;
 using Akka.Hosting;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 
@@ -53,12 +55,18 @@ public sealed class OwnershipTests(PostgresJobs.Server server) : IClassFixture<P
         var otherSeed = TestProcess.FreePort();
         var otherCluster = await StartAsync(places: 1, otherSeed, otherSeed);
         await Eventually.True(() => Akka.Cluster.Cluster.Get(otherCluster.Host.System).IsUp);
-        await leaving.Host.System.Terminate();
+
+        // A long drain, as of ordinary calls, holds up neither its own node's jobs nor the others'.
+        var drained = new TaskCompletionSource<Done>();
+        CoordinatedShutdown.Get(leaving.Host.System).AddTask(AkkaChanges.DrainPhase, "slow", () => drained.Task);
+        var left = leaving.Host.System.Terminate();
         staying.Engine.All[1].Say("return", 1);
         await staying.WaitForCallsAsync(3);
         staying.Engine.Live.ForEach(container => container.Say("return", 1));
 
         (await otherCluster.ResultAsync("moves")).Is(CallStatus.Returned);
+        drained.SetResult(Done.Instance);
+        await left;
         var untouched = await staying.Jobs.WatchAsync("stays").Select(stored => stored.Event.GetType()).ToListAsync();
         Assert.Equal([typeof(CallStarted), typeof(CallResult)], untouched);
         Assert.Empty(otherCluster.Engine.All);
