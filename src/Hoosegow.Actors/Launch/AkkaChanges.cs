@@ -53,12 +53,12 @@ internal static class AkkaChanges
     {
         if (!system.Settings.Config.HasPath(CallSerializer.Binding.Path))
         {
-            system.Settings.InjectTopLevelFallback(CallSerializer.Binding.ToConfig());
+            AddSerializer(system, CallSerializer.Binding);
         }
 
         if (FailureSerializer.IsNeededIn(system))
         {
-            system.Settings.InjectTopLevelFallback(FailureSerializer.Binding.ToConfig());
+            AddSerializer(system, FailureSerializer.Binding);
         }
     }
 
@@ -85,6 +85,13 @@ internal static class AkkaChanges
         {
             settings.InjectTopLevelFallback(OwnConnections);
         }
+    }
+
+    private static void AddSerializer(ActorSystem system, SerializerBinding binding)
+    {
+        var before = system.Serialization;
+        system.Settings.InjectTopLevelFallback(binding.ToConfig());
+        RunTimeSerializers.CarryOver(before, rebuilt: system.Serialization);
     }
 
     /// <summary>
