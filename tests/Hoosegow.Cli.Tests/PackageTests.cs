@@ -24,6 +24,7 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
     [InlineData("Actors")]
     [InlineData("Actors.Cluster")]
     [InlineData("Actors.Jobs")]
+    [InlineData("Actors.Interpreter")]
     [InlineData("Cli")]
     public void Each_package_has_its_readme_its_documentation_and_its_symbols(string name)
     {
@@ -57,9 +58,44 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
 
         Assert.Equal(["Hello, csharp!", "Hello, python!"], app.Lines[^2..]);
         var assemblies = Directory.GetFiles(feed.Folder.At("plain/bin"), "*.dll", SearchOption.AllDirectories);
-        Assert.DoesNotMatch("Cluster|Sql|AspNetCore", string.Join(' ', assemblies.Select(Path.GetFileName)));
+        Assert.DoesNotMatch(
+            "Cluster|Sql|AspNetCore|Extensions.AI",
+            string.Join(' ', assemblies.Select(Path.GetFileName))
+        );
         var again = new TestProcess([feed.Tool, "init", "python", "--language", "python"], folder: feed.Folder.Path);
         Assert.Equal(2, (await again.FinishAsync()).ExitCode);
+    }
+
+    [Fact]
+    public async Task The_interpreter_builds_its_images_from_its_package_alone()
+    {
+        WriteApplication(
+            "interpreter",
+            $"""<PackageReference Include="Hoosegow.Actors.Interpreter" Version="{feed.Version}" />""",
+            """
+            using Hoosegow.Actors.Interpreter;
+
+            var system = Akka.Actor.ActorSystem.Create("app", "akka { loglevel = off, stdout-loglevel = off }");
+            foreach (var (language, package) in Enum.GetValues<CodeLanguage>().Zip(args))
+            {
+                var interpreter = CodeInterpreter.Start(system, language, o =>
+                {
+                    o.Packages.Add(package);
+                    (o.WarmNotebooks, o.Sandbox.Pool.Warm, o.Sandbox.Images.BaseImage) = (0, 0, "host");
+                });
+                var result = await interpreter.RunAsync("6 * 7");
+                Console.WriteLine($"{language} {result.Value}{result.Message}");
+            }
+
+            await system.Terminate();
+            """
+        );
+
+        // With the packages of the interpreter's own tests, so that whichever runs second finds the images.
+        string[] packages = [TestPackages.WriteWheel(feed.Folder), TestPackages.NuGet];
+        var app = await feed.RunAsync(["dotnet", "run", "--project", "interpreter", "--", .. packages]);
+
+        Assert.Equal(["Python 42", "CSharp 42"], app.Lines[^2..]);
     }
 
     [Fact]

@@ -103,6 +103,8 @@ internal class TestEngine(string? host)
             ),
         ];
 
+    public async Task<int> CountContainersAsync(string label) => (await ContainersAsync(label)).Count;
+
     public async Task RemoveContainersAsync(string label)
     {
         var api = new DockerApi(Endpoint, Eventually.Patience);

@@ -1,0 +1,4 @@
+using Hoosegow.Inmate;
+using Hoosegow.Kernel;
+
+return InmateRunner.Run(() => new KernelMethods());
