@@ -15,6 +15,8 @@ var root = new RootCommand(description)
 {
     new CallCommand(),
     new RunCommand(),
+    new ExecCommand(),
+    new McpCommand(),
     new BuildCommand(),
     new PruneCommand(),
     new InitCommand(),

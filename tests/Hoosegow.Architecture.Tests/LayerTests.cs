@@ -1,3 +1,6 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
 namespace Hoosegow.Architecture.Tests;
 
 public sealed class LayerTests
@@ -47,6 +50,16 @@ public sealed class LayerTests
 
         AssertNone(used.Except(seam).Select(type => $"{type} is not in the seam."));
         AssertNone(seam.Except(used).Select(type => $"{type} can leave the seam."));
+    }
+
+    [Fact]
+    public void The_interpreter_can_use_only_the_cores_public_api_and_the_core_needs_nothing_of_its()
+    {
+        var core = Loaded[Layers.Core].Assembly;
+        var friends = core.GetCustomAttributes<InternalsVisibleToAttribute>().Select(grant => grant.AssemblyName);
+
+        Assert.DoesNotContain(Layers.Interpreter, friends);
+        Assert.DoesNotMatch(@"Extensions\.AI|CodeAnalysis", string.Join(' ', core.GetReferencedAssemblies().ToList()));
     }
 
     [Fact]

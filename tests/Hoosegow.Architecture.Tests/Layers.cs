@@ -8,6 +8,7 @@ internal static class Layers
     public const string Core = "Hoosegow.Actors";
     public const string Cluster = "Hoosegow.Actors.Cluster";
     public const string Jobs = "Hoosegow.Actors.Jobs";
+    public const string Interpreter = "Hoosegow.Actors.Interpreter";
     public const string Cli = "Hoosegow.Cli";
 
     /// <summary>Which of our packages each may use.</summary>
@@ -18,7 +19,8 @@ internal static class Layers
         [Core] = [Protocol],
         [Cluster] = [Core],
         [Jobs] = [Core],
-        [Cli] = [Core, Cluster, Jobs],
+        [Interpreter] = [Core],
+        [Cli] = [Core, Cluster, Jobs, Interpreter],
     };
 
     /// <summary>A folder may use only itself and those before it.</summary>
@@ -50,9 +52,10 @@ internal static class Layers
         ],
         [Cluster] = ["Configuration", "Wire", "Links", "Workers", "Callers", "Hosting"],
         [Jobs] = ["Model", "Wire", "Rules", "Storage", "Running", "Client", "Hosting"],
+        [Interpreter] = ["Cells", "Configuration", "Images", "Running", "Client", "Agents", "Hosting"],
 
         // Program, which has no namespace and so no folder, stands above them all.
-        [Cli] = [Package.Root, "Wire", "Output", "Client", "Node", "Commands", "Doctor"],
+        [Cli] = [Package.Root, "Wire", "Output", "Client", "Node", "Mcp", "Commands", "Doctor"],
     };
 
     /// <summary>

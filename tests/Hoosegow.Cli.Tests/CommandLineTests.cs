@@ -221,6 +221,6 @@ public sealed class CommandLineTests
                 .ForEach(line => commands.Enqueue([.. command, line.Trim().Split(' ')[0]]));
         }
 
-        Assert.Equal(15, seen);
+        Assert.Equal(17, seen);
     }
 }

@@ -52,6 +52,13 @@ internal static class Flags
         Description = "Any other option, such as limits.pids=64. May be repeated.",
     };
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON, one event a line." };
+    public static readonly Option<bool> SafeToRepeat = new("--safe-to-repeat")
+    {
+        Description = "Run the call again if its engine or worker fails.",
+    };
+
+    /// <summary>With <see cref="Inmate"/>, those that only a sandbox in this process can take.</summary>
+    public static readonly Option[] OfSandbox = [Image, Config, Isolation, Unsandboxed, Set];
 
     private static readonly Shorthand[] Shorthands =
     [

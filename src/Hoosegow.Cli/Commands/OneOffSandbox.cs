@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
 using Akka.Actor;
-using Akka.Event;
 using Hoosegow.Actors;
-using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Hosting;
 using Hoosegow.Cli.Output;
 
@@ -11,15 +9,6 @@ namespace Hoosegow.Cli.Commands;
 /// <summary>A silent actor system with one sandbox, for the length of one command.</summary>
 internal sealed class OneOffSandbox : IAsyncDisposable
 {
-    private const string SilentAkka = """
-        akka {
-          loglevel = off
-          stdout-loglevel = off
-          loggers = []
-          coordinated-shutdown.run-by-clr-shutdown-hook = off
-        }
-        """;
-
     private static readonly TimeSpan CancelInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly ActorSystem _system;
@@ -30,9 +19,7 @@ internal sealed class OneOffSandbox : IAsyncDisposable
         options.Pool.Warm = 0;
         options.Pool.DrainTimeout = TimeSpan.Zero;
 
-        _system = ActorSystem.Create("hoosegow", SilentAkka);
-        var progressPrinter = _system.ActorOf(ActorFactory.Props(() => new ProgressPrinter()));
-        _system.EventStream.Subscribe<ImageProgressed>(progressPrinter);
+        _system = SilentSystem.Create(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
         Sandbox = Startup.Start(_system, Sandbox.DefaultName, options);
     }
 
@@ -57,11 +44,5 @@ internal sealed class OneOffSandbox : IAsyncDisposable
     {
         await Sandbox.StopAsync();
         await _system.Terminate();
-    }
-
-    private sealed class ProgressPrinter : ReceiveActor
-    {
-        public ProgressPrinter() =>
-            Receive<ImageProgressed>(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
     }
 }

@@ -134,7 +134,7 @@ internal sealed class EventPrinter(bool asJson, bool showsValue = true)
     }
 
     /// <summary>Starts a new line first if the inmate's output has left one open.</summary>
-    private void WriteOwnLine(string text)
+    public void WriteOwnLine(string text)
     {
         var lineBreak = _isInsideLine ? "\n" : "";
         Write(Encoding.UTF8.GetBytes($"{lineBreak}{text}\n"));
