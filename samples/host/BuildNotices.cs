@@ -24,11 +24,7 @@ internal sealed class BuildNotices : ReceiveActor, IWithTimers
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    protected override void PreStart()
-    {
-        Console.WriteLine("The first call waits for the inmate's image. A first build downloads the .NET runtime.");
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Interval);
-    }
+    protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Interval);
 
     private void Show(ImageProgressed step)
     {

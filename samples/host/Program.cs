@@ -5,6 +5,8 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using SampleHost;
 
+Console.WriteLine("The first call waits for the inmate's image. A first build downloads the .NET runtime.");
+
 // Run it from the repository's root, as scripts/demo does.
 var builder = Host.CreateEmptyApplicationBuilder(null);
 builder.Services.AddAkka("demo", akka =>
@@ -17,7 +19,9 @@ using var host = builder.Build();
 await host.StartAsync();
 try
 {
-    await new Tour(Sandbox.For(host.Services.GetRequiredService<ActorSystem>())).RunAsync();
+    var system = host.Services.GetRequiredService<ActorSystem>();
+    await new Tour(Sandbox.For(system)).RunAsync();
+    await NotebookTour.RunAsync(system);
     return 0;
 }
 catch (CallFailedException e)

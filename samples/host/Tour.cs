@@ -44,7 +44,6 @@ internal sealed class Tour(Sandbox sandbox)
         Console.WriteLine("\n7. An upload is parsed, and a zip bomb meets the memory limit");
         Console.WriteLine($"   {await sandbox.Proxy<IJobs>().SummarizeZipAsync(ZipOfZeros(mebibytes: 1))}");
         await ShowAsync(new Call("summarize_zip", ZipOfZeros(mebibytes: 500)), CallStatus.OutOfMemory);
-        Console.WriteLine();
     }
 
     private static byte[] ZipOfZeros(int mebibytes)

@@ -9,6 +9,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["process"] = IsolationCases.ProcessAsync,
         ["shared"] = IsolationCases.SharedAsync,
         ["host-functions"] = HostFunctionCases.RoundTripAsync,
+        ["interpreter"] = InterpreterCases.RunAsync,
         ["streaming"] = VolumeCases.StreamingAsync,
         ["scaling"] = VolumeCases.ScalingAsync,
         ["cluster"] = NodeCases.ClusterAsync,
