@@ -26,8 +26,9 @@ public sealed class McpTests(Interpreters interpreters)
     {
         using var silentEngine = new TcpListener(IPAddress.Loopback, 0);
         silentEngine.Start();
+        var address = $"engine.host=tcp://{silentEngine.LocalEndpoint}";
 
-        await PlayAsync("waiting", wrapper: [], "--set", $"engine.host=tcp://{silentEngine.LocalEndpoint}");
+        await PlayAsync("waiting", wrapper: [], "--set", address, "--set", "engine.timeout=10m");
     }
 
     private async Task PlayAsync(string scenario, string[] wrapper, params string[] flags)

@@ -19,10 +19,10 @@ const run = (language, code, options) => call("run_code", { language, code }, op
 const textOf = async (answer) => (await answer).content[0].text;
 
 /** Starts a cell that never ends, and resolves once its progress says that it runs. */
-const spin = (signal) =>
+const spin = (cancelled) =>
   new Promise((running) => {
     const onprogress = ({ message }) => message === "spinning" && running();
-    run("python", "print('spinning')\nwhile True: pass", { onprogress, signal }).catch(() => {});
+    run("python", "print('spinning')\nwhile True: pass", { onprogress, signal: cancelled }).catch(() => {});
   });
 
 const scenarios = {
@@ -63,20 +63,20 @@ const scenarios = {
 
   async terminated() {
     await spin();
-    await terminate();
+    await signal("SIGTERM");
   },
 
   // The image is never ready here.
   async waiting() {
     assert.equal((await client.listTools()).tools.length, 2);
     await new Promise((onprogress) => run("python", "1", { onprogress }).catch(() => {}));
-    await client.close();
+    await signal("SIGKILL");
   },
 };
 
-async function terminate() {
+async function signal(name) {
   const closed = new Promise((resolve) => (client.onclose = resolve));
-  process.kill(transport.pid, "SIGTERM");
+  process.kill(transport.pid, name);
   await closed;
 }
 

@@ -22,6 +22,9 @@ public sealed class CodeInterpreterOptions
         sandbox.Limits.Scratch = ByteSize.FromMebibytes(256);
         sandbox.Limits.Pids = 256;
         sandbox.Pool.Warm = 1;
+
+        // In shared isolation, the code of every run stays loaded.
+        sandbox.Pool.MaxCallsPerContainer = 1000;
     }
 
     /// <summary>

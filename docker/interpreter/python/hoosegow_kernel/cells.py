@@ -24,9 +24,10 @@ def evaluate(name: str, code: str, names: dict[str, Any]) -> object:
 
     # Both are compiled first, so that nothing runs of a cell with a syntax error.
     statements.body.pop()
-    before = _compile(statements, name, "exec")
+    before = _compile(statements, name, "exec") if statements.body else None
     expression = _compile(ast.Expression(last.value), name, "eval")
-    _run(before, names)
+    if before is not None:
+        _run(before, names)
     return _run(expression, names)
 
 

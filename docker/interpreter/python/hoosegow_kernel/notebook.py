@@ -8,7 +8,7 @@ import sys
 
 from hoosegow import host
 
-from . import cells, displays, failures, figures, script, texts
+from . import cells, displays, failures, figures, script, stdin, texts
 from .time_limit import TimeLimit
 from .workspace import Workspace
 
@@ -23,11 +23,11 @@ class Notebook:
         vars(builtins).update(display=displays.display, host=host)
         figures.choose_backend()
 
-    def run(self, number: int, code: str, stdin: bytes, seconds: float | None, max_file_bytes: int) -> Outcome:
+    def run(self, number: int, code: str, given: bytes, seconds: float | None, max_file_bytes: int) -> Outcome:
         name = f"<cell {number}>"
         self._workspace.take_input()
         self._main.begin_cell(name, code)
-        script.set_stdin(stdin)
+        stdin.give(given)
 
         process = os.getpid()
         limit = TimeLimit(seconds)

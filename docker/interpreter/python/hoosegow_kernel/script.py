@@ -1,4 +1,4 @@
-"""What a script expects of its process: to be __main__, to have stdin, and to end in good order."""
+"""What a script expects of its process: to be __main__, and to end in good order."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any, NoReturn
 
-_STDIN = 0
 _IMPORTABLE_NAME = "hoosegow_current_cell"
 _BUFFERED_FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
 
@@ -42,6 +41,11 @@ class MainModule:
         lines = io.StringIO(code + "\n", newline=None).readlines()
         linecache.cache[name] = (len(code), None, lines, name)
 
+        may_spawn_child = "multiprocessing" in sys.modules or "import" in code
+        if may_spawn_child:
+            self._make_importable(code)
+
+    def _make_importable(self, code: str) -> None:
         # A full scratch space must not keep a cell from running, since the cell may be about to empty it.
         with contextlib.suppress(OSError):
             with open(f"{self._importable_folder}/{_IMPORTABLE_NAME}.py", "wb", buffering=0) as file:
@@ -58,18 +62,6 @@ class MainModule:
             if isinstance(value, _BUFFERED_FILES):
                 with contextlib.suppress(OSError, ValueError):
                     value.flush()
-
-
-def set_stdin(data: bytes) -> None:
-    """As a real descriptor, so that child processes and native code read it too."""
-    with open(os.memfd_create("stdin"), "wb", closefd=False) as file:
-        file.write(data)
-        file.seek(0)
-        fd = file.fileno()
-    if fd != _STDIN:
-        os.dup2(fd, _STDIN)
-        os.close(fd)
-    sys.stdin = open(_STDIN, encoding="utf-8", errors="surrogateescape", closefd=False)
 
 
 def end_forked_child(outcome: dict[str, Any]) -> NoReturn:
