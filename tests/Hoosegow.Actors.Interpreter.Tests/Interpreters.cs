@@ -43,6 +43,9 @@ public sealed class Interpreters : IAsyncLifetime, IDisposable
         foreach (var language in Enum.GetValues<CodeLanguage>())
         {
             _notebooks[language] = Of(language).Open();
+
+            // Until the image is there, a test that starts the command line would build it a second time.
+            await Of(language).RunAsync("");
         }
     }
 

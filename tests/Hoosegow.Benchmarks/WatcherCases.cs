@@ -9,7 +9,7 @@ internal sealed class WatcherCases(JobClient jobs)
     private const int Many = 1000;
     private const int Rounds = 3;
     private const int JobsPerRound = 100;
-    private static readonly TimeSpan IdleTime = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan IdleTime = TimeSpan.FromSeconds(4);
 
     private int _submitted;
 
