@@ -29,12 +29,12 @@ internal static class Needs
 {
     public const string Name = "Needs";
 
-    /// <summary>It measures wall-clock time, or races a short deadline. An emulated machine is too slow.</summary>
+    /// <summary>It measures wall-clock time, or races a short deadline. It runs alone, and not under emulation.</summary>
     public const string Speed = "Speed";
 
     /// <summary>The engine must share the tests' /tmp or loopback. One in an emulated machine does not.</summary>
     public const string ThisMachine = "ThisMachine";
 
-    /// <summary>It needs process isolation or the host's network. Under gVisor there is neither.</summary>
+    /// <summary>It needs process isolation, the host's network or its mount table. gVisor has none of them.</summary>
     public const string HostKernel = "HostKernel";
 }

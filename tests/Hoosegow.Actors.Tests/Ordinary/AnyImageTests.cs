@@ -31,6 +31,7 @@ public sealed class AnyImageTests
 
     [Fact]
     [Trait("Engine", "Docker")]
+    [Trait(Needs.Name, Needs.HostKernel)]
     public async Task A_hosts_file_that_was_pruned_is_made_again()
     {
         var name = $"cell-{Guid.NewGuid():N}";
