@@ -14,6 +14,8 @@ namespace Hoosegow.Actors;
 /// </remarks>
 public abstract record SandboxCall : IPortable, INoSerializationVerificationNeeded
 {
+    private const int MaxTenantLength = 256;
+
     private protected SandboxCall() { }
 
     /// <summary>
@@ -24,6 +26,13 @@ public abstract record SandboxCall : IPortable, INoSerializationVerificationNeed
         get;
         init => field = value ?? throw new ArgumentNullException(nameof(Id));
     } = Random.Shared.GetHexString(24, lowercase: true);
+
+    /// <summary>On whose behalf it runs. Waiting calls are served fairly between tenants.</summary>
+    public string? Tenant
+    {
+        get;
+        init => field = Check(value, isBad: value?.Length is 0 or > MaxTenantLength, rule: "1 to 256 characters long");
+    }
 
     /// <summary>A shorter time limit than the sandbox's. A longer one has no effect.</summary>
     public TimeSpan? Timeout

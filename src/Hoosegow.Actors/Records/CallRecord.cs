@@ -47,6 +47,8 @@ internal sealed partial record CallRecord
     /// <summary>Only their names. <see cref="ToCall"/> leaves it to its caller to stand in for them.</summary>
     public string[]? HostFunctions { get; set; }
 
+    public string? Tenant { get; set; }
+
     private bool NeedsTripwire => NamedArguments is not null || HostFunctions is not null;
 
     /// <summary>
@@ -56,6 +58,7 @@ internal sealed partial record CallRecord
     {
         var record = request is Call call ? FromMethod(call) : FromCommand((CommandCall)request);
         record.Id = request.Id;
+        record.Tenant = request.Tenant;
         record.TimeoutTicks = request.Timeout?.Ticks;
         record.MemoryLimit = request.MemoryLimit?.Bytes;
         record.OutputLimit = request.OutputLimit?.Bytes;
@@ -70,6 +73,7 @@ internal sealed partial record CallRecord
         return call with
         {
             Id = Id ?? "",
+            Tenant = Tenant,
             Timeout = TimeoutTicks is { } ticks ? TimeSpan.FromTicks(ticks) : null,
             MemoryLimit = MemoryLimit,
             OutputLimit = OutputLimit,
