@@ -11,6 +11,12 @@ internal sealed record ContainerSpec(
     bool IsLeased = false
 )
 {
+    /// <summary>
+    /// Whether the warden runs alone, in place of the image's entry point, and takes only commands. The image must
+    /// come from <see cref="IEngine.AddWardenAsync"/>.
+    /// </summary>
+    public bool IsBareWarden { get; init; }
+
     /// <summary>What nearly every image calls this user. Null for any other number.</summary>
     public static string? UsualNameOf(string user) =>
         user switch

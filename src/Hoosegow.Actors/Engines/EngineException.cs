@@ -17,6 +17,10 @@ internal class EngineException(string message, Exception? inner = null) : Except
 
 internal sealed class ImageMissingException(string message) : EngineException(message);
 
+/// <summary>Commands in this image can only take the place of its entry point.</summary>
+internal sealed class NoWardenException(string cause)
+    : EngineException($"The warden that runs commands cannot be added to the image: {cause.TrimEnd('.')}.");
+
 /// <summary>The engine answered, and the answer was no.</summary>
 internal sealed class RefusalException(string message, bool isNotFound = false) : EngineException(message)
 {

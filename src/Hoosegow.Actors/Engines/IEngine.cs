@@ -10,6 +10,11 @@ internal interface IEngine
     /// <summary>Checks the engine, and finds, pulls or builds the image.</summary>
     Task<InmateImage> PrepareAsync(Progress progress);
 
+    /// <summary>Finds or builds the image with a warden in it, for <see cref="ContainerSpec.IsBareWarden"/>.</summary>
+    /// <exception cref="NoWardenException">There can be none, and asking again will not help.</exception>
+    Task<InmateImage> AddWardenAsync(InmateImage image, Progress progress) =>
+        Task.FromException<InmateImage>(new NoWardenException("this sandbox has no container engine"));
+
     /// <exception cref="ImageMissingException">The image must be prepared again.</exception>
     Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec);
 

@@ -14,10 +14,19 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
 
     private const int MaxMethodBytes = 1024;
 
+    /// <summary>Only for a runner that has promised <see cref="Features.Limits"/>. A worker never sees them.</summary>
+    public CallTerms? Terms { get; init; }
+
     public ReadOnlyMemory<byte> Encode()
     {
         var buffer = new ArrayBufferWriter<byte>(EstimateSize());
         var writer = new MessagePackWriter(buffer);
+        if (Terms is not null)
+        {
+            writer.WriteMapHeader(CallTerms.FieldCount);
+            Terms.WriteFields(ref writer);
+        }
+
         writer.WriteArrayHeader(Options is null ? 2 : 3);
         writer.Write(Method);
         writer.WriteArrayHeader(Arguments.Count);
@@ -50,7 +59,7 @@ internal sealed record CallMessage(string Method, IReadOnlyList<ReadOnlyMemory<b
     /// <summary>Errs on the large side, so that the buffer seldom has to grow.</summary>
     private int EstimateSize()
     {
-        const int RoomForHeaders = 128;
+        const int RoomForHeaders = 192;
         const int RoomForEntryHeaders = 10;
         const int MaxBytesPerChar = 3;
         var arguments = Arguments.Sum(argument => argument.Length);

@@ -65,25 +65,19 @@ internal sealed record CallOptions(
 
         if (HostFunctions.Count > 0)
         {
-            WriteNames(ref writer, "host_functions", HostFunctions);
+            writer.WriteField("host_functions", HostFunctions);
             writer.Write("max_concurrent_requests");
             writer.Write(MaxConcurrentRequests);
         }
 
         if (Executables.Count > 0)
         {
-            WriteNames(ref writer, "executables", Executables);
+            writer.WriteField("executables", Executables);
         }
 
         writer.Write("max_file_bytes");
         writer.Write(MaxFileBytes);
-        writer.Write("files");
-        writer.WriteMapHeader(Files.Count);
-        foreach (var (name, data) in Files)
-        {
-            writer.Write(name);
-            writer.Write(data.Span);
-        }
+        writer.WriteField("files", Files);
     }
 
     public static CallOptions Read(ref MessagePackReader reader)
@@ -124,16 +118,6 @@ internal sealed record CallOptions(
         {
             writer.Write(name);
             writer.WriteRaw(value.Span);
-        }
-    }
-
-    private static void WriteNames(ref MessagePackWriter writer, string key, IReadOnlyCollection<string> names)
-    {
-        writer.Write(key);
-        writer.WriteArrayHeader(names.Count);
-        foreach (var name in names)
-        {
-            writer.Write(name);
         }
     }
 

@@ -5,4 +5,8 @@ internal static class Features
 {
     public const string NamedArguments = "kwargs";
     public const string HostFunctions = "host";
+    public const string Commands = "command";
+
+    /// <summary>It takes <see cref="CallTerms"/>: it enforces their limits, and tells the usage.</summary>
+    public const string Limits = "limits";
 }

@@ -12,9 +12,28 @@ internal sealed record YieldMessage(byte[][] Values) : InmateMessage;
 
 internal sealed record CheckpointMessage(byte[] Value) : InmateMessage;
 
-internal sealed record ReturnMessage(byte[] Value) : InmateMessage;
+/// <summary>The last message of a call.</summary>
+internal abstract record ResultMessage : InmateMessage
+{
+    /// <summary>Null unless the call had <see cref="CallTerms"/>.</summary>
+    public CallUsage? Usage { get; init; }
+}
 
-internal sealed record RaiseMessage(string Class, string Message, string[] Backtrace, bool OutOfMemory) : InmateMessage;
+/// <summary>What the warden measured of one call, with its children.</summary>
+internal sealed record CallUsage(TimeSpan CpuTime, long PeakBytes);
+
+internal sealed record ReturnMessage(byte[] Value) : ResultMessage;
+
+internal sealed record RaiseMessage(string Class, string Message, string[] Backtrace, bool OutOfMemory) : ResultMessage;
+
+/// <summary>A command has ended.</summary>
+/// <param name="Code">128 plus the signal, if one ended it.</param>
+/// <param name="Signal">That signal.</param>
+/// <param name="Problem">Why it never ran. The code is then 127 for a missing program, and otherwise 126.</param>
+internal sealed record ExitMessage(int Code, int? Signal = null, string? Problem = null) : ResultMessage;
+
+/// <summary>The warden has ended the call at a limit: on processor time, or else on the wall clock.</summary>
+internal sealed record LimitMessage(bool IsCpu) : ResultMessage;
 
 internal sealed record ReadyMessage(int Protocol, string[] Supports) : InmateMessage
 {

@@ -30,14 +30,17 @@ internal static class MessageParser
             return new UnknownMessage(bytes.Length);
         }
 
-        if (count != 2)
+        var hasUsage = count == 3 && kind is "return" or "raise" or "exit" or "limit";
+        if (count != 2 && !hasUsage)
         {
             throw new WireFormatException($"a \"{kind}\" message must have 2 elements, not {count}");
         }
 
         try
         {
-            return readBody(ref reader, bytes[(int)reader.Consumed..]);
+            return hasUsage
+                ? ReadMeasuredResult(ref reader, readBody)
+                : readBody(ref reader, bytes[(int)reader.Consumed..]);
         }
         catch (Exception e) when (e is MessagePackSerializationException or OverflowException)
         {
@@ -54,6 +57,8 @@ internal static class MessageParser
             "return" => (ref _, body) => new ReturnMessage(body.ToArray()),
             "checkpoint" => (ref _, body) => new CheckpointMessage(body.ToArray()),
             "raise" => (ref reader, _) => ReadRaise(ref reader),
+            "exit" => (ref reader, _) => ReadExit(ref reader),
+            "limit" => (ref reader, _) => new LimitMessage(IsCpu: reader.ReadKey() == "cpu"),
             "ready" => (ref reader, _) => ReadReady(ref reader),
             "accepted" => (ref _, _) => new AcceptedMessage(),
             "retire" => (ref _, _) => new RetireMessage(),
@@ -61,6 +66,68 @@ internal static class MessageParser
             "host" => (ref reader, body) => ReadRequest(ref reader, body.Length),
             _ => null,
         };
+
+    private static ResultMessage ReadMeasuredResult(ref MessagePackReader reader, BodyReader readBody)
+    {
+        var body = reader.ReadValue();
+        var ofBody = new MessagePackReader(body);
+        var result = (ResultMessage)readBody(ref ofBody, body);
+        return result with { Usage = ReadUsage(ref reader) };
+    }
+
+    private static CallUsage ReadUsage(ref MessagePackReader reader)
+    {
+        var usage = new CallUsage(TimeSpan.Zero, PeakBytes: 0);
+        for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
+        {
+            switch (reader.ReadKey())
+            {
+                case "cpu_us":
+                    var ticks = checked((long)reader.ReadUInt64() * TimeSpan.TicksPerMicrosecond);
+                    usage = usage with { CpuTime = TimeSpan.FromTicks(ticks) };
+                    break;
+                case "peak_bytes":
+                    usage = usage with { PeakBytes = checked((long)reader.ReadUInt64()) };
+                    break;
+                default:
+                    reader.ReadValue();
+                    break;
+            }
+        }
+
+        return usage;
+    }
+
+    private static ExitMessage ReadExit(ref MessagePackReader reader)
+    {
+        int? code = null;
+        int? signal = null;
+        string? problem = null;
+        for (var fields = reader.ReadMapHeader(); fields > 0; fields--)
+        {
+            switch (reader.ReadKey())
+            {
+                case "code":
+                    code = reader.ReadInt32();
+                    break;
+                case "signal":
+                    signal = reader.ReadInt32();
+                    break;
+                case "problem":
+                    problem = reader.ReadText(MaxLineBytes);
+                    break;
+                default:
+                    reader.ReadValue();
+                    break;
+            }
+        }
+
+        return new ExitMessage(
+            code ?? throw new WireFormatException("an \"exit\" message needs a code"),
+            signal,
+            problem
+        );
+    }
 
     private static YieldMessage ReadYield(ref MessagePackReader reader)
     {
