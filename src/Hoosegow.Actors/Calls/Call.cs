@@ -57,9 +57,6 @@ public sealed record Call : SandboxCall
     internal IReadOnlyDictionary<string, HostFunction> HostFunctions { get; init; } =
         ReadOnlyDictionary<string, HostFunction>.Empty;
 
-    /// <summary>Calls with the same lease run in the same container.</summary>
-    internal string? Lease { get; init; }
-
     /// <summary>Whether the subscriber wants <see cref="Checkpointed"/> events, as a job does.</summary>
     internal bool KeepsCheckpoints { get; init; }
 

@@ -34,7 +34,8 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     public TimeSpan RunTime { get; init; }
 
     /// <summary>
-    /// What the engine measured, if <see cref="SandboxCall.MeasureUsage"/> was set and the container still ran.
+    /// What the call used. Null if its container had no warden that measures, or was killed from outside, unless
+    /// <see cref="SandboxCall.MeasureUsage"/> got figures from the engine.
     /// </summary>
     public ResourceUsage? Usage { get; init; }
 
@@ -52,7 +53,7 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     /// <summary>All yields. Empty for a streamed call.</summary>
     public IReadOnlyList<Yielded> Yields { get; init; } = [];
 
-    /// <summary>The files that the method left under <c>out/</c>, by relative name.</summary>
+    /// <summary>The files that the call left under <c>out/</c>, by relative name.</summary>
     public IReadOnlyDictionary<string, ReadOnlyMemory<byte>> Files { get; init; } =
         ReadOnlyDictionary<string, ReadOnlyMemory<byte>>.Empty;
 
@@ -68,8 +69,11 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     /// <summary><see cref="Stderr"/> as UTF-8 text.</summary>
     public string StderrText => Encoding.UTF8.GetString(Stderr.Span);
 
-    /// <summary>Rejected for what the call is, not for the load, so trying again or elsewhere is no use.</summary>
+    /// <summary>It failed for what it is, not for the load, so trying again or elsewhere is no use.</summary>
     internal bool NeverFits { get; init; }
+
+    /// <summary>In a lease: however the command ended, the lease's container lives on.</summary>
+    internal bool KeptContainer { get; init; }
 
     /// <summary>Decodes the returned value.</summary>
     /// <exception cref="CallFailedException">The call did not return. Each status has its own subclass.</exception>
@@ -92,9 +96,10 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
 /// <param name="Backtrace">Its stack, innermost frame first.</param>
 public sealed record InmateError(string Class, string Message, IReadOnlyList<string> Backtrace);
 
-/// <summary>Figures from the container's control group, which the inmate cannot write to.</summary>
-/// <param name="CpuTime">The processor time of everything in the container during the call.</param>
+/// <summary>What a call used, as measured from outside its processes.</summary>
+/// <param name="CpuTime">The processor time of the call and its children.</param>
 /// <param name="PeakMemory">
-/// The container's highest use since it started, earlier calls included. Null if the engine does not report it.
+/// From a warden, the call's highest use. From the engine, the container's since it started, earlier calls included,
+/// or null if the engine does not report it.
 /// </param>
 public sealed record ResourceUsage(TimeSpan CpuTime, ByteSize? PeakMemory);

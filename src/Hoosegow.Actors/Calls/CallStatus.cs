@@ -12,7 +12,7 @@ public enum CallStatus
     /// <summary>The inmate ended without a result, or the command exited with another code than 0.</summary>
     Crashed,
 
-    /// <summary>The time limit ended it.</summary>
+    /// <summary>The limit on time or on CPU time ended it.</summary>
     TimedOut,
 
     /// <summary>The memory limit ended it.</summary>

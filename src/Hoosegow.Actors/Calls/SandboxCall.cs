@@ -41,7 +41,20 @@ public abstract record SandboxCall : IPortable, INoSerializationVerificationNeed
         init => field = Check(value, isBad: value <= TimeSpan.Zero, rule: "more than zero");
     }
 
-    /// <summary>A lower memory limit than the sandbox's. The call then waits for a container of its own.</summary>
+    /// <summary>
+    /// A lower limit than the sandbox's on the processor time of the call and its children. Unlike
+    /// <see cref="Timeout"/>, it does not count waiting. A runner that cannot enforce it rejects the call.
+    /// </summary>
+    public TimeSpan? CpuTimeLimit
+    {
+        get;
+        init => field = Check(value, isBad: value <= TimeSpan.Zero, rule: "more than zero");
+    }
+
+    /// <summary>
+    /// A lower memory limit than the sandbox's. The call then waits for a container of its own, but commands in
+    /// <see cref="Isolation.Process"/> that have the same limit use the same containers.
+    /// </summary>
     public ByteSize? MemoryLimit
     {
         get;
@@ -58,8 +71,14 @@ public abstract record SandboxCall : IPortable, INoSerializationVerificationNeed
     /// <summary>Allows up to two more attempts when the engine or the node fails in mid-call.</summary>
     public bool SafeToRepeat { get; init; }
 
-    /// <summary>Asks the engine for <see cref="CallResult.Usage"/>, which costs two more requests to it.</summary>
+    /// <summary>
+    /// Takes the CPU time in a method's <see cref="CallResult.Usage"/> from the engine, which costs two more requests
+    /// to it. It is for a runner that measures nothing itself, or whose word you do not take.
+    /// </summary>
     public bool MeasureUsage { get; init; }
+
+    /// <summary>Calls with the same lease run in the same container.</summary>
+    internal string? Lease { get; init; }
 
     /// <summary>The W3C trace context of the code that made the call.</summary>
     internal string? TraceParent { get; init; } = Activity.Current?.Id;
@@ -75,6 +94,6 @@ public abstract record SandboxCall : IPortable, INoSerializationVerificationNeed
     /// <summary>The call's name and id. Arguments are left out, because this text ends up in logs.</summary>
     public sealed override string ToString() => $"{GetType().Name}({SafeText.Line(Name)}, {SafeText.Line(Id)})";
 
-    private static T Check<T>(T value, bool isBad, string rule, [CallerMemberName] string name = "") =>
+    private protected static T Check<T>(T value, bool isBad, string rule, [CallerMemberName] string name = "") =>
         isBad ? throw new ArgumentOutOfRangeException(name, value, $"{name} must be {rule}.") : value;
 }

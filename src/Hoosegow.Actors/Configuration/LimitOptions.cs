@@ -1,6 +1,6 @@
 namespace Hoosegow.Actors;
 
-/// <summary>What one call may use. All of it is enforced outside the container.</summary>
+/// <summary>What one call may use. All of it but CPU time is enforced outside the container.</summary>
 public sealed class LimitOptions
 {
     /// <summary>The engine's own minimum.</summary>
@@ -13,6 +13,12 @@ public sealed class LimitOptions
 
     /// <summary>From when a container takes the call. Null lifts the limit.</summary>
     public TimeSpan? Timeout { get; set; }
+
+    /// <summary>
+    /// The processor time of a call and its children, or null for no limit. The container's warden enforces it, and a
+    /// call is rejected where there is none that can.
+    /// </summary>
+    public TimeSpan? CpuTime { get; set; }
 
     /// <summary>The container's memory, scratch files included. There is no swap.</summary>
     public ByteSize Memory { get; set; }

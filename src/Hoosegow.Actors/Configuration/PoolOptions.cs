@@ -5,7 +5,7 @@ public sealed class PoolOptions
 {
     internal PoolOptions() { }
 
-    /// <summary>Containers that are kept started ahead of calls. Use 0 for a sandbox that runs only commands.</summary>
+    /// <summary>Containers that are kept started ahead of calls, and as many for commands while they come.</summary>
     public int Warm { get; set; }
 
     /// <summary>Calls that run at once. The pool grows to this with demand.</summary>

@@ -70,6 +70,7 @@ internal static class OptionsRules
     private static void CheckLimits(LimitOptions limits, Problems problems)
     {
         problems.Duration("limits.timeout", limits.Timeout);
+        problems.Duration("limits.cpu-time", limits.CpuTime);
         problems.Size("limits.memory", limits.Memory, LimitOptions.LeastMemory, MostMemory);
         problems.Range("limits.cpus", limits.Cpus, 0.01, 4096);
         problems.Range("limits.pids", limits.Pids, 1, 4_000_000);

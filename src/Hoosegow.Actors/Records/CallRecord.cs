@@ -49,7 +49,24 @@ internal sealed partial record CallRecord
 
     public string? Tenant { get; set; }
 
-    private bool NeedsTripwire => NamedArguments is not null || HostFunctions is not null;
+    public long? CpuLimitTicks { get; set; }
+
+    /// <summary>In place of <see cref="Command"/>.</summary>
+    public CommandRecord? WardenCommand { get; set; }
+
+    /// <summary>The file that keeps older nodes from running the call, if it needs one.</summary>
+    private string? Tripwire
+    {
+        get
+        {
+            if (CpuLimitTicks is not null || WardenCommand is not null)
+            {
+                return OlderNodes.WardenTripwire;
+            }
+
+            return NamedArguments is not null || HostFunctions is not null ? OlderNodes.Tripwire : null;
+        }
+    }
 
     /// <summary>
     /// Leaves out <see cref="SandboxCall.SafeToRepeat"/>: whoever holds the original does the repeating.
@@ -60,72 +77,104 @@ internal sealed partial record CallRecord
         record.Id = request.Id;
         record.Tenant = request.Tenant;
         record.TimeoutTicks = request.Timeout?.Ticks;
+        record.CpuLimitTicks = request.CpuTimeLimit?.Ticks;
         record.MemoryLimit = request.MemoryLimit?.Bytes;
         record.OutputLimit = request.OutputLimit?.Bytes;
         record.MeasureUsage = request.MeasureUsage;
         record.TraceParent = request.TraceParent;
+        record.Lease = request.Lease;
+        if (record.Tripwire is { } tripwire)
+        {
+            record.Files ??= new(StringComparer.Ordinal);
+            record.Files[tripwire] = default;
+        }
+
         return record;
     }
 
-    public SandboxCall ToCall()
+    /// <param name="bundle">A command's bundle, if the record has only its id.</param>
+    public SandboxCall ToCall(FileBundle? bundle = null)
     {
-        SandboxCall call = Command is null ? ToMethod() : new CommandCall(Command) { Input = Input, Tty = Tty };
+        var command = Command is null ? WardenCommand?.ToCommand(bundle) : new CommandCall(Command);
+        SandboxCall call = command is null ? ToMethod() : WithInputs(command);
         return call with
         {
             Id = Id ?? "",
             Tenant = Tenant,
             Timeout = TimeoutTicks is { } ticks ? TimeSpan.FromTicks(ticks) : null,
+            CpuTimeLimit = CpuLimitTicks is { } cpuTicks ? TimeSpan.FromTicks(cpuTicks) : null,
             MemoryLimit = MemoryLimit,
             OutputLimit = OutputLimit,
             MeasureUsage = MeasureUsage,
             TraceParent = TraceParent,
+            Lease = Lease,
         };
     }
 
     private static CallRecord FromMethod(Call call)
     {
         var named = call.NamedArguments.ToDictionary(argument => argument.Key, argument => argument.Value.Bytes);
-        var record = new CallRecord
+        return new CallRecord
         {
             Method = call.Method,
             Arguments = [.. call.Arguments.Select(argument => argument.Bytes)],
-            Files = call.Files.Count > 0 ? new(call.Files.ToDictionary(), StringComparer.Ordinal) : null,
-            Lease = call.Lease,
+            Files = InOrder(call.Files),
             KeepsCheckpoints = call.KeepsCheckpoints,
             Checkpoint = call.Checkpoint?.Bytes ?? default,
             NamedArguments = named.Count > 0 ? named : null,
             ExecutableFiles = InOrder(call.ExecutableFiles),
             HostFunctions = InOrder(call.HostFunctions.Keys),
         };
-        if (record.NeedsTripwire)
+    }
+
+    private static CallRecord FromCommand(CommandCall command)
+    {
+        var record = new CallRecord
         {
-            record.Files ??= new(StringComparer.Ordinal);
-            record.Files[OlderNodes.Tripwire] = default;
+            Input = command.Input.IsEmpty ? default : command.Input,
+            Tty = command.Tty,
+            Files = InOrder(command.Files),
+            ExecutableFiles = InOrder(command.ExecutableFiles),
+        };
+        if (command.WardenFeature is null)
+        {
+            return record with { Command = [.. command.Command], HasInputStream = command.InputStream is not null };
         }
 
-        return record;
+        // An older node takes it for a method, since only a method's files can trip it.
+        return record with
+        {
+            Method = "command",
+            WardenCommand = CommandRecord.From(command),
+        };
     }
 
     /// <summary>Null if there are none, so that the key is left out.</summary>
     private static string[]? InOrder(IEnumerable<string> names) =>
         names.Any() ? [.. names.Order(StringComparer.Ordinal)] : null;
 
-    private static CallRecord FromCommand(CommandCall command) =>
-        new()
+    private static SortedDictionary<string, ReadOnlyMemory<byte>>? InOrder(
+        IReadOnlyDictionary<string, ReadOnlyMemory<byte>> files
+    ) => files.Count > 0 ? new(files.ToDictionary(), StringComparer.Ordinal) : null;
+
+    private Dictionary<string, ReadOnlyMemory<byte>> RealFiles() =>
+        (Files ?? []).Where(file => file.Key != Tripwire).ToDictionary();
+
+    private CommandCall WithInputs(CommandCall command) =>
+        command with
         {
-            Command = [.. command.Command],
-            Input = command.Input.IsEmpty ? default : command.Input,
-            HasInputStream = command.InputStream is not null,
-            Tty = command.Tty,
+            Input = Input,
+            Tty = Tty,
+            Files = RealFiles(),
+            ExecutableFiles = (ExecutableFiles ?? []).ToHashSet(),
         };
 
     private Call ToMethod() =>
         new(Method!, [.. (Arguments ?? []).Select(bytes => new PackedValue(bytes))])
         {
             NamedArguments = (NamedArguments ?? []).ToDictionary(each => each.Key, each => new PackedValue(each.Value)),
-            Files = (Files ?? []).Where(file => !NeedsTripwire || file.Key != OlderNodes.Tripwire).ToDictionary(),
+            Files = RealFiles(),
             ExecutableFiles = (ExecutableFiles ?? []).ToHashSet(),
-            Lease = Lease,
             KeepsCheckpoints = KeepsCheckpoints,
             Checkpoint = Checkpoint.IsEmpty ? null : new PackedValue(Checkpoint),
         };

@@ -38,6 +38,8 @@ internal sealed partial record EventRecord
 
     public bool NeverFits { get; set; }
 
+    public bool KeptContainer { get; set; }
+
     public long QueueTicks { get; set; }
 
     public long RunTicks { get; set; }
@@ -82,6 +84,7 @@ internal sealed partial record EventRecord
             ExitCode = result.ExitCode,
             MayHaveRun = result.MayHaveRun,
             NeverFits = result.NeverFits,
+            KeptContainer = result.KeptContainer,
             QueueTicks = result.QueueTime.Ticks,
             RunTicks = result.RunTime.Ticks,
             CpuTicks = result.Usage?.CpuTime.Ticks,
@@ -113,6 +116,7 @@ internal sealed partial record EventRecord
             ExitCode = ExitCode,
             MayHaveRun = MayHaveRun,
             NeverFits = NeverFits,
+            KeptContainer = KeptContainer,
             QueueTime = TimeSpan.FromTicks(QueueTicks),
             RunTime = TimeSpan.FromTicks(RunTicks),
             Usage = CpuTicks is { } cpu ? new ResourceUsage(TimeSpan.FromTicks(cpu), PeakMemory) : null,
