@@ -20,7 +20,7 @@ public sealed class WorkerSessionSpec : TestKit
     {
         _worker = CreateTestProbe();
         _supervisor = CreateTestProbe();
-        _session = _worker.ChildActorOf(ActorFactory.Props(() => new WorkerSession(_supervisor)));
+        _session = _worker.ChildActorOf(ActorFactory.Props(() => new WorkerSession(_supervisor, new BundleShelf())));
     }
 
     [Fact]

@@ -129,7 +129,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
 
     private void Admit(Requester requester)
     {
-        var leaseHolder = requester.Call is Call { Lease: { } lease } ? _workers.HolderOf(lease) : null;
+        var leaseHolder = requester.Lease is { } lease ? _workers.HolderOf(lease) : null;
         if (RefusalOf(requester.Call, hasItsPlace: leaseHolder is not null) is { } refusal)
         {
             requester.Fail(refusal);

@@ -20,15 +20,25 @@ internal sealed class RemoteCall(Requester requester, TimeSpan admittedAt)
 
     public Requester Requester => requester;
 
-    /// <summary>A subscriber's acknowledgements and a command's input can come late, and pass for the next's.</summary>
-    public bool LeavesNoLateMessages => requester.Call is Call && !requester.IsStreaming;
+    /// <summary>A subscriber's acknowledgements and streamed input can come late, and pass for the next's.</summary>
+    public bool LeavesNoLateMessages =>
+        requester.Call is not CommandCall { InputStream: not null } && !requester.IsStreaming;
 
     /// <summary>Writes the call to a new link.</summary>
     public void BeginAttempt(Link link, TimeSpan now)
     {
         _placedAt = now;
-        _encoded ??= RecordCodec.Encode(CallRecord.From(requester.Call));
+        _encoded ??= Encode(requester.Call);
         link.Write(requester.IsStreaming ? RecordKind.StreamedCall : RecordKind.Call, _encoded);
+    }
+
+    /// <summary>For a worker that has asked. The call itself only names its bundle.</summary>
+    public void SendBundle(Link link)
+    {
+        if (requester.Call is CommandCall { Bundle: { } bundle })
+        {
+            link.Write(RecordKind.Bundle, RecordCodec.Encode(BundleRecord.From(bundle)));
+        }
     }
 
     /// <summary>Each worker counts only its own starts.</summary>
@@ -43,7 +53,7 @@ internal sealed class RemoteCall(Requester requester, TimeSpan admittedAt)
     {
         _mayHaveRun |= result.MayHaveRun;
         var isSafe = !result.MayHaveRun || requester.Call.CanRepeat;
-        return result.Status == CallStatus.Unavailable && isSafe && SpendAttempt();
+        return result is { Status: CallStatus.Unavailable, NeverFits: false } && isSafe && SpendAttempt();
     }
 
     /// <summary>Notes an attempt whose result will never be known.</summary>
@@ -69,6 +79,13 @@ internal sealed class RemoteCall(Requester requester, TimeSpan admittedAt)
             QueueTime = waitEndedAt - _admittedAt,
             RunTime = now - waitEndedAt,
         };
+    }
+
+    private static byte[] Encode(SandboxCall call)
+    {
+        var record = CallRecord.From(call);
+        record.WardenCommand?.Bundle = null;
+        return RecordCodec.Encode(record);
     }
 
     private bool SpendAttempt()

@@ -66,8 +66,7 @@ internal sealed class RemoteSession : UntypedActor
     private void Send(RemoteCall call, Placed placed)
     {
         var gateway = Context.Parent;
-        var lease = (call.Requester.Call as Call)?.Lease;
-        var link = new Link(placed.Link, lease, outgoing => placed.Worker.Tell(outgoing, gateway));
+        var link = new Link(placed.Link, call.Requester.Lease, outgoing => placed.Worker.Tell(outgoing, gateway));
         _state = new State.Running(
             call,
             link,
@@ -162,6 +161,9 @@ internal sealed class RemoteSession : UntypedActor
                 break;
             case (RecordKind.HostRequest, State.Running attempt):
                 attempt.Host.Receive(body, Self);
+                break;
+            case (RecordKind.BundleWanted, State.Running attempt):
+                attempt.Call.SendBundle(attempt.Link);
                 break;
         }
     }

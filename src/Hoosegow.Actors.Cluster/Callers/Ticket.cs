@@ -10,7 +10,7 @@ internal sealed class Ticket(Requester requester, IActorRef session, TimeSpan ad
 
     public IActorRef Session => session;
 
-    public string? Lease => (requester.Call as Call)?.Lease;
+    public string? Lease => requester.Lease;
 
     public TimeSpan WaitingSince { get; set; } = admittedAt;
 

@@ -11,4 +11,8 @@ internal enum RecordKind : byte
     Recall,
     HostRequest,
     HostAnswer,
+
+    /// <summary>The worker lacks the bundle that the call names.</summary>
+    BundleWanted,
+    Bundle,
 }

@@ -16,11 +16,11 @@ internal sealed class ServedCall
     private readonly bool _holdsBackStart;
     private bool _isFlushQueued;
 
-    public ServedCall(Link link, RecordKind kind, CallRecord record, IActorRef session)
+    public ServedCall(Link link, RecordKind kind, CallRecord record, FileBundle? bundle, IActorRef session)
     {
         Link = link;
-        Call = record.ToCall();
-        if (record.HasInputStream)
+        Call = record.ToCall(bundle);
+        if (record.HasInputStream || record.WardenCommand is { HasInputStream: true })
         {
             Input = new InputPipe();
             Call = (CommandCall)Call with { InputStream = Input.OpenStream() };
@@ -33,7 +33,7 @@ internal sealed class ServedCall
         }
 
         // Nobody waits for the start of an Ask, so it can ride with what follows.
-        _holdsBackStart = kind == RecordKind.Call && !record.HasInputStream;
+        _holdsBackStart = kind == RecordKind.Call && Input is null;
     }
 
     public Link Link { get; }
@@ -46,8 +46,8 @@ internal sealed class ServedCall
     /// <summary>Null unless the call has host functions.</summary>
     public HostRelay? Host { get; }
 
-    /// <summary>A command's input or a host request can still be on its way, and pass for the next call's.</summary>
-    public bool LeavesNoLateMessages => Call is Call && Host is null;
+    /// <summary>Streamed input or a host request can still be on its way, and pass for the next call's.</summary>
+    public bool LeavesNoLateMessages => Input is null && Host is null;
 
     /// <summary>It is flushed through the session's mailbox, so that events waiting there share a frame.</summary>
     public void Relay(CallEvent happened, IActorRef source, IActorRef session)

@@ -22,11 +22,14 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     private readonly Admissions _admissions = new();
     private readonly Draining _draining = new();
     private readonly HashSet<Address> _suspects = [];
-    private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new WorkerSession(supervisor)));
+    private readonly BundleShelf _bundles = new();
     private SandboxStatus _status = new("The worker is starting.", Capacity: 0, Running: 0, Queued: 0);
 
     // Akka sets it.
     public ITimerScheduler Timers { get; set; } = null!;
+
+    private IdleSessions Idle =>
+        field ??= new(Context, ActorFactory.Props(() => new WorkerSession(supervisor, _bundles)));
 
     private static Akka.Cluster.Cluster Cluster => Akka.Cluster.Cluster.Get(Context.System);
 
@@ -60,7 +63,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             // A session without an admission was written off, and is being stopped.
             case SessionIdle when _admissions.Find(Sender) is { } admission:
                 End(admission);
-                _idle.Return(Sender);
+                Idle.Return(Sender);
                 break;
             case Terminated stopped:
                 OnSessionStopped(stopped.ActorRef);
@@ -118,7 +121,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             supervisor.Tell(new WatchLease(lease));
         }
 
-        var session = _idle.Take();
+        var session = Idle.Take();
         _admissions.Add(new Admission(session, Sender, first.Link, caller));
         caller.TakePlace(session, first.Lease);
         session.Forward(first);
@@ -172,7 +175,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
             End(admission);
         }
 
-        _idle.Forget(session);
+        Idle.Forget(session);
     }
 
     private void Answer(Poll poll)
@@ -195,6 +198,7 @@ internal sealed class Worker(IActorRef supervisor, PoolOptions pool) : UntypedAc
     private void OnTick()
     {
         supervisor.Tell(new GetStatus());
+        _bundles.Tick();
         foreach (var admission in _admissions.All)
         {
             admission.Session.Tell(new Tick());

@@ -12,7 +12,7 @@ namespace Hoosegow.Actors.Cluster.Workers;
 /// sends the events straight to the caller's node. However it stops, the supervisor cancels the call, and the caller
 /// learns of it at its next pulse.
 /// </summary>
-internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
+internal sealed class WorkerSession(IActorRef supervisor, BundleShelf bundles) : UntypedActor
 {
     private const int EventWindow = 16;
 
@@ -65,6 +65,9 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
             case State.Receiving receiving:
                 Receiving(receiving.Link, message);
                 break;
+            case State.Fetching fetching:
+                Fetching(fetching, message);
+                break;
             case State.Running running:
                 Running(running.Call, message);
                 break;
@@ -90,7 +93,7 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
         switch (message)
         {
             case RecordArrived { Kind: RecordKind.Call or RecordKind.StreamedCall } record:
-                Run(new ServedCall(link, record.Kind, RecordCodec.Decode<CallRecord>(record.Body), Self));
+                RunOrFetch(link, record.Kind, RecordCodec.Decode<CallRecord>(record.Body));
                 break;
             case Frame:
                 link.Grant();
@@ -100,6 +103,34 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
                 Finish(link, new Reason.Cancelled().ToResult(callId: ""), isReusable: false);
                 break;
         }
+    }
+
+    private void RunOrFetch(Link link, RecordKind kind, CallRecord record)
+    {
+        var id = record.WardenCommand?.BundleId;
+        var bundle = id is null ? null : bundles.Find(id);
+        if (id is null || bundle is not null)
+        {
+            Run(new ServedCall(link, kind, record, bundle, Self));
+            return;
+        }
+
+        _state = new State.Fetching(link, kind, record, id);
+        link.Write(RecordKind.BundleWanted);
+        link.Flush();
+    }
+
+    private void Fetching(State.Fetching call, object message)
+    {
+        if (message is not RecordArrived { Kind: RecordKind.Bundle } arrived)
+        {
+            Receiving(call.Link, message);
+            return;
+        }
+
+        var bundle = RecordCodec.Decode<BundleRecord>(arrived.Body).ToBundle(call.BundleId);
+        bundles.Keep(bundle);
+        Run(new ServedCall(call.Link, call.Kind, call.Record, bundle, Self));
     }
 
     private void Run(ServedCall call)
@@ -208,6 +239,9 @@ internal sealed class WorkerSession(IActorRef supervisor) : UntypedActor
 
         /// <summary>The call is still arriving.</summary>
         public sealed record Receiving(Link Link) : Linked(Link);
+
+        /// <summary>The call has arrived, and its bundle is on its way.</summary>
+        public sealed record Fetching(Link Link, RecordKind Kind, CallRecord Record, string BundleId) : Linked(Link);
 
         /// <summary>The supervisor has the call.</summary>
         public sealed record Running(ServedCall Call) : Linked(Call.Link);
