@@ -19,6 +19,11 @@ internal sealed class FakeEngine : IEngine
 
     public Action<FakeContainer> OnCall { get; set; } = container => container.Say("accepted", null);
 
+    /// <summary>Whether the image has our label.</summary>
+    public bool PromisesReady { get; set; } = true;
+
+    public bool HasWarden { get; set; } = true;
+
     public int Preparations => _preparations;
 
     public List<FakeContainer> All => [.. _all];
@@ -29,8 +34,11 @@ internal sealed class FakeEngine : IEngine
     {
         Interlocked.Increment(ref _preparations);
         await OnPrepare();
-        return new InmateImage("fake", "fake", PromisesReady: true, []);
+        return new InmateImage("fake", "fake", PromisesReady, []);
     }
+
+    public Task<InmateImage> AddWardenAsync(InmateImage image, Progress progress) =>
+        HasWarden ? Task.FromResult(image) : throw new NoWardenException("it is for another architecture");
 
     public Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
     {

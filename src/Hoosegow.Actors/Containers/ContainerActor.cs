@@ -23,6 +23,7 @@ internal sealed class ContainerActor(
 
     private readonly ContainerLifetime _lifetime = new(engine, image, spec, telemetry);
     private readonly GreetingRules _rules = new(image, spec, startTimeout);
+    private readonly KeptBundles _bundles = new(spec);
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -196,17 +197,29 @@ internal sealed class ContainerActor(
             return;
         }
 
-        if (lend.Needs.ObjectionTo(listener.Greeting.Ready) is { } objection)
+        if (lend.Needs.ObjectionTo(listener.Greeting.Ready, _rules) is { } objection)
         {
             lend.Session.Tell(new ContainerUnfit(lend.Round, objection));
             Become(message => Idle(listener, message));
         }
         else
         {
-            lend.Session.Tell(listener.HandOver(lend.Round));
+            lend.Session.Tell(HandOver(listener, lend.Round));
             Become(message => Lent(listener, message));
         }
     }
+
+    private ContainerLent HandOver(Listener listener, int round) =>
+        new(
+            round,
+            listener.Container,
+            spec,
+            _bundles,
+            IsGreeted: listener.Greeting.Ready is not null,
+            _rules.TakesTerms(listener.Greeting.Ready),
+            listener.Greeting.Unread,
+            listener.PendingRead
+        );
 
     private void Lent(Listener earlier, object message)
     {
@@ -338,7 +351,12 @@ internal sealed class ContainerActor(
     {
         public static StartFailed From(Exception error)
         {
-            var fault = error.GetBaseException() is ImageMissingException ? ContainerFault.Image : ContainerFault.Start;
+            var fault = error.GetBaseException() switch
+            {
+                ImageMissingException => ContainerFault.Image,
+                NoWardenException => ContainerFault.NoWarden,
+                _ => ContainerFault.Start,
+            };
             return new StartFailed(EngineException.Describe(error), fault);
         }
     }

@@ -26,13 +26,19 @@ internal interface IRoundMessage : ILocalMessage
 
 /// <param name="Round">See <see cref="IRoundMessage.Round"/>.</param>
 /// <param name="Container">The session reads and writes it until it ends.</param>
+/// <param name="Spec">What it was created as.</param>
+/// <param name="Bundles">What its warden holds.</param>
 /// <param name="IsGreeted">Whether the runner has said "ready".</param>
+/// <param name="TakesTerms">See <see cref="GreetingRules.TakesTerms"/>.</param>
 /// <param name="Unread">What a classic inmate wrote before the call.</param>
 /// <param name="PendingRead">A read that was under way.</param>
 internal sealed record ContainerLent(
     int Round,
     IContainer Container,
+    ContainerSpec Spec,
+    KeptBundles Bundles,
     bool IsGreeted,
+    bool TakesTerms,
     IReadOnlyList<Chunk> Unread,
     Task<Chunk>? PendingRead
 ) : IRoundMessage;
@@ -54,6 +60,9 @@ internal enum ContainerFault
 
     /// <summary>The image is gone from the engine.</summary>
     Image,
+
+    /// <summary>The engine cannot add a warden to the image.</summary>
+    NoWarden,
 
     /// <summary>It was spoiled later, which says nothing about the next one.</summary>
     Spoiled,

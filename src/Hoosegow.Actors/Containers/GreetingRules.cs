@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Protocol.Wire;
@@ -11,7 +12,12 @@ internal sealed class GreetingRules(InmateImage image, ContainerSpec spec, TimeS
     private static readonly TimeSpan BenefitOfDoubt = TimeSpan.FromSeconds(2);
 
     /// <summary>Whether the container is of no use without "ready".</summary>
-    public bool MustGreet => spec.Command is null && (image.PromisesReady || NeedsReuse);
+    public bool MustGreet => spec.Command is null && (IsVouchedFor || NeedsReuse);
+
+    /// <summary>Whether the first process is our own warden, or one for which the image's label answers.</summary>
+    public bool IsVouchedFor => image.PromisesReady || spec.IsBareWarden;
+
+    public bool TakesOnlyCommands => spec.IsBareWarden;
 
     public bool WaitsForGreeting => MustGreet || spec.Isolation == Isolation.Shared;
 
@@ -31,6 +37,9 @@ internal sealed class GreetingRules(InmateImage image, ContainerSpec spec, TimeS
     private string Hint =>
         spec switch
         {
+            { Isolation: Isolation.Process, IsBareWarden: true } =>
+                " Isolation 'process' needs a user other than root.",
+            { IsBareWarden: true } => "",
             { Isolation: Isolation.Process } => " Isolation 'process' needs the C# or Python runner "
                 + "as the container's first process, and a user other than root.",
             { IsLeased: true } => " A lease needs the C# or Python runner.",
@@ -38,6 +47,12 @@ internal sealed class GreetingRules(InmateImage image, ContainerSpec spec, TimeS
         };
 
     public bool IsSatisfiedBy(ReadyMessage ready) => !NeedsReuse || AllowsReuse(ready);
+
+    /// <summary>
+    /// Whether the runner's word on limits and usage counts. Any other may only be passing on what a call wrote.
+    /// </summary>
+    public bool TakesTerms([NotNullWhen(true)] ReadyMessage? ready) =>
+        IsVouchedFor && spec.Command is null && ready is not null && ready.Supports.Contains(Features.Limits);
 
     public bool AllowsReuse(ReadyMessage? ready)
     {

@@ -31,6 +31,9 @@ internal sealed class Listener
     /// <summary>What a failure in this stretch counts as.</summary>
     public ContainerFault Fault { get; }
 
+    /// <summary>A session that is lent the container goes on with it.</summary>
+    public Task<Chunk>? PendingRead => _read;
+
     public bool HasReadWaiting => _read is { IsCompleted: true };
 
     /// <summary>Only a runner that has said "ready" has promised to keep quiet.</summary>
@@ -84,10 +87,6 @@ internal sealed class Listener
         Greeting.Add(chunk);
         return true;
     }
-
-    /// <summary>Ends the stretch. The session goes on where this stopped.</summary>
-    public ContainerLent HandOver(int round) =>
-        new(round, Container, IsGreeted: Greeting.Ready is not null, Greeting.Unread, PendingRead: _read);
 
     public sealed record ReadDone(Task<Chunk> Read) : ILocalMessage;
 }

@@ -90,9 +90,9 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
 
     private Reason.Rejected? RefusalOf(SandboxCall call)
     {
-        if (call is not Call { MemoryLimit: null, Lease: null })
+        if (call is not { MemoryLimit: null, Lease: null })
         {
-            return new Reason.Rejected("A lease runs only method calls, and they cannot change its memory limit.");
+            return new Reason.Rejected("A call in a lease cannot change its memory limit.");
         }
 
         var isFull = _calls.Count > MaxQueued;
@@ -109,7 +109,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         }
 
         // A repeat would run without the state that the call was made for.
-        var call = (Call)next.Call with { Lease = _id, SafeToRepeat = false };
+        var call = next.Call with { Lease = _id, SafeToRepeat = false };
         var turn = new Turn(next, Self);
         Timers.CancelAll();
         sandbox.Tell(new WatchLease(_id));

@@ -28,7 +28,8 @@ internal sealed class LeaseState(IActorRef lease, IActorRef? holder, LossSignal 
 
     public void OnEnded(CallResult result)
     {
-        var endedItsContainer = result is { MayHaveRun: true, Status: not (CallStatus.Returned or CallStatus.Raised) };
+        var endedInOrder = result.KeptContainer || result.Status is CallStatus.Returned or CallStatus.Raised;
+        var endedItsContainer = result.MayHaveRun && !endedInOrder;
         if (_container is not null && endedItsContainer)
         {
             Lose(result.Message);

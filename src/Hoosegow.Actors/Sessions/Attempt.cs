@@ -16,6 +16,7 @@ internal sealed class Attempt
     private readonly CallHistory _history;
     private readonly IActorRef _session;
     private readonly Exchange _exchange;
+    private readonly CommandFeed? _feed;
     private Output _output = Output.Paused;
 
     public Attempt(ContainerLent lent, Requester requester, CallLimits limits, CallHistory history, IActorRef session)
@@ -25,9 +26,17 @@ internal sealed class Attempt
         _limits = limits;
         _history = history;
         _session = session;
-        _exchange = CallInput.Choose(requester.Call, lent.IsGreeted);
+        _exchange = CallInput.Choose(requester.Call, lent);
+        if (requester.Call is CommandCall command && _exchange == Exchange.Extended)
+        {
+            _feed = new CommandFeed(lent, command, limits);
+        }
+
         Host = new HostDesk(lent, requester, limits.Sandbox, session);
-        Decoder = new CallDecoder(requester.Call, limits, _exchange, Announce, emit: Deliver, ask: Host.Take);
+        Decoder = new CallDecoder(requester.Call, limits, _exchange, Announce, emit: Deliver, ask: Host.Take)
+        {
+            HasTerms = lent.TakesTerms,
+        };
     }
 
     private enum Output
@@ -74,8 +83,22 @@ internal sealed class Attempt
 
     private void Send()
     {
-        var sending = CallInput.SendAsync(Container, _requester.Call, _exchange, _limits, Container.Removed);
-        Host.WriteAfter(sending);
+        if (_requester.Call is Call call)
+        {
+            Host.WriteAfter(CallInput.SendCallAsync(_lent, call, _exchange, _limits));
+        }
+        else if (_feed is not null)
+        {
+            _feed.SendCommand();
+        }
+        else
+        {
+            CancelIfFails(CallInput.SendInputAsync(Container, (CommandCall)_requester.Call));
+        }
+    }
+
+    private void CancelIfFails(Task sending)
+    {
         if (!sending.IsCompletedSuccessfully)
         {
             sending.ContinueWith(
@@ -87,7 +110,37 @@ internal sealed class Attempt
         }
     }
 
-    private void Announce() => Deliver(new CallStarted(_requester.Call.Id, Container.Id, _history.CountAttempt()));
+    private void Announce()
+    {
+        Deliver(new CallStarted(_requester.Call.Id, Container.Id, _history.CountAttempt()));
+        if (_feed is not null)
+        {
+            CancelIfFails(_feed.SendInputAsync());
+        }
+    }
+
+    /// <summary>Cancels host functions and the reading of input. No further write is begun.</summary>
+    public void EndInput()
+    {
+        Host.End();
+        _feed?.End();
+    }
+
+    /// <summary>
+    /// For after <see cref="EndInput"/>: the next call must not be written into the middle of an answer or a frame. If
+    /// one is half written, the session gets <see cref="HostDesk.Written"/>.
+    /// </summary>
+    public bool HasFinishedWriting()
+    {
+        var mayServeAnother = _lent.Spec.Isolation != Isolation.Container;
+        if (mayServeAnother && _feed?.LastWrite is { IsCompleted: false } write)
+        {
+            write.PipeTo(_session, success: () => new HostDesk.Written(_lent.Round));
+            return false;
+        }
+
+        return !Host.IsWriting;
+    }
 
     private void Deliver(CallEvent happened) => _requester.Deliver(happened, _session);
 
@@ -118,8 +171,21 @@ internal sealed class Attempt
         Decoder.Read(chunk);
     }
 
-    /// <summary>Null if a read is still under way, which would take the next call's output.</summary>
-    public Reuse? Reuse() => _output == Output.Reading ? null : new Reuse(Decoder.Leftover, Decoder.IsTainted);
+    /// <summary>For a call that has its answer. Null if the container can serve no other.</summary>
+    public Reuse? Release()
+    {
+        if (Decoder.Answer is { Status: not (CallStatus.Unavailable or CallStatus.OutOfMemory) })
+        {
+            _lent.Bundles.Confirm();
+        }
+
+        // Only process isolation can clear a method away without ending its container.
+        var wasCutOff = _feed is null && Decoder.Answer?.Status == CallStatus.TimedOut;
+        var isSpent = wasCutOff && _lent.Spec.Isolation != Isolation.Process;
+
+        // A read that is still under way would take the next call's output.
+        return isSpent || _output == Output.Reading ? null : new Reuse(Decoder.Leftover, Decoder.IsTainted);
+    }
 
     /// <summary>Asks for <see cref="Exited"/>, or <see cref="NoExitCode"/> if the engine fails.</summary>
     public void AwaitExit() =>
@@ -137,17 +203,15 @@ internal sealed class Attempt
 
     public void Measure() => Measure(_lent, _session);
 
-    public ResourceUsage? UsageUpTo(ResourceUsage? after)
+    /// <summary>The engine's CPU time. Its peak is the container's, so a warden's is better.</summary>
+    public ResourceUsage? UsageUpTo(ResourceUsage? after, ResourceUsage? fromWarden)
     {
         if (after is null || UsageBefore is null)
         {
-            return null;
+            return fromWarden;
         }
 
-        return after with
-        {
-            CpuTime = after.CpuTime - UsageBefore.CpuTime,
-        };
+        return new ResourceUsage(after.CpuTime - UsageBefore.CpuTime, fromWarden?.PeakMemory ?? after.PeakMemory);
     }
 
     /// <summary>Only an extended runner that has kept to the protocol can be asked.</summary>

@@ -37,6 +37,12 @@ internal sealed class CallDecoder(
     /// <summary>Whether the inmate may have begun the call. Only an extended runner says when it does.</summary>
     public bool IsAccepted { get; private set; } = exchange is Exchange.Command or Exchange.Classic;
 
+    /// <summary>Whether a warden has the call's limits. No other runner's word on them or on usage counts.</summary>
+    public bool HasTerms { get; init; }
+
+    /// <summary>Whether the container's exit is the command's.</summary>
+    public bool IsCommandsOwnContainer => exchange == Exchange.Command;
+
     /// <summary>The inmate's own answer.</summary>
     public CallResult? Answer { get; private set; }
 
@@ -177,19 +183,8 @@ internal sealed class CallDecoder(
             case RequestMessage unwanted:
                 Charge(Math.Max(unwanted.Size, LeastCharge));
                 break;
-            case ReturnMessage or RaiseMessage when Answer is not null:
-                NotTheProtocol("a second result");
-                break;
-            case ReturnMessage returned when returned.Value.Length > limits.Sandbox.Result.Bytes + CallLimits.Framing:
-                TooLarge(returned.Value.Length);
-                break;
-            case ReturnMessage returned:
-                var value = new PackedValue(returned.Value);
-                Answer = _files.AttachTo(new CallResult(call.Id, CallStatus.Returned) { Value = value });
-                break;
-            case RaiseMessage raised:
-                IsTainted |= raised.OutOfMemory;
-                Answer = _files.AttachTo(Outcomes.Raised(call, limits, raised));
+            case ResultMessage result when IsDue(result):
+                OnResult(result);
                 break;
             case UnknownMessage unknown:
                 Charge(Math.Max(unknown.Size, LeastCharge));
@@ -202,6 +197,36 @@ internal sealed class CallDecoder(
                 IsTainted |= message is RetireMessage;
                 Charge(LeastCharge);
                 break;
+        }
+    }
+
+    /// <summary>A runner that knows nothing of these kinds may pass them on from a call.</summary>
+    private bool IsDue(ResultMessage result) =>
+        result switch
+        {
+            LimitMessage limit => HasTerms && (limit.IsCpu ? limits.CpuTime : limits.Timeout) is not null,
+            ExitMessage => call is CommandCall,
+            _ => true,
+        };
+
+    private void OnResult(ResultMessage result)
+    {
+        if (Answer is not null)
+        {
+            NotTheProtocol("a second result");
+        }
+        else if (
+            result is ReturnMessage { Value.Length: var size }
+            && size > limits.Sandbox.Result.Bytes + CallLimits.Framing
+        )
+        {
+            TooLarge(size);
+        }
+        else
+        {
+            IsTainted |= result is RaiseMessage { OutOfMemory: true };
+            var measured = HasTerms ? result : result with { Usage = null };
+            Answer = _files.AttachTo(Outcomes.Answered(call, limits, measured, StderrTail));
         }
     }
 

@@ -40,6 +40,13 @@ internal sealed class CallHistory(ITimeProvider time)
         }
     }
 
+    /// <summary>The warden took the command and could not start it. Unless an earlier one did, it never ran.</summary>
+    public void OnNeverStarted()
+    {
+        _attempts--;
+        OnNeverArrived();
+    }
+
     public bool MayRepeat(SandboxCall call) => call.CanRepeat && _attempts < Requester.MaxAttempts;
 
     /// <summary>False if the call has moved too often.</summary>

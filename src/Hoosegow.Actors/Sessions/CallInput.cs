@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Calls;
+using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Protocol.Wire;
 
@@ -11,38 +12,30 @@ namespace Hoosegow.Actors.Sessions;
 /// </summary>
 internal static class CallInput
 {
-    private const byte EndOfTransmission = 4;
-    private const int BufferSize = 64 * 1024;
+    public const int PieceSize = 64 * 1024;
 
-    public static Exchange Choose(SandboxCall call, bool isGreeted) =>
+    private const byte EndOfTransmission = 4;
+
+    public static Exchange Choose(SandboxCall call, ContainerLent lent) =>
         call switch
         {
-            CommandCall => Exchange.Command,
-            _ when isGreeted => Exchange.Extended,
+            CommandCall when lent.Spec.Command is not null => Exchange.Command,
+            _ when lent.IsGreeted => Exchange.Extended,
             Call { Files.Count: > 0 } or Call { Checkpoint: not null } => Exchange.Presumed,
             _ => Exchange.Classic,
         };
 
-    /// <summary>Fails only if the caller's own input stream does.</summary>
-    public static Task SendAsync(
-        IContainer container,
-        SandboxCall request,
-        Exchange exchange,
-        CallLimits limits,
-        CancellationToken cancellation
-    ) =>
-        request is Call call
-            ? SendCallAsync(container, call, exchange, limits)
-            : SendInputAsync(container, (CommandCall)request, cancellation);
-
-    private static async Task SendCallAsync(IContainer container, Call call, Exchange exchange, CallLimits limits)
+    public static async Task SendCallAsync(ContainerLent lent, Call call, Exchange exchange, CallLimits limits)
     {
         var options = exchange == Exchange.Classic ? null : OptionsOf(call, limits.Sandbox);
-        var message = new CallMessage(call.Method, [.. call.Arguments.Select(argument => argument.Bytes)], options);
-        await container.WriteAsync(message.Encode());
+        var message = new CallMessage(call.Method, [.. call.Arguments.Select(argument => argument.Bytes)], options)
+        {
+            Terms = lent.TakesTerms ? limits.Terms : null,
+        };
+        await lent.Container.WriteAsync(message.Encode());
         if (exchange == Exchange.Classic)
         {
-            container.CloseInput();
+            lent.Container.CloseInput();
         }
     }
 
@@ -55,10 +48,11 @@ internal static class CallInput
             MaxConcurrentRequests = limits.ConcurrentHostRequests,
         };
 
-    private static async Task SendInputAsync(IContainer container, CommandCall command, CancellationToken cancellation)
+    /// <summary>For <see cref="Exchange.Command"/>. It fails only if the caller's own input stream does.</summary>
+    public static async Task SendInputAsync(IContainer container, CommandCall command)
     {
         var isInsideLine = false;
-        await foreach (var piece in PiecesOf(command, cancellation))
+        await foreach (var piece in PiecesOf(command, container.Removed))
         {
             isInsideLine = piece.Span[^1] != '\n';
             if (!await container.WriteAsync(piece))
@@ -79,14 +73,14 @@ internal static class CallInput
     }
 
     /// <summary>None is empty, and each is valid until the next is taken.</summary>
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesOf(
+    public static async IAsyncEnumerable<ReadOnlyMemory<byte>> PiecesOf(
         CommandCall command,
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        if (!command.Input.IsEmpty)
+        for (var start = 0; start < command.Input.Length; start += PieceSize)
         {
-            yield return command.Input;
+            yield return command.Input.Slice(start, Math.Min(PieceSize, command.Input.Length - start));
         }
 
         if (command.InputStream is not { } stream)
@@ -94,7 +88,7 @@ internal static class CallInput
             yield break;
         }
 
-        var buffer = new byte[BufferSize];
+        var buffer = new byte[PieceSize];
         while (await ReadAsync(stream, buffer, cancellation) is { IsEmpty: false } piece)
         {
             yield return piece;

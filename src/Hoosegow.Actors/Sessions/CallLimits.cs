@@ -16,19 +16,30 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
     /// <summary>The most that <see cref="LimitOptions.Files"/> can be set to.</summary>
     public const long MostFileBytes = LimitOptions.LargestValue;
 
+    public TimeSpan? CpuTime { get; init; }
+
+    /// <summary>Those that a warden enforces.</summary>
+    public CallTerms Terms => new(Timeout, CpuTime);
+
+    public bool HasLessMemory => Memory != Sandbox.Memory;
+
     /// <summary>The most that an inmate may send in one message: a result or a file, with room for its name.</summary>
     public long LargestMessage => Math.Max(Sandbox.Result.Bytes, Sandbox.Files.Bytes) + (16 * Framing);
 
     public static CallLimits For(SandboxCall call, LimitOptions limits)
     {
         var wantsLessTime = call.Timeout < (limits.Timeout ?? Durations.Longest);
+        var wantsLessCpuTime = call.CpuTimeLimit < (limits.CpuTime ?? TimeSpan.MaxValue);
         var wantsLessOutput = call.OutputLimit?.Bytes < (limits.Output?.Bytes ?? long.MaxValue);
         return new CallLimits(
             Timeout: wantsLessTime ? call.Timeout : limits.Timeout,
             Memory: Math.Min(call.MemoryLimit?.Bytes ?? long.MaxValue, limits.Memory.Bytes),
             Output: wantsLessOutput ? call.OutputLimit : limits.Output,
             Sandbox: limits
-        );
+        )
+        {
+            CpuTime = wantsLessCpuTime ? call.CpuTimeLimit : limits.CpuTime,
+        };
     }
 
     /// <summary>Why the call cannot be admitted, if it cannot.</summary>
@@ -45,17 +56,18 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
             return $"The arguments have {size} bytes, and the limit for arguments is {limits.Arguments}.";
         }
 
-        if (request is not Call call)
+        if (request is CommandCall command)
         {
-            return null;
+            return InputFiles.Objection(command.Files, command.ExecutableFiles, command.Bundle, limits.Files);
         }
 
+        var call = (Call)request;
         if (call.Arguments.Concat(call.NamedArguments.Values).Any(argument => !IsShallow(argument, limits.Nesting)))
         {
             return $"An argument is nested more deeply than the nesting limit of {limits.Nesting}.";
         }
 
-        return ObjectionToFiles(call, limits.Files);
+        return InputFiles.Objection(call.Files, call.ExecutableFiles, bundle: null, limits.Files);
     }
 
     /// <summary>Why the call cannot be a job, if it cannot.</summary>
@@ -80,42 +92,12 @@ internal sealed record CallLimits(TimeSpan? Timeout, ByteSize Memory, ByteSize? 
         {
             Call method => method.Arguments.Sum(argument => (long)argument.Bytes.Length)
                 + method.NamedArguments.Sum(named => (long)named.Key.Length + named.Value.Bytes.Length),
-            CommandCall command => command.Input.Length + command.Command.Sum(word => (long)word.Length),
+            CommandCall command => command.Input.Length
+                + command.Command.Sum(word => (long)word.Length)
+                + command.Environment.Sum(variable => (long)variable.Key.Length + variable.Value.Length)
+                + (command.WorkingDirectory?.Length ?? 0),
             _ => 0,
         };
-
-    private static string? ObjectionToFiles(Call call, ByteSize limit)
-    {
-        var size = call.Files.Sum(file => (long)file.Value.Length);
-        if (call.Files.Count > CallOptions.MaxFiles || size > limit.Bytes)
-        {
-            return $"The input files are over the limit for files: {CallOptions.MaxFiles} files and {limit}.";
-        }
-
-        foreach (var name in call.Files.Keys)
-        {
-            if (ProblemWithInput(name, call) is { } problem)
-            {
-                return $"The input file '{SafeText.Line(name)}' is refused: {problem}.";
-            }
-        }
-
-        return call.ExecutableFiles.FirstOrDefault(name => !call.Files.ContainsKey(name)) is { } stray
-            ? $"'{SafeText.Line(stray)}' is listed as executable, and is not among the input files."
-            : null;
-    }
-
-    private static string? ProblemWithInput(string name, Call call)
-    {
-        if (FileNames.ProblemWithInput(name) is { } problem)
-        {
-            return problem;
-        }
-
-        return FileNames.FoldersOf(name).FirstOrDefault(call.Files.ContainsKey) is { } clash
-            ? $"it needs a folder '{SafeText.Line(clash)}', and that is the name of another input file"
-            : null;
-    }
 
     private static bool IsShallow(PackedValue value, int nesting)
     {

@@ -40,7 +40,7 @@ internal sealed class Requester : ILocalMessage
     /// <summary>The call, with an output limit that a captured result can hold.</summary>
     public SandboxCall Call { get; }
 
-    public string? Lease => (Call as Call)?.Lease;
+    public string? Lease => Call.Lease;
 
     public IActorRef Target { get; }
 

@@ -18,9 +18,12 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     // A runner whose stdin closes delivers what its worker has written and exits. This is its time to do so.
     private static readonly TimeSpan Grace = TimeSpan.FromMilliseconds(100);
 
+    // A warden ends a call at its time limit, which spares the container. This much later, the host does not wait.
+    private static readonly TimeSpan Backstop = TimeSpan.FromMilliseconds(500);
+
     private readonly SandboxCall _call = requester.Call;
     private readonly CallHistory _history = new(Context.System.Scheduler);
-    private HostDesk? _latestHost;
+    private Attempt? _latest;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -39,7 +42,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     {
         switch (message)
         {
-            case ContainerLent lent when _call.MeasureUsage:
+            case ContainerLent lent when _call.MeasureUsage && !lent.Spec.IsBareWarden:
                 Attempt.Measure(lent, Self);
                 Become(next => MeasuringBefore(lent, next));
                 break;
@@ -80,11 +83,15 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
     private void Begin(ContainerLent lent, ResourceUsage? usageBefore)
     {
         var attempt = new Attempt(lent, requester, limits, _history, Self) { UsageBefore = usageBefore };
-        _latestHost = attempt.Host;
+        _latest = attempt;
         Become(message => Running(attempt, message));
         if (limits.Timeout is { } timeout)
         {
-            Timers.StartSingleTimer(nameof(TimeIsUp), new TimeIsUp(timeout), timeout);
+            Timers.StartSingleTimer(
+                nameof(TimeIsUp),
+                new TimeIsUp(timeout),
+                lent.TakesTerms ? timeout + Backstop : timeout
+            );
         }
 
         attempt.Begin();
@@ -151,19 +158,31 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         }
     }
 
-    /// <summary>An answer that is half written comes first, and then brings the session here again.</summary>
+    /// <summary>A write that is half done comes first, and then brings the session here again.</summary>
     private void Complete(Attempt attempt, CallResult answer)
     {
-        attempt.Host.End();
-        if (!attempt.Host.IsWriting)
+        attempt.EndInput();
+        if (attempt.HasFinishedWriting())
         {
-            AddUsage(attempt, answer, then: measured => Finish(measured, attempt.Reuse()));
+            AddUsage(attempt, answer, then: measured => Release(attempt, measured));
         }
+    }
+
+    private void Release(Attempt attempt, CallResult answer)
+    {
+        if (answer.NeverFits)
+        {
+            _history.OnNeverStarted();
+        }
+
+        var reuse = attempt.Release();
+        var keptContainer = reuse is not null && _call is CommandCall { Lease: not null };
+        Finish(keptContainer ? answer with { KeptContainer = true } : answer, reuse);
     }
 
     private void OnEndOfOutput(Attempt attempt)
     {
-        attempt.Host.End();
+        attempt.EndInput();
         if (attempt.Decoder.Answer is { } answer)
         {
             Finish(answer);
@@ -214,14 +233,14 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 attempt.Take(received.Chunk);
                 break;
             case Attempt.Measured measured:
-                then(result with { Usage = attempt.UsageUpTo(measured.Usage) });
+                then(result with { Usage = attempt.UsageUpTo(measured.Usage, result.Usage) });
                 break;
         }
     }
 
     private void Stop(Attempt attempt, CallResult verdict)
     {
-        attempt.Host.End();
+        attempt.EndInput();
         AddUsage(attempt, verdict with { RunTime = _history.RunTime }, then: measured => StopNow(attempt, measured));
     }
 
@@ -269,7 +288,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
                 onLoss(lost.Problem);
                 break;
             case Attempt.Received or EngineIsSilent or ContainerLost or Terminated:
-                Finish(verdict);
+                Finish(verdict with { Usage = verdict.Usage ?? attempt.Decoder.Answer?.Usage });
                 break;
             case CancelSession:
                 Become(next => Stopping(attempt, verdict, onLoss: Fail, next));
@@ -302,7 +321,7 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
             return;
         }
 
-        _latestHost?.End();
+        _latest?.EndInput();
         Timers.CancelAll();
         Context.Parent.Tell(new AcquireAgain());
         Become(Waiting);
@@ -314,17 +333,18 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
 
     private void Finish(CallResult result, Reuse? reuse = null)
     {
-        _latestHost?.End();
+        _latest?.EndInput();
 
         // The supervisor hears first, so that the requester's next call finds this container free.
-        Context.Parent.Tell(new SessionEnded(reuse, _history.WasServed));
+        var wasAnswered = result.Status is CallStatus.Returned or CallStatus.Raised;
+        Context.Parent.Tell(new SessionEnded(reuse, _history.WasServed, wasAnswered));
         requester.Finish(_history.Complete(result));
         Context.Stop(Self);
     }
 
     protected override void PostStop()
     {
-        _latestHost?.End();
+        _latest?.EndInput();
         if (!requester.IsFinished)
         {
             requester.Fail(new Reason.SessionFailed(), _history.MayHaveRun);

@@ -21,7 +21,8 @@ internal sealed record AcquireAgain : ILocalMessage;
 
 /// <param name="Reuse">Set if the runner finished the call in good order.</param>
 /// <param name="WasServed">Whether an inmate took the call, which shows that the image works.</param>
-internal sealed record SessionEnded(Reuse? Reuse, bool WasServed) : ILocalMessage;
+/// <param name="WasAnswered">Whether it returned or raised, which no program does by chance.</param>
+internal sealed record SessionEnded(Reuse? Reuse, bool WasServed, bool WasAnswered) : ILocalMessage;
 
 /// <param name="Leftover">What the runner wrote after the result.</param>
 /// <param name="IsTainted">Whether the runner said that the call left something behind.</param>

@@ -1,5 +1,4 @@
 using Hoosegow.Actors.Calls;
-using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Supervision;
@@ -10,7 +9,7 @@ namespace Hoosegow.Actors.Supervision;
 /// <param name="IsDraining">Whether the sandbox is shutting down.</param>
 internal readonly record struct Occupancy(int Calls, bool CallHasPlace, bool IsDraining);
 
-/// <summary>Whether a sandbox takes a call, and what kind of container the call needs.</summary>
+/// <summary>Whether a sandbox takes a call.</summary>
 internal static class Admission
 {
     /// <summary>Null if the call is admitted.</summary>
@@ -30,14 +29,4 @@ internal static class Admission
         var hasRoom = occupancy.Calls < places || occupancy.CallHasPlace;
         return hasRoom ? null : new Reason.QueueIsFull(options.Pool.MaxQueuedCalls);
     }
-
-    /// <summary>Null if any pooled container will do.</summary>
-    public static ContainerSpec? OwnContainerFor(SandboxCall call, CallLimits limits) =>
-        call switch
-        {
-            CommandCall command => new ContainerSpec(Isolation.Container, limits.Memory, command.Command, command.Tty),
-            Call { Lease: not null } => new ContainerSpec(Isolation.Shared, limits.Memory, IsLeased: true),
-            _ when limits.Memory != limits.Sandbox.Memory => new ContainerSpec(Isolation.Container, limits.Memory),
-            _ => null,
-        };
 }

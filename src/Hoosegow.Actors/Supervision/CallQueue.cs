@@ -21,8 +21,8 @@ internal sealed class CallQueue
 
     public int Count => _tickets.Count;
 
-    /// <summary>How many of them any pooled container can serve.</summary>
-    public int WaitingForPooled { get; private set; }
+    /// <summary>The calls whose turn it is, if there are so many free places.</summary>
+    public Ticket[] Next(int places) => places > 0 && Count > 0 ? [.. _tickets.Take(places)] : [];
 
     public void Add(Ticket ticket, QueueEnd end, TimeSpan now)
     {
@@ -37,11 +37,6 @@ internal sealed class CallQueue
             ticket.WaitingSince = now;
             ticket.Place = _tickets.AddLast(ticket);
         }
-
-        if (ticket.OwnContainer is null)
-        {
-            WaitingForPooled++;
-        }
     }
 
     /// <summary>Does nothing if the call is not in the queue.</summary>
@@ -54,10 +49,6 @@ internal sealed class CallQueue
 
         _tickets.Remove(place);
         ticket.Place = null;
-        if (ticket.OwnContainer is null)
-        {
-            WaitingForPooled--;
-        }
     }
 
     /// <summary>Tells a call's session to end it. If it waits, it gets no container meanwhile.</summary>

@@ -12,6 +12,8 @@ internal sealed class Lender(
     HoosegowOptions options,
     CallQueue queue,
     Pool pool,
+    Berths berths,
+    Warmth warmth,
     EngineHealth health,
     Draining draining,
     AlarmClock clock
@@ -26,6 +28,10 @@ internal sealed class Lender(
         {
             queue.Cancel(ticket, new Reason.ShuttingDown());
         }
+        else if (ticket.Berth is Berth.Refused refused)
+        {
+            queue.Cancel(ticket, new Reason.NeverFits(refused.Why));
+        }
         else if (pool.HeldBy(ticket.Lease) is { State: SlotState.Idle } held)
         {
             held.LendTo(ticket);
@@ -36,37 +42,53 @@ internal sealed class Lender(
         }
     }
 
-    /// <summary>Serves the queue in order, until its first call has to wait.</summary>
+    /// <summary>More is known of the image, so the waiting calls may need other containers.</summary>
+    public void ChooseBerthsAgain()
+    {
+        foreach (var ticket in queue.Waiting.ToList())
+        {
+            ticket.Berth = berths.For(ticket.Requester.Call, ticket.Limits);
+            if (ticket.Berth is Berth.Refused refused)
+            {
+                queue.Cancel(ticket, new Reason.NeverFits(refused.Why));
+            }
+        }
+    }
+
+    /// <summary>The waiting calls for which there is a place. Each only lacks a container.</summary>
+    public Ticket[] NextInTurn() => queue.Count == 0 ? [] : queue.Next(options.Pool.MaxConcurrentCalls - pool.Running);
+
+    /// <summary>Serves those whose turn it is. One that has to wait for its kind does not hold up another.</summary>
     public void Dispatch()
     {
-        while (health.State is EngineState.Up engine && queue.First is { } ticket && TryServe(ticket, engine))
+        if (health.State is not EngineState.Up engine)
         {
-            queue.Remove(ticket);
+            return;
+        }
+
+        foreach (var ticket in NextInTurn())
+        {
+            if (TryServe(ticket, engine))
+            {
+                queue.Remove(ticket);
+            }
         }
     }
 
     private bool TryServe(Ticket ticket, EngineState.Up engine)
     {
-        var counts = pool.Count(queue);
-        if (counts.Running >= options.Pool.MaxConcurrentCalls)
+        switch (ticket.Berth)
         {
-            return false;
+            case Berth.Own own when PoolPlan.Room(pool.Count(kind: null, waiting: 0), options.Pool) > 0:
+                pool.StartFor(ticket, engine.Image, own.Spec);
+                return true;
+            case Berth.Pooled pooled when pool.BestIdle(pooled.Kind) is { } idle:
+                LastLentAt = clock.Now;
+                idle.LendTo(ticket);
+                return true;
+            default:
+                return false;
         }
-
-        if (ticket.OwnContainer is { } spec && PoolPlan.Room(counts, options.Pool) > 0)
-        {
-            pool.StartFor(ticket, engine.Image, spec);
-            return true;
-        }
-
-        if (ticket.OwnContainer is null && pool.BestIdle() is { } idle)
-        {
-            LastLentAt = clock.Now;
-            idle.LendTo(ticket);
-            return true;
-        }
-
-        return false;
     }
 
     /// <summary>A container has started, or has cleaned up after a call.</summary>
@@ -92,9 +114,14 @@ internal sealed class Lender(
 
     public void OnEnded(Ticket ticket, SessionEnded ended)
     {
-        if (ended.WasServed && ticket.OwnContainer is null)
+        if (ended.WasServed && ticket.Wants(berths.Inmates))
         {
             health.OnProofOfWork();
+        }
+
+        if (ended.WasAnswered && ticket.Requester.Call is Call)
+        {
+            warmth.OnInmateAnswered();
         }
 
         if (ticket.Slot is { } slot && ended.Reuse is { } reuse && MayKeep(slot, reuse))
@@ -113,7 +140,7 @@ internal sealed class Lender(
     {
         slot.Reclaim(reuse.Leftover);
         pool.MarkIdle(slot, clock.Now);
-        if (slot.IsPooled && options.Isolation == Isolation.Process)
+        if (slot.IsPooled && slot.Spec.Isolation == Isolation.Process)
         {
             slot.State = SlotState.Resetting;
         }

@@ -13,16 +13,19 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
 
     public bool IsEmpty => _slots.Count == 0;
 
-    /// <summary>Whether a pooled container has started and is still in use.</summary>
+    /// <summary>Whether a pooled inmate has started and is still in use.</summary>
     public bool HasWorkingContainer =>
-        _slots.Values.Any(slot => slot is { IsPooled: true, State: not (SlotState.Starting or SlotState.Removing) });
+        _slots.Values.Any(slot => slot.IsPooledInmate && slot.State is not (SlotState.Starting or SlotState.Removing));
+
+    /// <summary>Places taken by calls and leases.</summary>
+    public int Running => Count(kind: null, waiting: 0).Running;
 
     public void StartPooled(int count, InmateImage image, ContainerSpec spec)
     {
         for (var i = 0; i < count; i++)
         {
             var actor = startActor(image, spec);
-            _slots[actor] = new Slot(actor, watchers) { IsPooled = true };
+            _slots[actor] = new Slot(actor, spec, watchers) { IsPooled = true };
         }
     }
 
@@ -30,7 +33,7 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     public void StartFor(Ticket ticket, InmateImage image, ContainerSpec spec)
     {
         var actor = startActor(image, spec);
-        var slot = new Slot(actor, watchers) { Lease = ticket.Lease };
+        var slot = new Slot(actor, spec, watchers) { Lease = ticket.Lease };
         _slots[actor] = slot;
         slot.ReserveFor(ticket);
     }
@@ -58,12 +61,12 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     /// The container that served last, so that the others can go idle and be removed. Among unused ones the oldest,
     /// which has had the most time to warm up.
     /// </summary>
-    public Slot? BestIdle()
+    public Slot? BestIdle(ContainerSpec kind)
     {
         Slot? best = null;
         foreach (var slot in _slots.Values)
         {
-            if (slot.IsFree && (best is null || Rank(slot) > Rank(best)))
+            if (slot.IsFree && slot.Spec == kind && (best is null || Rank(slot) > Rank(best)))
             {
                 best = slot;
             }
@@ -79,36 +82,38 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     public int Count(SlotState state) => _slots.Values.Count(slot => slot.State == state);
 
     /// <summary>In one pass, since this runs several times for each call.</summary>
-    public PoolCounts Count(CallQueue queue)
+    /// <param name="kind">Null where only the totals matter.</param>
+    /// <param name="waiting">See <see cref="PoolCounts.Waiting"/>.</param>
+    public PoolCounts Count(ContainerSpec? kind, int waiting)
     {
-        var own = 0;
+        var running = 0;
         var busy = 0;
         var spare = 0;
         var starting = 0;
         foreach (var slot in _slots.Values)
         {
-            switch (slot)
+            if (slot.State == SlotState.Removing)
             {
-                case { State: SlotState.Removing }:
-                    break;
-                case { IsPooled: false }:
-                    own++;
-                    break;
-                case { State: SlotState.Busy }:
-                    busy++;
-                    break;
-                default:
-                    spare++;
-                    break;
+                continue;
             }
 
-            if (slot.State == SlotState.Starting)
-            {
-                starting++;
-            }
+            var isBusy = slot.State == SlotState.Busy;
+            var isOfKind = slot.IsPooled && slot.Spec == kind;
+            running += isBusy || !slot.IsPooled ? 1 : 0;
+            busy += isOfKind && isBusy ? 1 : 0;
+            spare += isOfKind && !isBusy ? 1 : 0;
+            starting += slot.State == SlotState.Starting ? 1 : 0;
         }
 
-        return new PoolCounts(queue.WaitingForPooled, Running: own + busy, busy, spare, starting, Total: _slots.Count);
+        return new PoolCounts(waiting, running, busy, spare, starting, Total: _slots.Count);
+    }
+
+    public void RetireSpare(ContainerSpec kind)
+    {
+        foreach (var slot in _slots.Values.Where(slot => slot is { IsPooled: true, Ticket: null } && slot.Spec == kind))
+        {
+            slot.Retire();
+        }
     }
 
     public void RetireUnused(string why)

@@ -19,6 +19,8 @@ internal sealed class Provisioner(
     Telemetry telemetry,
     CallQueue queue,
     Pool pool,
+    Berths berths,
+    Warmth warmth,
     EngineHealth health,
     Lender lender,
     AlarmClock clock,
@@ -31,6 +33,8 @@ internal sealed class Provisioner(
     private bool _awaitsPatrol;
 
     public interface IEngineNews : ILocalMessage;
+
+    private TimeSpan NextTry => health.NextTry(callsAreWaiting: queue.Count > 0);
 
     /// <summary>Why no container can be had now, or null if one can.</summary>
     public string? Problem()
@@ -46,22 +50,57 @@ internal sealed class Provisioner(
     /// <summary>Prepares the engine or starts containers, once the back-off allows.</summary>
     public void Replenish()
     {
-        var starts = PoolPlan.Starts(pool.Count(queue), options.Pool, options.Isolation, health.Failures);
         switch (health.State)
         {
-            case EngineState.Down when MayStartNow():
+            case EngineState.Down when MayStartAt(NextTry):
                 Prepare();
                 break;
-            case EngineState.Up up when starts > 0 && MayStartNow():
-                pool.StartPooled(starts, up.Image, new ContainerSpec(options.Isolation, options.Limits.Memory));
+            case EngineState.Up up:
+                Stock(up.Image, lender.NextInTurn());
                 break;
         }
     }
 
-    /// <summary>If not, the supervisor is woken when the time has come.</summary>
-    private bool MayStartNow()
+    /// <summary>The kinds that calls wait for come first, and then those that are only kept warm.</summary>
+    private void Stock(InmateImage image, Ticket[] next)
     {
-        var allowedAt = health.NextTry(callsAreWaiting: queue.Count > 0);
+        var awaited = next.Select(ticket => ticket.Berth).OfType<Berth.Pooled>().Select(pooled => pooled.Kind);
+        foreach (var kind in next.Length == 0 ? warmth.Kinds : awaited.Union(warmth.Kinds))
+        {
+            var backsOff = !kind.IsBareWarden;
+            var failures = backsOff ? health.Failures : 0;
+            var starts = PoolPlan.Starts(CountOf(kind, next), options.Pool, kind.Isolation, warmth.Of(kind), failures);
+            if (starts > 0 && MayStartAt(backsOff ? NextTry : TimeSpan.Zero))
+            {
+                pool.StartPooled(starts, image, kind);
+            }
+        }
+
+        if (next.Length > 0)
+        {
+            MakeRoom(next);
+        }
+    }
+
+    /// <summary>Idle containers of other kinds must not keep a call from getting one of its own.</summary>
+    private void MakeRoom(Ticket[] next)
+    {
+        var isFull = pool.Count(kind: null, waiting: 0).Total >= PoolPlan.MostContainers(options.Pool);
+        if (isFull && pool.Count(SlotState.Removing) == 0 && next.Any(NeedsStart))
+        {
+            pool.IdleLongestFirst().FirstOrDefault()?.Retire();
+        }
+
+        bool NeedsStart(Ticket ticket) =>
+            ticket.Berth is not Berth.Pooled pooled || CountOf(pooled.Kind, next) is var now && now.Spare < now.Waiting;
+    }
+
+    private PoolCounts CountOf(ContainerSpec kind, Ticket[] next) =>
+        pool.Count(kind, waiting: next.Count(ticket => ticket.Wants(kind)));
+
+    /// <summary>If not, the supervisor is woken when the time has come.</summary>
+    private bool MayStartAt(TimeSpan allowedAt)
+    {
         var canWait = queue.Count == 0 && pool.Count(SlotState.Busy) > 0 && pool.Count(SlotState.Idle) > 0;
         if (canWait)
         {
@@ -97,11 +136,9 @@ internal sealed class Provisioner(
             health.OnProofOfWork();
         }
 
-        var counts = pool.Count(queue);
-        var surplus = counts.Spare - PoolPlan.Wanted(counts, options.Pool, options.Isolation);
-        foreach (var slot in idle.Take(surplus).Where(HasIdledTooLong))
+        foreach (var ofKind in idle.GroupBy(slot => slot.Spec))
         {
-            slot.Retire();
+            RetireSurplus(ofKind.Key, ofKind);
         }
 
         if (!_awaitsPatrol && (health.State is EngineState.Up || !pool.IsEmpty))
@@ -116,8 +153,31 @@ internal sealed class Provisioner(
         }
     }
 
+    private void RetireSurplus(ContainerSpec kind, IEnumerable<Slot> idleLongestFirst)
+    {
+        var counts = CountOf(kind, lender.NextInTurn());
+        var surplus = counts.Spare - PoolPlan.Wanted(counts, options.Pool, kind.Isolation, warmth.Of(kind));
+        foreach (var slot in idleLongestFirst.Take(surplus).Where(HasIdledTooLong))
+        {
+            slot.Retire();
+        }
+    }
+
+    /// <summary>Containers that were started on the chance of an inmate must not hold up commands.</summary>
+    public void OnAdmitted(Ticket ticket)
+    {
+        var servedOnlyCommands = warmth.ServesOnlyCommands;
+        warmth.OnAdmitted(ticket);
+        if (warmth.ServesOnlyCommands && !servedOnlyCommands && health.State is EngineState.Up)
+        {
+            pool.RetireSpare(berths.Inmates);
+        }
+    }
+
     private bool HasOutlivedLastFailure(Slot idle) =>
-        idle.IdleSince >= health.FailedAt && clock.Now - idle.IdleSince >= IEngine.PatrolInterval;
+        idle.IsPooledInmate
+        && idle.IdleSince >= health.FailedAt
+        && clock.Now - idle.IdleSince >= IEngine.PatrolInterval;
 
     private bool HasIdledTooLong(Slot idle) => clock.Now - idle.IdleSince >= options.Pool.IdleTimeout;
 
@@ -127,6 +187,8 @@ internal sealed class Provisioner(
         {
             case Prepared prepared:
                 health.OnPrepared(prepared.Image, clock.Now);
+                berths.OnPrepared(prepared.Image);
+                lender.ChooseBerthsAgain();
                 telemetry.EngineReady(prepared.Image.Name);
                 break;
             case PrepareFailed failed:
@@ -171,9 +233,9 @@ internal sealed class Provisioner(
         slot.MarkRemoving(failed.Problem);
         telemetry.ContainerReplaced(failed.Problem);
 
-        if (failed.Fault == ContainerFault.Image)
+        if (failed.Fault is ContainerFault.Image or ContainerFault.NoWarden)
         {
-            OnImageRemoved(ticket);
+            OnWrongImage(slot, failed, ticket);
             return;
         }
 
@@ -188,26 +250,45 @@ internal sealed class Provisioner(
 
         if (failed.Fault == ContainerFault.Start && slot.IsPooled)
         {
-            OnPooledStartFailed(failed.Problem, wasStarting);
+            OnPooledStartFailed(slot.Spec, failed.Problem, wasStarting);
         }
     }
 
-    private void OnImageRemoved(Ticket? startedFor)
+    /// <summary>No call is the worse for it: each waits for the image, or for a container without a warden.</summary>
+    private void OnWrongImage(Slot slot, ContainerFailed failed, Ticket? startedFor)
     {
-        health.OnImageRemoved(clock.Now);
         if (startedFor is not null)
         {
             lender.Enqueue(startedFor, QueueEnd.Front);
         }
+
+        if (failed.Fault == ContainerFault.Image)
+        {
+            health.OnImageRemoved(clock.Now);
+            return;
+        }
+
+        warmth.OnStartFailed(slot.Spec);
+        berths.OnNoWarden(failed.Problem);
+        lender.ChooseBerthsAgain();
     }
 
-    private void OnPooledStartFailed(string problem, bool neverBecameReady)
+    private void OnPooledStartFailed(ContainerSpec kind, string problem, bool neverBecameReady)
     {
+        var waiting = queue.Waiting.Where(ticket => ticket.Wants(kind)).ToList();
+        warmth.OnStartFailed(kind);
+        if (!warmth.IsVital(kind, isAwaited: waiting.Count > 0))
+        {
+            // As if the container had been started for the first of them.
+            queue.Cancel(waiting.Take(neverBecameReady ? 1 : 0), new Reason.Unavailable(problem));
+            return;
+        }
+
         telemetry.Failed(problem, isRepeat: health.HasJustSeen(problem));
         health.OnStartFailed(problem, clock.Now);
         if (neverBecameReady && health.CannotStart(pool.HasWorkingContainer))
         {
-            queue.Cancel(queue.Waiting.Where(ticket => ticket.OwnContainer is null), new Reason.Unavailable(problem));
+            queue.Cancel(waiting, new Reason.Unavailable(problem));
         }
     }
 

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Hoosegow.Actors.Containers;
+using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Supervision;
 
@@ -15,8 +16,11 @@ internal enum SlotState
 }
 
 /// <summary>The supervisor's record of one container, and the orders that it gives to the container's actor.</summary>
-internal sealed class Slot(IActorRef actor, LeaseWatchers watchers)
+internal sealed class Slot(IActorRef actor, ContainerSpec spec, LeaseWatchers watchers)
 {
+    /// <summary>For a pooled container, this is its kind.</summary>
+    public ContainerSpec Spec => spec;
+
     /// <summary>False for a container that was started for one call or lease.</summary>
     public bool IsPooled { get; init; }
 
@@ -27,8 +31,10 @@ internal sealed class Slot(IActorRef actor, LeaseWatchers watchers)
 
     public SlotState State { get; set; }
 
-    /// <summary>Whether any call can have it now.</summary>
+    /// <summary>Whether any call that wants its kind can have it now.</summary>
     public bool IsFree => IsPooled && State == SlotState.Idle;
+
+    public bool IsPooledInmate => IsPooled && !spec.IsBareWarden;
 
     /// <summary>The call that has it, or that it is starting for.</summary>
     public Ticket? Ticket { get; private set; }
@@ -54,7 +60,10 @@ internal sealed class Slot(IActorRef actor, LeaseWatchers watchers)
         ReserveFor(ticket);
         State = SlotState.Busy;
         Calls++;
-        actor.Tell(new Lend(ticket.Session, ticket.Round, CallNeeds.Of(ticket.Requester.Call)));
+
+        // A command that is its container's first process needs nothing of a runner.
+        var needs = spec.Command is null ? CallNeeds.Of(ticket.Requester.Call, ticket.Limits.CpuTime) : default;
+        actor.Tell(new Lend(ticket.Session, ticket.Round, needs));
     }
 
     public void RestIfIdle()

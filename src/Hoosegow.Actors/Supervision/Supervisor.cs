@@ -25,6 +25,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
     private readonly LeaseWatchers _leases = new();
     private readonly AlarmClock _clock;
     private readonly Pool _pool;
+    private readonly Berths _berths;
     private readonly Lender _lender;
     private readonly Provisioner _provisioner;
     private Life _life = Life.Open;
@@ -37,8 +38,22 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         _telemetry = telemetry;
         _clock = new AlarmClock(Context.System.Scheduler, Timers);
         _pool = new Pool(StartContainerActor, _leases);
-        _lender = new Lender(options, _queue, _pool, _health, _draining, _clock);
-        _provisioner = new Provisioner(options, engine, telemetry, _queue, _pool, _health, _lender, _clock, Self);
+        _berths = new Berths(options);
+        var warmth = new Warmth(options, _berths, _clock);
+        _lender = new Lender(options, _queue, _pool, _berths, warmth, _health, _draining, _clock);
+        _provisioner = new Provisioner(
+            options,
+            engine,
+            telemetry,
+            _queue,
+            _pool,
+            _berths,
+            warmth,
+            _health,
+            _lender,
+            _clock,
+            Self
+        );
     }
 
     private enum Life
@@ -150,7 +165,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
     {
         var call = requester.Call;
         var occupancy = new Occupancy(
-            Calls: _queue.Count + _pool.Count(_queue).Running,
+            Calls: _queue.Count + _pool.Running,
             CallHasPlace: _pool.HeldBy(requester.Lease) is not null,
             IsDraining: _draining.HasBegun
         );
@@ -162,8 +177,9 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
 
         var limits = CallLimits.For(call, _options.Limits);
         var props = ActorFactory.Props(() => new Session(requester, limits, _options.Engine.Timeout));
-        var ticket = new Ticket(StartChild(props, "session"), requester, Admission.OwnContainerFor(call, limits));
+        var ticket = new Ticket(StartChild(props, "session"), requester, limits, _berths.For(call, limits));
         _tickets[ticket.Session] = ticket;
+        _provisioner.OnAdmitted(ticket);
         _lender.Enqueue(ticket, QueueEnd.Back);
     }
 
@@ -222,7 +238,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         new(
             Problem: _draining.HasBegun ? new Reason.ShuttingDown().Text : _provisioner.Problem(),
             Capacity: _options.Pool.MaxConcurrentCalls,
-            Running: _pool.Count(_queue).Running,
+            Running: _pool.Running,
             Queued: _queue.Count,
             Idle: _pool.Count(SlotState.Idle),
             Starting: _pool.Count(SlotState.Starting) + _pool.Count(SlotState.Resetting),

@@ -7,14 +7,18 @@ namespace Hoosegow.Actors.Supervision;
 /// <summary>The supervisor's record of one call.</summary>
 /// <param name="session">The call's actor.</param>
 /// <param name="requester">Who made it.</param>
-/// <param name="ownContainer">Set if no pooled container will do.</param>
-internal sealed class Ticket(IActorRef session, Requester requester, ContainerSpec? ownContainer)
+/// <param name="limits">Those in force for it.</param>
+/// <param name="berth">Where it will run.</param>
+internal sealed class Ticket(IActorRef session, Requester requester, CallLimits limits, Berth berth)
 {
     public IActorRef Session => session;
 
     public Requester Requester => requester;
 
-    public ContainerSpec? OwnContainer => ownContainer;
+    public CallLimits Limits => limits;
+
+    /// <summary>Chosen again while the call waits, whenever more is known of the image.</summary>
+    public Berth Berth { get; set; } = berth;
 
     public string? Lease => requester.Lease;
 
@@ -28,6 +32,8 @@ internal sealed class Ticket(IActorRef session, Requester requester, ContainerSp
 
     /// <summary>Its container while it has one.</summary>
     public Slot? Slot { get; set; }
+
+    public bool Wants(ContainerSpec kind) => Berth is Berth.Pooled pooled && pooled.Kind == kind;
 
     public void TellLost(string problem) => session.Tell(new ContainerLost(Round, problem));
 }

@@ -45,7 +45,11 @@ public abstract class ActorSpec()
         );
 
     /// <summary>Subscribes to a call, and returns its container once the call has started.</summary>
-    internal async Task<FakeContainer> BeginAsync(Call? call = null, TestKitBase? subscriber = null, int? window = null)
+    internal async Task<FakeContainer> BeginAsync(
+        SandboxCall? call = null,
+        TestKitBase? subscriber = null,
+        int? window = null
+    )
     {
         subscriber ??= this;
         Sandbox.Supervisor.Tell(new StreamCall(call ?? new Call("any")) { Window = window }, subscriber.TestActor);

@@ -1,6 +1,4 @@
 using Hoosegow.Actors.Calls;
-using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Tests;
@@ -41,17 +39,4 @@ public sealed class AdmissionTests
         Assert.True(Assert.IsType<Reason.NeverFits>(refusal).ToResult(large.Id).NeverFits);
         Assert.False(new Reason.QueueIsFull(3).ToResult(large.Id).NeverFits);
     }
-
-    [Fact]
-    public void A_command_a_lease_and_a_lower_memory_limit_need_a_container_of_their_own()
-    {
-        Assert.Null(OwnContainerFor(Small));
-        Assert.Null(OwnContainerFor(Small with { MemoryLimit = _options.Limits.Memory.Bytes + 1 }));
-        Assert.Equal(["ls"], OwnContainerFor(new CommandCall("ls"))?.Command);
-        Assert.True(OwnContainerFor(Small with { Lease = "mine" })?.IsLeased);
-        Assert.Equal(64 << 20, OwnContainerFor(Small with { MemoryLimit = 64 << 20 })?.Memory.Bytes);
-    }
-
-    private ContainerSpec? OwnContainerFor(SandboxCall call) =>
-        Admission.OwnContainerFor(call, CallLimits.For(call, _options.Limits));
 }

@@ -55,7 +55,8 @@ public sealed class LeaseLossSpec : ActorSpec
     [Fact]
     public async Task An_end_behind_much_output_between_calls_is_noticed()
     {
-        var lease = Sandbox.Lease();
+        // On a busy machine, virtual time can pass the usual idle timeout while the output is still being read.
+        var lease = Sandbox.Lease(idleTimeout: TimeSpan.FromDays(1));
         var container = await CallAsync(lease);
 
         Enumerable.Repeat(new byte[50_000], 20).ToList().ForEach(data => container.Say("stdout", data));

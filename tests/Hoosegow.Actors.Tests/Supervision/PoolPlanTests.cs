@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Sessions;
 using Hoosegow.Actors.Supervision;
 
@@ -27,7 +28,13 @@ public sealed class PoolPlanTests
     ) =>
         Assert.Equal(
             starts,
-            PoolPlan.Starts(new PoolCounts(waiting, busy, busy, spare, 0, total), Defaults, isolation, failures)
+            PoolPlan.Starts(
+                new PoolCounts(waiting, busy, busy, spare, 0, total),
+                Defaults,
+                isolation,
+                Defaults.Warm,
+                failures
+            )
         );
 
     [Theory]
@@ -43,8 +50,9 @@ public sealed class PoolPlanTests
         bool isKept
     )
     {
-        var slot = new Slot(ActorRefs.Nobody, new LeaseWatchers()) { IsPooled = true, CanBeReused = true };
-        var options = new HoosegowOptions { Isolation = isolation };
+        var options = new HoosegowOptions();
+        var spec = new ContainerSpec(isolation, options.Limits.Memory);
+        var slot = new Slot(ActorRefs.Nobody, spec, new LeaseWatchers()) { IsPooled = true, CanBeReused = true };
 
         Assert.Equal(isKept, PoolPlan.Keeps(slot, new Reuse(new byte[leftover], isTainted), options));
     }
@@ -55,13 +63,14 @@ public sealed class PoolPlanTests
         var options = new HoosegowOptions { Isolation = Isolation.Shared };
         var calls = options.Pool.MaxCallsPerContainer;
         var clean = new Reuse([], IsTainted: false);
-        var pooled = new Slot(ActorRefs.Nobody, new LeaseWatchers())
+        var spec = new ContainerSpec(Isolation.Shared, options.Limits.Memory);
+        var pooled = new Slot(ActorRefs.Nobody, spec, new LeaseWatchers())
         {
             IsPooled = true,
             CanBeReused = true,
             Calls = calls,
         };
-        var leased = new Slot(ActorRefs.Nobody, new LeaseWatchers())
+        var leased = new Slot(ActorRefs.Nobody, spec, new LeaseWatchers())
         {
             Lease = "mine",
             CanBeReused = true,
