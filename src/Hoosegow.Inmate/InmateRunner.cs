@@ -13,8 +13,8 @@ namespace Hoosegow.Inmate;
 
 /// <summary>
 /// Serves the public methods of a class to the host. Make it the only line of <c>Main</c>:
-/// <c>return InmateRunner.Run(() => new MyInmate());</c>. The program is started twice, once to relay output and
-/// once to run calls, and only the second creates the inmate.
+/// <c>return InmateRunner.Run(() => new MyInmate());</c>. Unless the image has a warden of its own, the program is
+/// started twice, once to relay output and once to run calls, and only the second creates the inmate.
 /// </summary>
 public static class InmateRunner
 {
@@ -47,6 +47,6 @@ public static class InmateRunner
             throw new PlatformNotSupportedException("An inmate runs only on Linux. Call it through a Docker engine.");
         }
 
-        return Channel.IsWorker() ? WorkerProgram.Run(load) : WardenProgram.Run();
+        return Channel.IsWorker() ? WorkerProgram.Run(load) : WardenProgram.RunBuiltIn();
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Images;
 using ContainerSpec = Hoosegow.Actors.Engines.ContainerSpec;
 
 namespace Hoosegow.Actors.Docker;
@@ -44,7 +45,7 @@ internal static class ContainerSettings
             NetworkDisabled = container.Network == "none",
             HostConfig = HostSettings(options, image, spec, engine),
         };
-        if (spec.Command is { } command)
+        if ((spec.IsBareWarden ? [CarriedWarden.PathInImage] : spec.Command) is { } command)
         {
             defaults.Entrypoint = [command[0]];
             defaults.Cmd = [.. command.Skip(1)];

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Images;
@@ -45,6 +46,8 @@ internal sealed class DockerEngine : IEngine
 
     private DockerApi Api => _api.Value;
 
+    private Acquaintance Known => _known ?? throw new InvalidOperationException("The engine has not been prepared.");
+
     public Task<InmateImage> PrepareAsync(Progress progress)
     {
         var preparation = CheckEngineAndGetImageAsync(progress);
@@ -52,9 +55,24 @@ internal sealed class DockerEngine : IEngine
         return preparation;
     }
 
+    public async Task<InmateImage> AddWardenAsync(InmateImage image, Progress progress)
+    {
+        var derived = Known.WithWarden;
+        var adding = derived.GetOrAdd(image.Id, _ => new(() => DeriveAsync(image, progress)));
+        try
+        {
+            return await adding.Value;
+        }
+        catch (Exception e) when (e is not NoWardenException)
+        {
+            derived.TryRemove(KeyValuePair.Create(image.Id, adding));
+            throw;
+        }
+    }
+
     public async Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
     {
-        var known = _known ?? throw new InvalidOperationException("The engine has not been prepared.");
+        var known = Known;
         var container = await known.Furnisher.CreateAsync(NewRequest);
         if (!known.HasPassedAudit)
         {
@@ -127,6 +145,19 @@ internal sealed class DockerEngine : IEngine
         return await Images(facts, progress).GetAsync(_options.Inmate, _options.Image);
     }
 
+    private async Task<InmateImage> DeriveAsync(InmateImage image, Progress progress)
+    {
+        var images = Images(Known.Facts, progress);
+        var withWarden = await images.AddWardenAsync(image);
+        if (images.Warden is { IsNative: false })
+        {
+            var spec = new ContainerSpec(Isolation.Container, _options.Limits.Memory, WardenProbe.Command);
+            await WardenProbe.RunAsync(await CreateAsync(withWarden, spec), _options.Pool.StartTimeout);
+        }
+
+        return withWarden;
+    }
+
     /// <summary>Podman on cgroup v2, for one, disclaims limits that it does enforce.</summary>
     private async Task RequireDisclaimedLimitsAsync(EngineFacts facts, Progress progress)
     {
@@ -180,5 +211,8 @@ internal sealed class DockerEngine : IEngine
     private sealed record Acquaintance(EngineFacts Facts, Furnisher Furnisher)
     {
         public bool HasPassedAudit { get; set; }
+
+        /// <summary>By the id of the image that each was made from.</summary>
+        public ConcurrentDictionary<string, Lazy<Task<InmateImage>>> WithWarden { get; } = new();
     }
 }

@@ -31,6 +31,8 @@ internal sealed class DockerImages(
             return new InmateImage(name, image.ID, promisesReady, [.. image.Config?.Volumes?.Keys ?? []])
             {
                 Variables = [.. (image.Config?.Env ?? []).Select(variable => variable.Split('=')[0])],
+                Warden = image.Config?.Labels?.FirstOrDefault(label => label.Key == CarriedWarden.Label).Value,
+                HasBuildTriggers = image.Config?.OnBuild is { Count: > 0 },
             };
         }
         catch (RefusalException e) when (e.IsNotFound)

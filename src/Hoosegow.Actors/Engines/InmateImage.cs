@@ -8,4 +8,10 @@ internal sealed record InmateImage(string Name, string Id, bool PromisesReady, I
 {
     /// <summary>The names of the environment variables that the image sets.</summary>
     public IReadOnlyList<string> Variables { get; init; } = [];
+
+    /// <summary>Which build of the warden its label says that it holds, if any.</summary>
+    public string? Warden { get; init; }
+
+    /// <summary>Whether an image that is built on it would run instructions of this one's.</summary>
+    public bool HasBuildTriggers { get; init; }
 }

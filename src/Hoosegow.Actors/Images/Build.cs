@@ -9,6 +9,9 @@ namespace Hoosegow.Actors.Images;
 /// <param name="Tools">For the tools that it runs.</param>
 internal sealed record Build(string Workspace, string Architecture, string? BaseImage, ToolSettings Tools)
 {
+    /// <summary>The one to put in front of the inmate. Null where the inmate must be its own.</summary>
+    public CarriedWarden? Warden { get; init; }
+
     /// <summary>Whether the base was made from this machine's files.</summary>
     public bool BaseIsAssembled => BaseImage is not null && ImageNames.IsAssembledBase(BaseImage);
 }

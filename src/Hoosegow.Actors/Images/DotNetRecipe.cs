@@ -26,10 +26,11 @@ internal sealed class DotNetRecipe(string folder, string project, HostPlatform p
 
         // The entry point has a fixed name, so that no text from the project goes into the Dockerfile.
         var ignore = DockerIgnore.In(Folder);
-        return new FileSet(Platform, forAnyUser: true)
+        var context = new FileSet(Platform, forAnyUser: true)
             .AddFolder("app/", output, (name, isFolder) => isFolder || BelongsInImage(name))
-            .AddFile("app/hoosegow-inmate", Path.Combine(output, program), isExecutable: true)
-            .AddText("Dockerfile", FillIn(Template, build));
+            .AddFile("app/hoosegow-inmate", Path.Combine(output, program), isExecutable: true);
+        var fitting = CanBeWorker(output, program) ? build : build with { Warden = null };
+        return UnderWarden(context, FillIn(Template, build), fitting, WardenRole.Worker);
 
         bool BelongsInImage(string name)
         {
@@ -90,6 +91,20 @@ internal sealed class DotNetRecipe(string folder, string project, HostPlatform p
                 $"{project} does not produce a program. "
                     + "Set <OutputType>Exe</OutputType>, and call InmateRunner.Run in Main."
             );
+    }
+
+    /// <summary>
+    /// Whether the program has a runner that our warden can drive, by the mark in that runner's WorkerLink.cs. A Native
+    /// AOT program shows none, and its own warden is native already.
+    /// </summary>
+    private static bool CanBeWorker(string output, string program)
+    {
+        string[] assemblies = [Path.Combine(output, "Hoosegow.Inmate.dll"), Path.Combine(output, program + ".dll")];
+        return assemblies.Where(File.Exists).Any(HasMark);
+
+        // An attribute's texts are stored one after the other, each behind its length.
+        static bool HasMark(string path) =>
+            File.ReadAllBytes(path).AsSpan().IndexOf("Hoosegow.WorkerLink\u00011"u8) >= 0;
     }
 
     /// <summary>A program has the project's name, or else a file beside it that only a program has.</summary>

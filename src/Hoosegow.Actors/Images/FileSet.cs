@@ -25,6 +25,9 @@ internal sealed class FileSet(HostPlatform platform, bool forAnyUser = false)
     public FileSet AddText(string name, string text, bool isExecutable = false) =>
         Add(name, new Entry(TarEntryType.RegularFile, isExecutable ? Executable : Readable, Text: text));
 
+    public FileSet AddProgram(string name, Func<Stream> open) =>
+        Add(name, new Entry(TarEntryType.RegularFile, Executable) { Content = open });
+
     public FileSet AddLink(string name, string target) =>
         Add(name, new Entry(TarEntryType.SymbolicLink, Executable, Text: target));
 
@@ -150,12 +153,16 @@ internal sealed class FileSet(HostPlatform platform, bool forAnyUser = false)
 
     private sealed record Entry(TarEntryType Type, UnixFileMode Mode, string Text = "", string? Source = null)
     {
+        public Func<Stream>? Content { get; init; }
+
         // Python checks a source file's time before it uses the compiled one. A zip file holds none before 1980.
         public DateTime Time =>
             Source is not null && File.GetLastWriteTimeUtc(Source) is { Year: > 1980 } own ? own : TimeOfUndated;
 
+        public Stream Open() => Content?.Invoke() ?? OpenTextOrSource();
+
         // A FIFO or a socket has length 0, and opening it would block or fail.
-        public Stream Open() =>
+        private Stream OpenTextOrSource() =>
             Source is null || new FileInfo(Source).Length == 0
                 ? new MemoryStream(Encoding.UTF8.GetBytes(Text))
                 : File.OpenRead(Source);

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Hoosegow.Actors.Images;
@@ -12,6 +14,15 @@ internal static partial class ImageNames
     {
         var words = Word().Matches(new DirectoryInfo(folder).Name.ToLowerInvariant()).Select(word => word.Value);
         return $"{string.Join('-', words.Take(MostWords).Prepend("hoosegow"))}:{hash}";
+    }
+
+    /// <summary>Those made from versions of one image share a name, so that the older can be pruned.</summary>
+    public static string WithWarden(string image, string hash)
+    {
+        const int NameBytes = 6;
+        var lineage = IsOurs(image) ? image.Split(':')[0] : image;
+        var name = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(lineage)), 0, NameBytes);
+        return $"hoosegow-commands-{name}:{hash}";
     }
 
     public static string OfAssembledBase(string kind, string hash) => $"{BasePrefix}{kind}:{hash}";

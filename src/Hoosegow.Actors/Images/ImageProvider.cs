@@ -24,6 +24,12 @@ internal sealed class ImageProvider(
 
     private static readonly ConcurrentDictionary<string, SemaphoreSlim> Builds = new();
 
+    public CarriedWarden? Warden { get; init; } = CarriedWarden.Current;
+
+    /// <summary>The portable one would only slow an inmate's start, and might not run on its base.</summary>
+    private CarriedWarden? WardenOfInmates =>
+        Warden is { IsNative: true } && Warden.Architecture == architecture ? Warden : null;
+
     private bool CanAssemble => platform.SharesProgramsWith(architecture);
 
     public static bool IsImageName(string name) => ImageNames.IsValid(name);
@@ -35,16 +41,32 @@ internal sealed class ImageProvider(
             return await FindOrPullAsync(image ?? throw new ArgumentNullException(nameof(image)));
         }
 
-        // Two sandboxes of one inmate start together, and the second should find the first one's image.
-        var turn = Builds.GetOrAdd(folder, _ => new SemaphoreSlim(1));
-        await turn.WaitAsync(cancellation);
-        try
+        return await InTurnAsync(folder, () => FindOrBuildAsync(folder));
+    }
+
+    /// <summary>The image with one more layer, which has the warden. It runs nothing, so it needs no shell.</summary>
+    /// <exception cref="NoWardenException">There can be no such image.</exception>
+    public async Task<InmateImage> AddWardenAsync(InmateImage image)
+    {
+        var warden = WardenFor(image);
+        var withWarden = image.Warden == warden.Id ? image : await InTurnAsync(image.Id, FindOrDeriveAsync);
+        return withWarden with { Name = image.Name, PromisesReady = true };
+
+        async Task<InmateImage> FindOrDeriveAsync()
         {
-            return await FindOrBuildAsync(folder);
-        }
-        finally
-        {
-            turn.Release();
+            var context = new FileSet(platform).AddText("Dockerfile", $"FROM {image.Id}\n{warden.Instructions}");
+            var name = ImageNames.WithWarden(image.Name, context.Hash());
+            try
+            {
+                return await store.FindAsync(name)
+                    ?? await BuildAsync(name, CarriedWarden.AddTo(context), usersOwn: null);
+            }
+            catch (RefusalException e)
+            {
+                throw await store.FindAsync(image.Id) is null
+                    ? new ImageMissingException($"The image {image.Name} is gone.")
+                    : new NoWardenException(e.Message);
+            }
         }
     }
 
@@ -54,9 +76,42 @@ internal sealed class ImageProvider(
             ? await FindOrBuildBaseAsync("shell", await new HostRoot(cancellation).FinishAsync())
             : await FindOrPullAsync("busybox:stable");
 
+    private CarriedWarden WardenFor(InmateImage image)
+    {
+        if (Warden is null)
+        {
+            throw new NoWardenException("Hoosegow.Actors was built without one");
+        }
+
+        if (Warden.Architecture != architecture)
+        {
+            throw new NoWardenException($"it was built for {Warden.Architecture}, and the engine is {architecture}");
+        }
+
+        return image.HasBuildTriggers
+            ? throw new NoWardenException("the image has ONBUILD instructions, which would run outside the sandbox")
+            : Warden;
+    }
+
+    /// <summary>Two sandboxes of one inmate start together, and the second should find the first one's image.</summary>
+    private async Task<InmateImage> InTurnAsync(string source, Func<Task<InmateImage>> findOrBuild)
+    {
+        var turn = Builds.GetOrAdd(source, _ => new SemaphoreSlim(1));
+        await turn.WaitAsync(cancellation);
+        try
+        {
+            return await findOrBuild();
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
     private async Task<InmateImage> FindOrBuildAsync(string folder)
     {
         var recipe = Recipe.For(folder, platform);
+        var warden = recipe is SourceRecipe ? WardenOfInmates : null;
         var baseName = options.BaseImage ?? (recipe as SourceRecipe)?.UsualBase;
 
         // Otherwise the base counts by its name alone, and is not needed to find an image that is up to date.
@@ -75,7 +130,7 @@ internal sealed class ImageProvider(
         {
             var tools = new ToolSettings(options.BuildTimeout, progress, cancellation);
             var context = await recipe.PrepareAsync(
-                new Build(workspace.FullName, architecture, baseImage?.Name, tools)
+                new Build(workspace.FullName, architecture, baseImage?.Name, tools) { Warden = warden }
             );
 
             // Where the inputs cannot be listed, only the output can tell whether anything changed.
@@ -88,7 +143,7 @@ internal sealed class ImageProvider(
         }
 
         string NameFor(FileSet files) =>
-            ImageNames.OfInmate(folder, files.Hash(Edition, architecture, baseName, baseImage?.Id));
+            ImageNames.OfInmate(folder, files.Hash(Edition + warden?.Id, architecture, baseName, baseImage?.Id));
     }
 
     /// <summary>Null where the folder names its own.</summary>

@@ -43,6 +43,22 @@ internal abstract class SourceRecipe(string folder, HostPlatform platform) : Rec
         return reader.ReadToEnd();
     }
 
+    /// <summary>Adds the Dockerfile, with the build's warden, if it has one, in front of the entry point.</summary>
+    protected static FileSet UnderWarden(FileSet context, string dockerfile, Build build, WardenRole role)
+    {
+        const string EntryPoint = "ENTRYPOINT [";
+        if (build.Warden is not { } warden)
+        {
+            return context.AddText("Dockerfile", dockerfile);
+        }
+
+        var word = role == WardenRole.ForkServer ? "fork-server" : "worker";
+        var start = $"{warden.Instructions}{EntryPoint}\"{CarriedWarden.PathInImage}\", \"{word}\", ";
+        return CarriedWarden
+            .AddTo(context)
+            .AddText("Dockerfile", dockerfile.Replace(EntryPoint, start, StringComparison.Ordinal));
+    }
+
     /// <summary>One of our Dockerfiles, starting from the build's base.</summary>
     protected static string FillIn(string template, Build build) =>
         Resource(template).Replace("${BASE}", build.BaseImage, StringComparison.Ordinal);

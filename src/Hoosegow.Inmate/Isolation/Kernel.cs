@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Runtime.InteropServices;
 using Hoosegow.Inmate.Linux;
 
 namespace Hoosegow.Inmate.Isolation;
@@ -15,7 +13,6 @@ internal static unsafe class Kernel
     private const int Invalid = -1;
     private const int UnusedKey = 0x686f6f73;
 
-    private static readonly bool IsX64 = RuntimeInformation.ProcessArchitecture == Architecture.X64;
     private static readonly SystemCall GetLimit = new("prlimit64", X64: 302, Arm64: 261);
     private static readonly SystemCall GetPriority = new("getpriority", X64: 140, Arm64: 141);
     private static readonly SystemCall GetScheduler = new("sched_getscheduler", X64: 145, Arm64: 120);
@@ -32,8 +29,7 @@ internal static unsafe class Kernel
     private static readonly SystemCall GetQueue = new("msgget", X64: 68, Arm64: 186);
     private static readonly SystemCall OpenPosixQueue = new("mq_open", X64: 240, Arm64: 180);
 
-    /// <summary>Any process of the same user can change these for this one, and a worker would inherit them.</summary>
-    public static string ProcessSettings()
+    public static string LimitsOf(int pid)
     {
         const int LimitCount = 16;
         const int LimitSize = 16;
@@ -41,30 +37,10 @@ internal static unsafe class Kernel
         for (var resource = 0; resource < LimitCount; resource++)
         {
             var limit = (nint)(limits + (resource * LimitSize));
-            GetLimit.Require(Libc.syscall(GetLimit.Number, Libc.FirstProcess, resource, d: limit));
+            GetLimit.Require(Libc.syscall(GetLimit.Number, pid, resource, d: limit));
         }
 
-        return Convert.ToHexString(new Span<byte>(limits, LimitCount * LimitSize)) + SessionPriority();
-    }
-
-    /// <summary>The same for each thread, by its id. A worker inherits the main one's, and can read the rest.</summary>
-    public static Dictionary<int, string> ThreadSettings()
-    {
-        var settings = new Dictionary<int, string>();
-        foreach (var folder in Directory.GetDirectories("/proc/self/task"))
-        {
-            var thread = int.Parse(Path.GetFileName(folder), CultureInfo.InvariantCulture);
-            try
-            {
-                settings[thread] = SettingsOf(thread);
-            }
-            catch (IOException) when (!Directory.Exists(folder))
-            {
-                // The thread has just ended.
-            }
-        }
-
-        return settings;
+        return Convert.ToHexString(new Span<byte>(limits, LimitCount * LimitSize));
     }
 
     /// <summary>Counts them with or without a key. Each command fills a structure that starts with ints.</summary>
@@ -95,15 +71,7 @@ internal static unsafe class Kernel
         }
     }
 
-    /// <summary>Every process of a session can set this for all of it, and only through this file.</summary>
-    private static string SessionPriority()
-    {
-        const string Autogroup = "/proc/self/autogroup";
-        var isMissing = !FileStatus.TryRead(Autogroup, out _) && Errno.Last == Errno.NoSuchFile;
-        return isMissing ? "" : File.ReadAllText(Autogroup);
-    }
-
-    private static string SettingsOf(int thread)
+    public static string SchedulingOf(int thread)
     {
         const int PriorityOfProcess = 0;
         const int IoPriorityOfProcess = 1;
@@ -127,7 +95,7 @@ internal static unsafe class Kernel
 
     private sealed record SystemCall(string Name, int X64, int Arm64)
     {
-        public int Number => IsX64 ? X64 : Arm64;
+        public int Number => Libc.IsX64 ? X64 : Arm64;
 
         public nint Require(nint result)
         {

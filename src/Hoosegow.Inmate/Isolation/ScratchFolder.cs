@@ -7,12 +7,14 @@ namespace Hoosegow.Inmate.Isolation;
 internal sealed class ScratchFolder
 {
     private readonly string _path;
+    private readonly OpenFolder _folder;
     private readonly string _attributeNames;
     private readonly Dictionary<string, Identity> _kept = [];
 
     public ScratchFolder(string path)
     {
         _path = path;
+        _folder = new OpenFolder(path);
         _attributeNames = AttributeNames(path);
         foreach (var entry in Directory.GetFileSystemEntries(path))
         {
@@ -21,6 +23,12 @@ internal sealed class ScratchFolder
     }
 
     public bool TryRestore()
+    {
+        var isStillEmpty = _kept.Count == 0 && _folder.Names().Count == 0;
+        return (isStillEmpty || TryRestoreEntries()) && AttributeNames(_path) == _attributeNames;
+    }
+
+    private bool TryRestoreEntries()
     {
         foreach (var entry in new DirectoryInfo(_path).GetFileSystemInfos())
         {
@@ -35,9 +43,7 @@ internal sealed class ScratchFolder
         }
 
         // A name that is not UTF-8 survives its deletion, and shows in the count.
-        return Directory.GetFileSystemEntries(_path).Length == _kept.Count
-            && _kept.Keys.All(Path.Exists)
-            && AttributeNames(_path) == _attributeNames;
+        return _folder.Names().Count == _kept.Count && _kept.Keys.All(Path.Exists);
     }
 
     public static string AttributeNames(string path)

@@ -59,7 +59,7 @@ internal static class Answers
     {
         while (!space.IsEmpty)
         {
-            var count = Descriptors.Read(Channel.AnswersFd, space);
+            var count = Descriptors.Read(WorkerLink.AnswersFd, space);
             var wardenIsGone = count <= 0;
             if (wardenIsGone)
             {

@@ -11,29 +11,24 @@ internal delegate void BodyWriter(ref MessagePackWriter writer);
 /// <summary>The worker's end of its link to the warden.</summary>
 internal static class Channel
 {
-    public const string WorkerVariable = "HOOSEGOW_WORKER";
-    public const int CallsFd = 100;
-    public const int MessagesFd = 101;
-    public const int AnswersFd = 102;
-
     private const int SmallCall = 1024;
     private const int RoomAfterLargeValue = 4096;
 
-    public static bool IsWorker() => Environment.GetEnvironmentVariable(WorkerVariable) is not null;
+    public static bool IsWorker() => Environment.GetEnvironmentVariable(WorkerLink.RoleVariable) is not null;
 
     /// <summary>Keeps the link from the inmate's child processes.</summary>
     public static void Open()
     {
-        Descriptors.KeepFromChildren(CallsFd);
-        Descriptors.KeepFromChildren(MessagesFd);
-        Descriptors.KeepFromChildren(AnswersFd);
-        Environment.SetEnvironmentVariable(WorkerVariable, value: null);
+        Descriptors.KeepFromChildren(WorkerLink.CallsFd);
+        Descriptors.KeepFromChildren(WorkerLink.MessagesFd);
+        Descriptors.KeepFromChildren(WorkerLink.AnswersFd);
+        Environment.SetEnvironmentVariable(WorkerLink.RoleVariable, value: null);
     }
 
-    public static bool IsCallWaiting() => Descriptors.IsReadable(CallsFd);
+    public static bool IsCallWaiting() => Descriptors.IsReadable(WorkerLink.CallsFd);
 
     /// <summary>Waits for a whole call. Null means that none will come.</summary>
-    public static CallMessage? Receive() => Receive(space => Descriptors.Read(CallsFd, space));
+    public static CallMessage? Receive() => Receive(space => Descriptors.Read(WorkerLink.CallsFd, space));
 
     public static CallMessage? Receive(Func<Span<byte>, int> read)
     {
@@ -73,7 +68,7 @@ internal static class Channel
         const int EveryStream = 0;
         _ = Libc.fflush(EveryStream);
 
-        var wardenIsThere = Descriptors.Write(MessagesFd, message);
+        var wardenIsThere = Descriptors.Write(WorkerLink.MessagesFd, message);
         if (wardenIsThere && (Signal)message[0] == Signal.Yield)
         {
             wardenIsThere = AwaitAcknowledgement();
@@ -92,5 +87,5 @@ internal static class Channel
     private static int RoomFor(long bytesOwed) =>
         (int)(bytesOwed > SmallCall ? bytesOwed + RoomAfterLargeValue : Math.Max(1, bytesOwed));
 
-    private static bool AwaitAcknowledgement() => Descriptors.Read(MessagesFd, stackalloc byte[1]) == 1;
+    private static bool AwaitAcknowledgement() => Descriptors.Read(WorkerLink.MessagesFd, stackalloc byte[1]) == 1;
 }

@@ -61,15 +61,21 @@ internal static class Descriptors
         return Errno.Last is Errno.WouldBlock or Errno.Interrupted ? 0 : bytes.Length;
     }
 
-    public static bool IsReadable(int fd) => Libc.poll([new PollFd(fd)], count: 1, timeout: 0) > 0;
+    public static bool IsReadable(int fd, int milliseconds = 0) =>
+        Libc.poll([new PollFd(fd)], count: 1, milliseconds) > 0;
 
-    public static void Close(int fd) => _ = Libc.close(fd);
+    public static void Close(int fd)
+    {
+        if (fd != None)
+        {
+            _ = Libc.close(fd);
+        }
+    }
 
     public static void MakeNonBlocking(int fd)
     {
         const int SetStatusFlags = 4;
-        const int NonBlocking = 0x800;
-        Errno.Check(Libc.fcntl(fd, SetStatusFlags, NonBlocking), "fcntl");
+        Errno.Check(Libc.fcntl(fd, SetStatusFlags, Libc.NonBlocking), "fcntl");
     }
 
     public static void KeepFromChildren(int fd)

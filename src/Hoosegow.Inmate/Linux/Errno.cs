@@ -9,6 +9,7 @@ internal static class Errno
     public const int NoSuchFile = 2;
     public const int NoSuchProcess = 3;
     public const int Interrupted = 4;
+    public const int NoChildren = 10;
     public const int WouldBlock = 11;
     public const int AccessDenied = 13;
     public const int NotAFolder = 20;

@@ -14,8 +14,32 @@ internal static unsafe partial class Libc
     public const int OnlyAsk = 0;
     public const int SigKill = 9;
     public const int ReadOnly = 0;
+    public const int WriteOnly = 1;
+    public const int ReadWrite = 2;
+    public const int NonBlocking = 0x800;
     public const int CloseOnExec = 0x80000;
     private const string Name = "libc";
+
+    /// <summary>Or else Arm64, where system calls have other numbers.</summary>
+    public static bool IsX64 => RuntimeInformation.ProcessArchitecture == Architecture.X64;
+
+    [LibraryImport(Name, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int open(string path, int flags, int mode = 0);
+
+    [LibraryImport(Name)]
+    public static partial nint pread(int fd, Span<byte> buffer, nint count, long offset);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial nint lseek(int fd, long offset, int whence);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial nint sendfile(int target, int source, long* offset, nint count);
+
+    [LibraryImport(Name)]
+    public static partial nint send(int socket, ReadOnlySpan<byte> buffer, nint count, int flags);
+
+    [LibraryImport(Name)]
+    public static partial nint sendmsg(int socket, void* message, int flags);
 
     [LibraryImport(Name, SetLastError = true)]
     public static partial nint read(int fd, Span<byte> buffer, nint count);
@@ -50,8 +74,11 @@ internal static unsafe partial class Libc
     [LibraryImport(Name, SetLastError = true)]
     public static partial int prctl(int option, nint value, nint unused1 = 0, nint unused2 = 0, nint unused3 = 0);
 
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial int wait4(int pid, out int status, int options, void* resources);
+
     [LibraryImport(Name)]
-    public static partial int waitpid(int pid, out int status, int options);
+    public static partial int clock_gettime(int clock, long* time);
 
     [LibraryImport(Name)]
     public static partial int getppid();
@@ -75,6 +102,18 @@ internal static unsafe partial class Libc
     public static partial int posix_spawn_file_actions_destroy(byte* actions);
 
     [LibraryImport(Name)]
+    public static partial int posix_spawnattr_init(byte* attributes);
+
+    [LibraryImport(Name)]
+    public static partial int posix_spawnattr_setflags(byte* attributes, short flags);
+
+    [LibraryImport(Name)]
+    public static partial int posix_spawnattr_setsigdefault(byte* attributes, ReadOnlySpan<byte> signals);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int posix_spawn_file_actions_addchdir_np(byte* actions, string path);
+
+    [LibraryImport(Name)]
     public static partial int posix_spawn_file_actions_adddup2(byte* actions, int fd, int target);
 
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
@@ -85,7 +124,7 @@ internal static unsafe partial class Libc
         out int pid,
         string path,
         byte* actions,
-        nint attributes,
+        byte* attributes,
         string?[] arguments,
         string?[] environment
     );
@@ -98,6 +137,18 @@ internal static unsafe partial class Libc
 
     [LibraryImport(Name, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int chmod(string path, int mode);
+
+    [LibraryImport(Name, SetLastError = true)]
+    public static partial int fchmod(int fd, int mode);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mkdir(string path, int mode);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int rmdir(string path);
+
+    [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int unlink(string path);
 
     [LibraryImport(Name, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint listxattr(string path, Span<byte> list, nint size);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Hoosegow.Inmate.Linux;
 
 namespace Hoosegow.Inmate.Warden;
@@ -8,6 +9,7 @@ namespace Hoosegow.Inmate.Warden;
 /// </summary>
 internal sealed class AnswerPipe
 {
+    private readonly ArrayBufferWriter<byte> _added = new();
     private readonly Queue<byte[]> _unwritten = new();
     private readonly int _fd;
     private int _writtenOfFirst;
@@ -21,14 +23,17 @@ internal sealed class AnswerPipe
     /// <summary>The descriptor, while there is something to write to it.</summary>
     public int WaitingFd => _unwritten.Count > 0 ? _fd : Descriptors.None;
 
-    public void Add(ReadOnlySpan<byte> bytes)
-    {
-        _unwritten.Enqueue(bytes.ToArray());
-        WriteWhatFits();
-    }
+    /// <summary>They go out with the next <see cref="WriteWhatFits"/>.</summary>
+    public void Add(ReadOnlySpan<byte> bytes) => _added.Write(bytes);
 
     public void WriteWhatFits()
     {
+        if (_added.WrittenCount > 0)
+        {
+            _unwritten.Enqueue(_added.WrittenSpan.ToArray());
+            _added.ResetWrittenCount();
+        }
+
         while (_unwritten.TryPeek(out var first))
         {
             _writtenOfFirst += Descriptors.WriteWhatFits(_fd, first.AsSpan(_writtenOfFirst));

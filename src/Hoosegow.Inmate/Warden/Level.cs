@@ -1,11 +1,14 @@
 namespace Hoosegow.Inmate.Warden;
 
-/// <summary>What "ready" promises about the calls after the first.</summary>
+/// <summary>What becomes of all that a call leaves.</summary>
 internal enum Level
 {
-    /// <summary>The same worker takes them.</summary>
+    /// <summary>It stays, as in a lease, and the same worker takes the next call.</summary>
     Shared,
 
-    /// <summary>Each gets a new worker, and finds nothing of the one before.</summary>
+    /// <summary>Its processes are ended, and the host sends no other call.</summary>
+    Container,
+
+    /// <summary>The next call gets a new process, and finds nothing of the one before.</summary>
     Process,
 }

@@ -1,14 +1,17 @@
 using Hoosegow.Inmate.Link;
 using Hoosegow.Inmate.Linux;
+using Hoosegow.Inmate.Warden.Host;
+using Hoosegow.Inmate.Warden.Measuring;
 using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Inmate.Warden;
 
 /// <summary>
 /// Moves bytes between the host and one worker, on one thread, so a fork bomb cannot starve it of threads. It writes
-/// every message's kind itself and lets exactly one value through after it, so a worker cannot forge "ready".
+/// every message's kind itself and lets exactly one value through after it, so a worker cannot forge "ready", a limit
+/// or its usage.
 /// </summary>
-internal sealed class Relay(WorkerProcess worker, Level level)
+internal sealed class Relay(Post post) : IDisposable
 {
     // In milliseconds. A worker's end wakes nobody while its children hold its pipes, so the relay has to look for it.
     private const int WaitWhenExiting = 2;
@@ -17,17 +20,16 @@ internal sealed class Relay(WorkerProcess worker, Level level)
     private const int BetweenReaps = 10;
 
     private static readonly byte[] Input = new byte[64 * 1024];
-    private static readonly HostWriter Host = new();
-    private static readonly Inbox Inbox = new();
 
+    private readonly WorkerProcess _worker = new(post);
     private readonly ValueScanner _scanner = new(ValueScanner.LargestValue, ValueScanner.DeepestValue + 2);
-    private readonly OutputPipe _stdout = new(worker.Stdout, "stdout", Host);
-    private readonly OutputPipe _stderr = new(worker.Stderr, "stderr", Host);
-    private int _stdin = Descriptors.Stdin;
-    private int _messages = worker.Messages;
     private State _state = State.Starting;
     private Signal _halfSent = Signal.None;
-    private long _nextReap;
+    private bool _hasMessages = true;
+    private long _nextReap = Environment.TickCount64 + BetweenReaps;
+
+    // During a call that has terms.
+    private Meter? _meter;
 
     // From the worker's first request on. Before that, an answer can only be a late one for an earlier worker.
     private AnswerPipe? _answers;
@@ -37,7 +39,7 @@ internal sealed class Relay(WorkerProcess worker, Level level)
         /// <summary>Until the worker is ready.</summary>
         Starting,
 
-        /// <summary>Until the first byte of a call.</summary>
+        /// <summary>Until a call.</summary>
         Idle,
 
         /// <summary>Until its result, which ends the container.</summary>
@@ -58,38 +60,93 @@ internal sealed class Relay(WorkerProcess worker, Level level)
 
     public bool IsSpent => _state == State.Spent;
 
+    /// <summary>The container's, once it must end.</summary>
+    public int? ExitCode =>
+        _state switch
+        {
+            State.Dismissed => 0,
+            State.Exited => _worker.Process.ExitCode,
+            _ => null,
+        };
+
+    private Inbox Inbox => post.Inbox;
+
+    private Outbox Host => post.Host;
+
+    private bool IsInCall => _state is State.ClassicCall or State.ExtendedCall;
+
     private bool IsOver => _state is State.Spent or State.Dismissed or State.Exited;
 
     private bool IsBetweenMessages => _halfSent == Signal.None;
 
-    /// <summary>Returns the container's exit code, which counts unless the worker is spent.</summary>
-    public int Run()
+    public void AwaitReady() => RunWhile(() => _state == State.Starting);
+
+    /// <summary>Until the host's next order is pending. None is taken in the middle of a stray message.</summary>
+    public void AwaitOrder()
     {
-        while (!IsOver)
+        PassAnswers();
+        RunWhile(() => _state == State.Idle && !Inbox.IsAtOrder);
+        if (_state == State.Idle && !IsBetweenMessages)
         {
-            if (Host.TryFlush())
+            _state = State.Dismissed;
+        }
+    }
+
+    /// <summary>Takes the call that is pending, as far as its result.</summary>
+    public void Serve(Terms? terms)
+    {
+        _state = Inbox.Pending[0] == CallMessage.ExtendedMark ? State.ExtendedCall : State.ClassicCall;
+        if (_state == State.ExtendedCall)
+        {
+            Host.SendAccepted();
+            _meter = terms is { } agreed ? StartMeter(agreed) : null;
+        }
+
+        OrderReader.PassValue(Inbox, _worker.Send);
+        PassAnswers();
+        RunWhile(() => IsInCall);
+        _meter = null;
+    }
+
+    public void Dispose() => _worker.Dispose();
+
+    private Meter StartMeter(Terms terms)
+    {
+        IMemoryPeak memory =
+            post.Level == Level.Shared
+                ? new ReusedWorkerPeak(_worker.Memory)
+                : new MemoryPeak(post.Gauges, _worker.Memory);
+        return new Meter(post.Gauges, terms, memory, _worker.Process.Pid);
+    }
+
+    private void RunWhile(Func<bool> condition)
+    {
+        while (condition())
+        {
+            // A classic host closes stdin after its call. Any other host is gone, or wants the call stopped.
+            var isHostGone = !Host.TryFlush() || (Inbox.HasEnded && _state != State.ClassicCall);
+            if (isHostGone)
             {
-                TakeNextEvent();
+                _state = State.Dismissed;
             }
             else
             {
-                _state = State.Dismissed;
+                TakeNextEvent();
             }
         }
 
         if (_state == State.Dismissed)
         {
-            worker.Kill();
+            _worker.Process.Kill();
             DrainOutput();
         }
 
         Host.TryFlush();
-        return _state == State.Exited ? worker.ExitCode.GetValueOrDefault() : 0;
     }
 
     private void TakeNextEvent()
     {
-        var (hasMessages, hasOutput, hasCall) = Wait();
+        var (hasMessages, hasOutput, hasInput) = Wait();
         _answers?.WriteWhatFits();
         if (hasOutput)
         {
@@ -100,113 +157,78 @@ internal sealed class Relay(WorkerProcess worker, Level level)
         {
             ReadWorker();
         }
-        else if (hasCall)
+        else if (hasInput)
         {
             ReadHost();
         }
-        else if (_messages == Descriptors.None || Environment.TickCount64 > _nextReap)
+        else if (!_hasMessages || Environment.TickCount64 > _nextReap)
         {
             LookForExit();
+        }
+
+        if (IsInCall && _meter?.Look() is { } limit)
+        {
+            EndAt(limit, _meter);
         }
     }
 
     /// <summary>Output waits while a message is half sent, and a call waits until the worker is ready.</summary>
-    private (bool HasMessages, bool HasOutput, bool HasCall) Wait()
+    private (bool HasMessages, bool HasOutput, bool HasInput) Wait()
     {
         Span<PollFd> fds =
         [
-            new(_messages),
-            new(IsBetweenMessages ? _stdout.Fd : Descriptors.None),
-            new(IsBetweenMessages ? _stderr.Fd : Descriptors.None),
-            new(_state == State.Starting ? Descriptors.None : _stdin),
+            new(_hasMessages ? _worker.Messages : Descriptors.None),
+            new(IsBetweenMessages ? _worker.Stdout.Fd : Descriptors.None),
+            new(IsBetweenMessages ? _worker.Stderr.Fd : Descriptors.None),
+            new(_state == State.Starting ? Descriptors.None : Inbox.WaitingFd),
             PollFd.ToWrite(_answers?.WaitingFd ?? Descriptors.None),
         ];
-        _ = Libc.poll(fds, fds.Length, Patience());
+        post.Waiter.Wait(fds, Patience());
         return (
             HasMessages: fds[0].IsReadable,
             HasOutput: fds[1].IsReadable || fds[2].IsReadable,
-            HasCall: fds[3].IsReadable
+            HasInput: fds[3].IsReadable
         );
     }
 
     private int Patience()
     {
-        if (_messages == Descriptors.None)
+        if (!_hasMessages)
         {
             return WaitWhenExiting;
         }
 
-        return _state == State.Idle ? WaitWhenIdle : WaitWhenBusy;
+        return _state == State.Idle ? WaitWhenIdle : _meter?.Patience ?? WaitWhenBusy;
     }
 
     private void ReadHost()
     {
-        var count = Descriptors.Read(_stdin, Input);
-        if (count <= 0)
+        if (Inbox.TryFill())
         {
-            OnEndOfCalls();
-            return;
+            PassAnswers();
         }
-
-        var bytes = Input.AsSpan(0, count);
-        var ofAnswers = Inbox.TakeAnswers(bytes);
-        if (ofAnswers > 0)
+        else
         {
-            _answers?.Add(bytes[..ofAnswers]);
-        }
-
-        if (ofAnswers < count)
-        {
-            PassCall(bytes[ofAnswers..]);
+            _worker.EndCalls();
         }
     }
 
-    private void PassCall(ReadOnlySpan<byte> bytes)
+    private void PassAnswers()
     {
-        if (_state == State.Idle)
+        while (Inbox.IsInFrames)
         {
-            OnCall(firstByte: bytes[0]);
+            var piece = Inbox.TakeOfFrame();
+            _answers?.Add(piece);
         }
 
-        worker.Send(bytes);
-    }
-
-    private void OnCall(byte firstByte)
-    {
-        if (firstByte != CallMessage.ExtendedMark)
-        {
-            _state = State.ClassicCall;
-            return;
-        }
-
-        // Out before the worker sees a byte: the host repeats a call that was never accepted.
-        Host.WriteAccepted();
-        Host.TryFlush();
-        _state = State.ExtendedCall;
-    }
-
-    private void OnEndOfCalls()
-    {
-        _stdin = Descriptors.None;
-        worker.EndCalls();
-
-        // A classic host closes stdin after its call. Any other host is gone, or wants the call stopped.
-        if (_state != State.ClassicCall)
-        {
-            _state = State.Dismissed;
-        }
+        _answers?.WriteWhatFits();
     }
 
     private void ReadWorker()
     {
-        var count = Descriptors.Read(_messages, Input);
-        if (count <= 0)
-        {
-            _messages = Descriptors.None;
-            return;
-        }
-
-        ReadOnlySpan<byte> bytes = Input.AsSpan(0, count);
+        var count = Descriptors.Read(_worker.Messages, Input);
+        _hasMessages = count > 0;
+        ReadOnlySpan<byte> bytes = Input.AsSpan(0, Math.Max(0, count));
         while (!bytes.IsEmpty && !IsOver)
         {
             if (IsBetweenMessages)
@@ -226,12 +248,11 @@ internal sealed class Relay(WorkerProcess worker, Level level)
         DrainOutput();
         if (signal == Signal.Ready && _state == State.Starting)
         {
-            Host.WriteReady(level);
             _state = State.Idle;
         }
         else if (signal.Kind() is { } kind)
         {
-            Host.WriteKind(kind);
+            Host.WriteKind(kind, hasUsage: _meter is not null && signal is Signal.Return or Signal.Raise);
             _scanner.Reset();
             _halfSent = signal;
         }
@@ -271,41 +292,82 @@ internal sealed class Relay(WorkerProcess worker, Level level)
     {
         if (_halfSent == Signal.Yield)
         {
-            worker.AcknowledgeYield();
+            _worker.AcknowledgeYield();
         }
         else if (_halfSent == Signal.Host)
         {
-            Inbox.EndCall();
-            _answers ??= new AnswerPipe(worker.Answers);
+            _answers ??= new AnswerPipe(_worker.Answers);
         }
         else if (_halfSent is Signal.Return or Signal.Raise)
         {
-            Inbox.EndCall();
-            _state = (_state, level) switch
-            {
-                (State.ExtendedCall, Level.Process) => State.Spent,
-                (State.ExtendedCall, Level.Shared) => State.Idle,
-                _ => State.Dismissed,
-            };
+            OnResult();
         }
 
         _halfSent = Signal.None;
     }
 
+    private void OnResult()
+    {
+        if (_meter is not null)
+        {
+            Host.WriteUsage(_meter.Finish());
+            _meter = null;
+        }
+
+        _state = (_state, post.Level) switch
+        {
+            (State.ExtendedCall, Level.Process) => State.Spent,
+            (State.ExtendedCall, _) => State.Idle,
+            _ => State.Dismissed,
+        };
+    }
+
+    private void EndAt(Limit limit, Meter meter)
+    {
+        var usage = meter.Finish();
+        _worker.Process.Kill();
+        var isReusable = post.Level != Level.Shared && post.Nursery.TryEndAll() && post.Level == Level.Process;
+        if (!IsBetweenMessages)
+        {
+            AwaitHostsDeadline();
+            return;
+        }
+
+        DrainOutput();
+        if (!isReusable)
+        {
+            Host.WriteRetire();
+        }
+
+        Host.WriteLimit(limit, usage);
+        _state = isReusable ? State.Spent : State.Dismissed;
+    }
+
+    /// <summary>Nothing can follow half a message, and an exit would look like a crash.</summary>
+    private void AwaitHostsDeadline()
+    {
+        Host.TryFlush();
+        while (Inbox.TryFill())
+        {
+            Inbox.Take(Inbox.Pending.Length);
+        }
+
+        _state = State.Dismissed;
+    }
+
     private void LookForExit()
     {
         _nextReap = Environment.TickCount64 + BetweenReaps;
-        worker.Reap();
-        if (worker.ExitCode is null || Descriptors.IsReadable(_messages))
+        post.Nursery.Reap();
+        if (_worker.Process.ExitCode is null || (_hasMessages && Descriptors.IsReadable(_worker.Messages)))
         {
             return;
         }
 
         DrainOutput();
-        var isInCall = _state is State.ClassicCall or State.ExtendedCall;
-        if (isInCall && IsBetweenMessages && worker.WasKilledForMemory)
+        if (IsInCall && IsBetweenMessages && _worker.WasKilledForMemory)
         {
-            Host.WriteOutOfMemory();
+            Host.WriteOutOfMemory(_meter?.Finish());
         }
 
         _state = State.Exited;
@@ -316,8 +378,8 @@ internal sealed class Relay(WorkerProcess worker, Level level)
         if (IsBetweenMessages)
         {
             // Nothing may come before "ready", and a classic host knows only the real stderr.
-            _stdout.Drain(toRealStderr: _state == State.Starting);
-            _stderr.Drain(toRealStderr: _state is State.Starting or State.ClassicCall);
+            _worker.Stdout.Drain(toRealStderr: _state == State.Starting);
+            _worker.Stderr.Drain(toRealStderr: _state is State.Starting or State.ClassicCall);
         }
     }
 }

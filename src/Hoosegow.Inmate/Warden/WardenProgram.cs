@@ -1,29 +1,86 @@
 using System.Text;
 using Hoosegow.Inmate.Isolation;
 using Hoosegow.Inmate.Linux;
+using Hoosegow.Inmate.Warden.Processes;
 using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Inmate.Warden;
 
 /// <summary>
-/// The container's first process. It owns the real stdin and stdout and never runs the inmate's code: a worker
-/// process does. So whatever the worker wrote is still delivered when it crashes or is killed for its memory.
+/// The container's first process. It owns the real stdin and stdout and never runs a call: a worker process or a
+/// command does. So whatever that wrote is still delivered when it crashes or is killed for its memory.
 /// </summary>
 internal static class WardenProgram
 {
-    private const int Refused = 1;
+    private const int Failed = 1;
 
-    public static int Run()
+    /// <summary>Inside an inmate's own program, whose workers are further copies of it.</summary>
+    public static int RunBuiltIn()
     {
-        ShieldFromWorkers();
-        WarmUpScanner();
-
-        var isAskedToIsolate = Environment.GetEnvironmentVariable("HOOSEGOW_ISOLATION") == "process";
-        var canIsolate = Environment.ProcessId == Libc.FirstProcess && Libc.getuid() != 0;
-        return isAskedToIsolate && canIsolate ? RelayForEachCall() : RelayForOneWorker();
+        var arguments = File.ReadAllText("/proc/self/cmdline").Split('\0')[1..^1];
+        return Run([Environment.ProcessPath!, .. arguments], canFork: false);
     }
 
-    private static void ShieldFromWorkers()
+    /// <param name="inmate">The command line of a worker. Empty to run only commands.</param>
+    /// <param name="canFork">Whether it can be a fork server too.</param>
+    public static int Run(string[] inmate, bool canFork)
+    {
+        var children = new Children();
+        ShieldFromCalls();
+        WarmUpScanner();
+        try
+        {
+            return Serve(children, inmate is [] ? null : new Invocation(inmate), canFork);
+        }
+        catch (RefusalException refusal)
+        {
+            return Fail($"Isolation 'process' is refused here: {refusal.Message}. Use isolation 'container'.", Failed);
+        }
+        catch (StartException failure)
+        {
+            return Fail($"The inmate cannot be started: {failure.Message}.", failure.ExitCode);
+        }
+        catch (WireFormatException error)
+        {
+            return Fail($"The host's call is not the protocol: {error.Message}.", Failed);
+        }
+        catch (EndOfStreamException)
+        {
+            return 0;
+        }
+    }
+
+    private static int Serve(Children children, Invocation? inmate, bool canFork)
+    {
+        var level = ChooseLevel();
+        INursery nursery = new Nursery(children, inmate);
+        if (level == Level.Process && canFork && inmate is not null)
+        {
+            var server = new ForkServer(children, inmate);
+            if (server.AwaitLoad() is { } exitCode)
+            {
+                return exitCode;
+            }
+
+            nursery = server;
+        }
+
+        var residue = level == Level.Process ? Residue.Watch(nursery.ForkServer) : null;
+        using var shift = new Shift(new Post(level, children, nursery), residue);
+        return shift.Run();
+    }
+
+    /// <summary>Only a container's first process may signal every other one.</summary>
+    private static Level ChooseLevel() =>
+        Environment.GetEnvironmentVariable("HOOSEGOW_ISOLATION") switch
+        {
+            _ when Environment.ProcessId != Libc.FirstProcess => Level.Shared,
+            "process" when Libc.getuid() != 0 => Level.Process,
+            "container" => Level.Container,
+            _ => Level.Shared,
+        };
+
+    private static void ShieldFromCalls()
     {
         const int SetDumpable = 4;
         const int SigInt = 2;
@@ -31,7 +88,7 @@ internal static class WardenProgram
         const int SigTerm = 15;
         const int DefaultAction = 0;
 
-        // Closes this process's memory and descriptors to the worker, which has the same user id.
+        // Closes this process's memory and descriptors to calls, which have the same user id.
         Errno.Check(Libc.prctl(SetDumpable, value: 0), "prctl");
 
         // The kernel drops signals to a first process unless it handles them, and the runtime handles these.
@@ -47,37 +104,9 @@ internal static class WardenProgram
         new ValueScanner(maxBytes: 8, maxDepth: 1).Scan(arrayOfOneText);
     }
 
-    private static int RelayForOneWorker()
+    private static int Fail(string text, int exitCode)
     {
-        using var worker = new WorkerProcess();
-        return new Relay(worker, Level.Shared).Run();
-    }
-
-    private static int RelayForEachCall()
-    {
-        Residue residue;
-        try
-        {
-            residue = Residue.Watch();
-        }
-        catch (RefusalException refusal)
-        {
-            var text = $"Isolation 'process' is refused here: {refusal.Message}. Use isolation 'container'.\n";
-            Descriptors.Write(Descriptors.Stderr, Encoding.UTF8.GetBytes(text));
-            return Refused;
-        }
-
-        do
-        {
-            using var worker = new WorkerProcess();
-            var relay = new Relay(worker, Level.Process);
-            var exitCode = relay.Run();
-            if (!relay.IsSpent)
-            {
-                return exitCode;
-            }
-        } while (residue.TryClear());
-
-        return 0;
+        Descriptors.Write(Descriptors.Stderr, Encoding.UTF8.GetBytes(text + "\n"));
+        return exitCode;
     }
 }

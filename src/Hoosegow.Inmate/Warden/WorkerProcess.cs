@@ -1,70 +1,66 @@
-using System.Collections;
-using Hoosegow.Inmate.Link;
 using Hoosegow.Inmate.Linux;
+using Hoosegow.Inmate.Warden.Host;
+using Hoosegow.Inmate.Warden.Measuring;
+using Hoosegow.Inmate.Warden.Processes;
 
 namespace Hoosegow.Inmate.Warden;
 
-/// <summary>A second copy of this program, with every descriptor that it has leading to the warden.</summary>
-internal sealed unsafe class WorkerProcess : IDisposable
+/// <summary>The process that runs the inmate's code, with every descriptor that it has leading to the warden.</summary>
+internal sealed class WorkerProcess : IDisposable
 {
-    // As in a shell, a process that a signal ended has this exit code plus the signal's number.
-    private const int KilledBySignal = 128;
-
-    private static readonly string[] Arguments = File.ReadAllText("/proc/self/cmdline").Split('\0')[..^1];
-    private static readonly string[] Variables = WorkerEnvironment();
-
-    private readonly long _oomKillsBefore = OomKills.Count();
-    private readonly int _pid;
+    private readonly ControlGroup _group;
+    private readonly long _oomKillsBefore;
+    private WorkerMemory? _memory;
     private int _calls;
 
-    public WorkerProcess()
+    /// <exception cref="StartException">There is no worker to be had.</exception>
+    public WorkerProcess(Post post)
     {
-        var stdout = Pipe();
-        var stderr = Pipe();
-        var calls = Pipe();
-        var answers = Pipe();
-        var messages = SocketPair();
-        Stdout = stdout.Reader;
-        Stderr = stderr.Reader;
+        var calls = Ends.OfPipe();
+        var answers = Ends.OfPipe();
+        var messages = Ends.OfStream();
+        Stdout = new OutputPipe("stdout", post.Host);
+        Stderr = new OutputPipe("stderr", post.Host);
         Messages = messages.Reader;
         Answers = answers.Writer;
         _calls = calls.Writer;
-        Descriptors.MakeNonBlocking(Stdout);
-        Descriptors.MakeNonBlocking(Stderr);
+        _group = post.Gauges.Group;
+        _oomKillsBefore = _group.OomKills;
 
-        using var spawner = new Spawner();
-        spawner.AddOpen("/dev/null", Libc.ReadOnly, Descriptors.Stdin);
-        spawner.AddCopy(stdout.Writer, Descriptors.Stdout);
-        spawner.AddCopy(stderr.Writer, Descriptors.Stderr);
-        spawner.AddCopy(calls.Reader, Channel.CallsFd);
-        spawner.AddCopy(messages.Writer, Channel.MessagesFd);
-        spawner.AddCopy(answers.Reader, Channel.AnswersFd);
-        _pid = spawner.Start(Environment.ProcessPath!, Arguments, Variables);
-
-        Descriptors.Close(stdout.Writer);
-        Descriptors.Close(stderr.Writer);
-        Descriptors.Close(calls.Reader);
-        Descriptors.Close(messages.Writer);
-        Descriptors.Close(answers.Reader);
+        var ends = new WorkerEnds(Stdout.ChildsEnd, Stderr.ChildsEnd, calls.Reader, messages.Writer, answers.Reader);
+        Process = post.Nursery.StartWorker(ends);
+        Descriptors.Close(ends.Stdout);
+        Descriptors.Close(ends.Stderr);
+        Descriptors.Close(ends.Calls);
+        Descriptors.Close(ends.Messages);
+        Descriptors.Close(ends.Answers);
     }
 
-    public int Stdout { get; }
+    public Child Process { get; }
 
-    public int Stderr { get; }
+    public OutputPipe Stdout { get; }
+
+    public OutputPipe Stderr { get; }
 
     public int Messages { get; }
 
     public int Answers { get; }
 
-    /// <summary>Null until <see cref="Reap"/> has found that the worker ended.</summary>
-    public int? ExitCode { get; private set; }
+    public WorkerMemory Memory => _memory ??= new WorkerMemory(Process.Pid);
 
-    public bool WasKilledForMemory => ExitCode == KilledBySignal + Libc.SigKill && OomKills.Count() > _oomKillsBefore;
+    public bool WasKilledForMemory => Process.Signal == Libc.SigKill && _group.OomKills > _oomKillsBefore;
 
     public void Send(ReadOnlySpan<byte> callBytes) => Descriptors.Write(_calls, callBytes);
 
-    /// <summary>The worker waits for this, so that what it prints next cannot overtake the yield.</summary>
-    public void AcknowledgeYield() => Descriptors.Write(Messages, "."u8);
+    /// <summary>
+    /// The worker waits for this, so that what it prints next cannot overtake the yield. The warden does not wait for
+    /// a worker that never reads them, since it could not enforce a limit meanwhile.
+    /// </summary>
+    public void AcknowledgeYield()
+    {
+        const int DoNotWait = 0x40;
+        _ = Libc.send(Messages, "."u8, count: 1, DoNotWait);
+    }
 
     public void EndCalls()
     {
@@ -72,74 +68,14 @@ internal sealed unsafe class WorkerProcess : IDisposable
         _calls = Descriptors.None;
     }
 
-    /// <summary>Collects every ended child, since orphans come to the first process.</summary>
-    public void Reap()
-    {
-        const int NoHang = 1;
-        int pid;
-        while ((pid = Libc.waitpid(Libc.AnyChild, out var status, NoHang)) > 0)
-        {
-            if (pid == _pid)
-            {
-                ExitCode = ExitCodeOf(status);
-            }
-        }
-    }
-
-    public void Kill()
-    {
-        var itsGroup = -_pid;
-        Libc.kill(itsGroup, Libc.SigKill);
-        if (ExitCode is null)
-        {
-            Libc.kill(_pid, Libc.SigKill);
-        }
-    }
-
     public void Dispose()
     {
-        Kill();
+        Process.Kill();
         EndCalls();
-        Descriptors.Close(Stdout);
-        Descriptors.Close(Stderr);
+        Stdout.Dispose();
+        Stderr.Dispose();
         Descriptors.Close(Messages);
         Descriptors.Close(Answers);
+        _memory?.Dispose();
     }
-
-    private static Ends Pipe()
-    {
-        var fds = stackalloc int[2];
-        Errno.Check(Libc.pipe2(fds, Libc.CloseOnExec), "pipe");
-        return new Ends(fds[0], fds[1]);
-    }
-
-    /// <summary>Like a pipe, but acknowledgements can travel the other way.</summary>
-    private static Ends SocketPair()
-    {
-        const int Unix = 1;
-        const int Stream = 1;
-        var fds = stackalloc int[2];
-        Errno.Check(Libc.socketpair(Unix, Stream | Libc.CloseOnExec, protocol: 0, fds), "socketpair");
-        return new Ends(fds[0], fds[1]);
-    }
-
-    private static string[] WorkerEnvironment()
-    {
-        var variables = new List<string> { Channel.WorkerVariable + "=1" };
-        foreach (DictionaryEntry variable in Environment.GetEnvironmentVariables())
-        {
-            variables.Add($"{variable.Key}={variable.Value}");
-        }
-
-        return [.. variables];
-    }
-
-    private static int ExitCodeOf(int waitStatus)
-    {
-        var signal = waitStatus & 0x7f;
-        var code = (waitStatus >> 8) & 0xff;
-        return signal == 0 ? code : KilledBySignal + signal;
-    }
-
-    private readonly record struct Ends(int Reader, int Writer);
 }

@@ -1,81 +1,27 @@
 using Hoosegow.Inmate.Link;
 using Hoosegow.Inmate.Linux;
-using Hoosegow.Protocol.Wire;
 
 namespace Hoosegow.Inmate.Worker;
 
-/// <summary>Sends each file under a folder to the host, or the reason for leaving it behind.</summary>
-internal sealed class FileSender(string root, long maxBytes)
+/// <summary>A method's output files, which go through the warden.</summary>
+internal sealed class FileSender(string root, long maxBytes) : OutputFiles(root, maxBytes)
 {
-    private const string Unreadable = "it cannot be read";
-
-    private long _bytesLeft = maxBytes;
-
-    // One past the limit is sent, so that the host sees that there were too many.
-    private int _filesLeft = CallOptions.MaxFiles + 1;
-
-    public void SendAll() => SendFolder(root);
-
-    private void SendFolder(string folder)
+    protected override void Send(string name, string path, FileStatus status)
     {
-        foreach (var path in Directory.EnumerateFileSystemEntries(folder))
-        {
-            if (_filesLeft <= 0)
-            {
-                return;
-            }
-
-            try
-            {
-                SendEntry(path);
-            }
-            catch (Exception e) when (Folders.IsFileError(e))
-            {
-                Refuse(path, Unreadable);
-            }
-        }
+        var data = File.ReadAllBytes(path);
+        SendMessage(name, status.IsExecutable, "data", (ref writer) => writer.Write(data));
     }
 
-    private void SendEntry(string path)
+    protected override void Refuse(string name, string reason) =>
+        SendMessage(name, isExecutable: false, "refused", (ref writer) => writer.Write(reason));
+
+    private static void SendMessage(string name, bool isExecutable, string key, BodyWriter writeValue)
     {
-        var status = FileStatus.Read(path);
-        if (status.Kind == FileKind.Folder)
-        {
-            SendFolder(path);
-        }
-        else if (ReasonToLeave(status) is { } reason)
-        {
-            Refuse(path, reason);
-        }
-        else
-        {
-            var data = File.ReadAllBytes(path);
-            _bytesLeft -= data.Length;
-            Send(path, status.IsExecutable, "data", (ref writer) => writer.Write(data));
-        }
-    }
-
-    private string? ReasonToLeave(FileStatus status) =>
-        status switch
-        {
-            { Kind: FileKind.Link } => "it is a link",
-            { Kind: not FileKind.Regular } => "it is not a regular file",
-            { Links: > 1 } => "it is a link",
-            _ when status.Size > _bytesLeft => $"its {status.Size} bytes are over the limit for files",
-            _ => null,
-        };
-
-    private void Refuse(string path, string reason) =>
-        Send(path, isExecutable: false, "refused", (ref writer) => writer.Write(reason));
-
-    private void Send(string path, bool isExecutable, string key, BodyWriter writeValue)
-    {
-        _filesLeft--;
         var message = Channel.Encode(Signal.File, (ref writer) =>
         {
             writer.WriteMapHeader(3);
             writer.Write("name");
-            writer.Write(Path.GetRelativePath(root, path));
+            writer.Write(name);
             writer.Write("executable");
             writer.Write(isExecutable);
             writer.Write(key);
