@@ -79,10 +79,10 @@ internal sealed class JobsStartup(
         var database = Database.Open(options);
         var keeper = ActorFactory.Props(() => new DatabaseKeeper(database));
         ((ExtendedActorSystem)system).SystemActorOf(keeper, $"{Name}-database");
-        if (database is SqliteDatabase)
+        if (database.IsExclusive)
         {
             // A file that is damaged or too new should stop the start. A server that is down may come back.
-            await new JobCatalog(database).ListAsync(status: null, after: 0, limit: 1, CancellationToken.None);
+            await new JobCatalog(database).FindAsync(number: 1);
         }
 
         return database;

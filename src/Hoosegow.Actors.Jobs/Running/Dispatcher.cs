@@ -123,9 +123,7 @@ internal sealed class Dispatcher : UntypedActor, IWithTimers
     private void CountTick()
     {
         _ticksSinceRenewal++;
-
-        // Nobody can take a SQLite folder from the host that has it open.
-        if (_ticksSinceRenewal == TicksToLapse && _jobs.Database is not SqliteDatabase)
+        if (_ticksSinceRenewal == TicksToLapse && !_jobs.Database.IsExclusive)
         {
             _turns.Tell(new Assigned([]));
         }

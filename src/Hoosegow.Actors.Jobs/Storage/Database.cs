@@ -25,6 +25,9 @@ internal abstract class Database(Dialect dialect) : IDisposable
 
     public Dialect Dialect => dialect;
 
+    /// <summary>Whether this host has the store to itself for as long as it has it open.</summary>
+    public abstract bool IsExclusive { get; }
+
     /// <exception cref="JobStoreException">The folder is in use or cannot be written.</exception>
     public static Database Open(JobOptions options) =>
         options switch

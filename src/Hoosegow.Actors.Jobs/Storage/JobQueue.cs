@@ -23,9 +23,7 @@ internal sealed class JobQueue(Database database)
         database.UseAsync(Lane.Running, async sql =>
         {
             await using var transaction = await sql.BeginAsync();
-
-            // Whoever has a SQLite folder open is alone with it.
-            var isOwner = database is SqliteDatabase || await Ownership.TryHoldAsync(sql, _host, candidate);
+            var isOwner = database.IsExclusive || await Ownership.TryHoldAsync(sql, _host, candidate);
             var jobs = isOwner ? await TakeJobsAsync(sql, places) : null;
             await transaction.CommitAsync();
             return jobs;

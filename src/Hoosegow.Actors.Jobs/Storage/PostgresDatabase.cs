@@ -22,6 +22,8 @@ internal sealed class PostgresDatabase : Database
         _news = new PostgresNews(_connectionString, Hear);
     }
 
+    public override bool IsExclusive => false;
+
     public static PostgresDatabase At(string connectionString)
     {
         var settings = new NpgsqlConnectionStringBuilder(connectionString);

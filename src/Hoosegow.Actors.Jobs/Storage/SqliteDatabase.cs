@@ -12,6 +12,8 @@ internal sealed class SqliteDatabase(string connectionString, FileStream folderL
     private readonly SemaphoreSlim _reader = new(1);
     private readonly SemaphoreSlim _writer = new(1);
 
+    public override bool IsExclusive => true;
+
     /// <exception cref="JobStoreException">The folder is in use or cannot be written.</exception>
     public static SqliteDatabase InFolder(string path)
     {
