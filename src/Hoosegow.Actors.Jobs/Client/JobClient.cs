@@ -116,8 +116,7 @@ public sealed class JobClient
     /// <exception cref="KeyNotFoundException">There is no such job.</exception>
     public async Task<CallResult> WaitAsync(string id, CancellationToken cancellation = default)
     {
-        var job = await RequireAsync(id, cancellation).ConfigureAwait(false);
-        using var following = _feeds.Follow(job);
+        using var following = await FollowAsync(id, cancellation).ConfigureAwait(false);
         while (true)
         {
             var view = following.View;
@@ -143,8 +142,7 @@ public sealed class JobClient
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(after);
-        var job = await RequireAsync(id, cancellation).ConfigureAwait(false);
-        using var following = _feeds.Follow(job);
+        using var following = await FollowAsync(id, cancellation).ConfigureAwait(false);
         while (true)
         {
             var view = following.View;
@@ -188,6 +186,13 @@ public sealed class JobClient
     {
         var row = await view.RowAsync().WaitAsync(cancellation).ConfigureAwait(false);
         return row is null ? throw NotFound(id) : row.ResultOffset;
+    }
+
+    private async Task<JobFeeds.Following> FollowAsync(string id, CancellationToken cancellation)
+    {
+        var newsBefore = _feeds.NewsHeard;
+        var job = await RequireAsync(id, cancellation).ConfigureAwait(false);
+        return _feeds.Follow(job, newsBefore);
     }
 
     private async Task<JobRow> RequireAsync(string id, CancellationToken cancellation) =>

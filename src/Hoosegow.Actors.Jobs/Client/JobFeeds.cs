@@ -14,15 +14,22 @@ internal sealed class JobFeeds(JobCatalog catalog)
     private readonly Dictionary<long, Feed> _feeds = [];
     private readonly Lock _lock = new();
     private bool _isSweeping;
+    private long _newsHeard;
+
+    /// <summary>How much news of any job has come so far.</summary>
+    public long NewsHeard => Interlocked.Read(ref _newsHeard);
 
     /// <summary>Dispose it when done.</summary>
-    public Following Follow(JobRow job)
+    /// <param name="job">Its row is not read again unless it may have changed.</param>
+    /// <param name="newsBefore"><see cref="NewsHeard"/> from before the row was read.</param>
+    public Following Follow(JobRow job, long newsBefore)
     {
         lock (_lock)
         {
             if (!_feeds.TryGetValue(job.Number, out var feed))
             {
-                feed = new Feed(catalog, job);
+                var isRowCurrent = job.ResultOffset is not null || newsBefore == _newsHeard;
+                feed = new Feed(catalog, job, isRowCurrent);
                 _feeds.Add(job.Number, feed);
             }
 
@@ -36,6 +43,7 @@ internal sealed class JobFeeds(JobCatalog catalog)
     {
         lock (_lock)
         {
+            _newsHeard += news == News.OfTheQueue ? 0 : 1;
             _feeds.GetValueOrDefault(news.Job)?.Renew();
         }
     }
@@ -108,18 +116,18 @@ internal sealed class JobFeeds(JobCatalog catalog)
         public void Dispose() => feeds.Leave(number);
     }
 
-    private sealed class Feed(JobCatalog catalog, JobRow job)
+    private sealed class Feed(JobCatalog catalog, JobRow job, bool isRowCurrent)
     {
         private JobHead? _head = new(LastOffset: 0, IsFinished: false);
 
         public int Followers { get; set; }
 
-        public JobView View { get; private set; } = new(catalog, job);
+        public JobView View { get; private set; } = new(catalog, job, isRowCurrent);
 
         public void Renew()
         {
             View.Outdate();
-            View = new JobView(catalog, job);
+            View = new JobView(catalog, job, isRowCurrent: false);
         }
 
         public void Compare(JobHead? head)

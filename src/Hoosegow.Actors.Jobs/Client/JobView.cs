@@ -7,11 +7,11 @@ namespace Hoosegow.Actors.Jobs.Client;
 /// A job as it is until the next news of it. Those who ask a view the same question share one query, and each query
 /// begins after the view did, so a change is either in the answer or makes the view outdated.
 /// </summary>
-internal sealed class JobView(JobCatalog catalog, JobRow job)
+internal sealed class JobView(JobCatalog catalog, JobRow job, bool isRowCurrent)
 {
     private readonly TaskCompletionSource _outdated = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Lock _lock = new();
-    private Task<JobRow?>? _row;
+    private Task<JobRow?>? _row = isRowCurrent ? Task.FromResult<JobRow?>(job) : null;
 
     // Only the latest, so that a watcher that catches up on a long history leaves nothing behind.
     private (long After, Task<List<JobEvent>> Events)? _page;
