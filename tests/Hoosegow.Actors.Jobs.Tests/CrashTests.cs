@@ -80,7 +80,8 @@ public sealed class CrashTests : IDisposable
             await nodes[0].Process.KillAsync();
             _gate.Open();
             await Eventually.True(async () =>
-                (await new JobCatalog(database).CountAsync(default)).GetValueOrDefault("succeeded") == ids.Count
+                (await new JobCatalog(database).CountAsync(scope: default, default)).GetValueOrDefault("succeeded")
+                == ids.Count
             );
 
             var histories = await Task.WhenAll(ids.Select(nodes[1].JobEventsAsync));

@@ -2,7 +2,7 @@ namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>Real node processes that share a PostgreSQL store, on a real engine.</summary>
 [Trait("Suite", "Full")]
-public sealed class DeploymentTests(PostgresJobs.Server server) : IClassFixture<PostgresJobs.Server>, IAsyncLifetime
+public sealed class DeploymentTests(PostgresStore server) : IClassFixture<PostgresStore>, IAsyncLifetime
 {
     private readonly GatedJobs _gate = new();
 

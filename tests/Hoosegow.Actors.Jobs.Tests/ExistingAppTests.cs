@@ -8,7 +8,7 @@ namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>Adding Hoosegow changes nothing about an application's own actors.</summary>
 [Trait("Suite", "Full")]
-public sealed class ExistingAppTests(PostgresJobs.Server server) : IClassFixture<PostgresJobs.Server>
+public sealed class ExistingAppTests(PostgresStore server) : IClassFixture<PostgresStore>
 {
     /// <summary>Besides our serializers. The manual's page on existing applications gives the reason for each.</summary>
     private static readonly string[] ListedDifferences =

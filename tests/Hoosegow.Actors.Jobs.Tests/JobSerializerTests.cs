@@ -15,6 +15,36 @@ public sealed class JobSerializerTests : IDisposable
             { new GetJob("a"), "get", "81a26964a161" },
             { new CancelJob("a"), "cancel", "81a26964a161" },
             { new WaitForJob("a"), "wait", "81a26964a161" },
+            {
+                new GetJob("a") { Tenant = "t" },
+                "get",
+                "82a26964a161a674656e616e74a174"
+            },
+            {
+                new CancelJob("a") { Tenant = "t" },
+                "cancel",
+                "82a26964a161a674656e616e74a174"
+            },
+            {
+                new WaitForJob("a") { Tenant = "t" },
+                "wait",
+                "82a26964a161a674656e616e74a174"
+            },
+            {
+                new WatchJob("a") { Tenant = "t" },
+                "watch",
+                "82a26964a161a674656e616e74a174"
+            },
+            {
+                new ListJobs(Limit: 5) { Tenant = "t" },
+                "list",
+                "82a56c696d697405a674656e616e74a174"
+            },
+            {
+                new ListJobs(Limit: 5) { AcrossTenants = true },
+                "list",
+                "82a56c696d697405ae6163726f73735f74656e616e7473c3"
+            },
             { new WatchJob("a", After: 3), "watch", "82a26964a161a5616674657203" },
             {
                 new ListJobs(JobStatus.Failed, After: 2, Limit: 5),

@@ -1,24 +1,13 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Hoosegow.Actors.Engines;
-using Hoosegow.Actors.Jobs.Storage;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>How jobs behave, on each real database, with a fake engine whose containers the test plays.</summary>
 [Trait("Suite", "Full")]
-public abstract class JobSuite : IAsyncLifetime
+public abstract class JobSuite(TestStore store) : JobHarness(store)
 {
-    private readonly List<TestHost> _hosts = [];
-
-    internal FakeEngine Engine { get; } = new();
-
-    internal JobClient Jobs => JobClient.For(_hosts[^1].System);
-
-    public abstract Task InitializeAsync();
-
-    public virtual async Task DisposeAsync() => await Task.WhenAll(_hosts.Select(host => host.DisposeAsync().AsTask()));
-
     [Fact]
     public async Task The_same_id_is_the_same_job_and_cannot_be_given_another_call()
     {
@@ -235,7 +224,7 @@ public abstract class JobSuite : IAsyncLifetime
     public async Task Every_request_is_also_an_actor_message()
     {
         await StartAsync();
-        var (desk, watcher) = (ActorRegistry.For(_hosts[0].System).Get<JobClient>(), new Mailbox(_hosts[0].System));
+        var (desk, watcher) = (ActorRegistry.For(Host.System).Get<JobClient>(), new Mailbox(Host.System));
 
         Assert.Equal("a", (await desk.Ask<JobInfo>(new SubmitJob(new Call("m") { Id = "a" }))).Id);
         desk.Tell(new WatchJob("a"), watcher.Actor);
@@ -350,48 +339,4 @@ public abstract class JobSuite : IAsyncLifetime
     internal abstract string RefuseEvents { get; }
 
     internal abstract string AllowEvents { get; }
-
-    internal abstract JobOptions Options();
-
-    internal abstract System.Data.Common.DbConnection Connect();
-
-    internal async Task<List<long>> QueryAsync(string text)
-    {
-        await using var connection = Connect();
-        await connection.OpenAsync();
-        return await new Sql(connection, default).QueryAsync(text, row => row.GetInt64(0));
-    }
-
-    internal async Task<TestHost> StartAsync(
-        Action<JobOptions>? configure = null,
-        Action<HoosegowOptions>? sandbox = null
-    )
-    {
-        var options = Options();
-        configure?.Invoke(options);
-        _hosts.Add(
-            await TestHost.StartAsync(akka =>
-                akka.AddHocon("hoosegow.image = fake\nakka.loglevel = warning\nakka.loggers = []", HoconAddMode.Prepend)
-                    .AddHocon(TestSandbox.SerializingSystem, HoconAddMode.Prepend)
-                    .WithHoosegowJobs(options, sandbox, Engine)
-            )
-        );
-        return _hosts[^1];
-    }
-
-    /// <summary>The container of the nth attempt of any job.</summary>
-    internal async Task<FakeContainer> AttemptAsync(int n)
-    {
-        await Eventually.True(() => Engine.All.Count(container => container.Calls > 0) >= n);
-        return Engine.All.Where(container => container.Calls > 0).ElementAt(n - 1);
-    }
-
-    internal Task<CallResult> ResultAsync(string id) => Jobs.WaitAsync(id).WaitAsync(Eventually.Patience);
-
-    internal Task<List<string>> KindsAsync(string id) =>
-        Jobs.WatchAsync(id)
-            .Select(stored => $"{stored.Attempt} {stored.Event.GetType().Name}")
-            .ToListAsync()
-            .AsTask()
-            .WaitAsync(Eventually.Patience);
 }

@@ -7,7 +7,7 @@ namespace Hoosegow.Actors.Jobs.Tests;
 
 /// <summary>Several hosts in this process on one PostgreSQL store, each with a fake engine of its own.</summary>
 [Trait("Suite", "Full")]
-public sealed class OwnershipTests(PostgresJobs.Server server) : IClassFixture<PostgresJobs.Server>, IAsyncLifetime
+public sealed class OwnershipTests(PostgresStore server) : IClassFixture<PostgresStore>, IAsyncLifetime
 {
     private readonly List<TestHost> _hosts = [];
 

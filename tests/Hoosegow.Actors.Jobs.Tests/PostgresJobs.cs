@@ -2,13 +2,16 @@ using Hoosegow.Actors.Jobs.Storage;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 
-public sealed class PostgresJobs(PostgresJobs.Server server) : JobSuite, IClassFixture<PostgresJobs.Server>
+public sealed class PostgresJobs : JobSuite, IClassFixture<PostgresStore>
 {
+    private readonly TestPostgres _server;
+
+    public PostgresJobs(PostgresStore store)
+        : base(store) => _server = store.Postgres;
+
     internal override string RefuseEvents => "ALTER TABLE hoosegow_journal ADD CONSTRAINT refuse CHECK (false)";
 
     internal override string AllowEvents => "ALTER TABLE hoosegow_journal DROP CONSTRAINT refuse";
-
-    public override Task InitializeAsync() => server.Postgres.EmptyAsync();
 
     [Fact]
     public async Task A_host_that_has_lost_a_job_can_store_nothing_of_it()
@@ -85,7 +88,7 @@ public sealed class PostgresJobs(PostgresJobs.Server server) : JobSuite, IClassF
         await StartAsync();
         await Jobs.SubmitAsync(new Call("m") { Id = "running" });
         await Jobs.WatchAsync("running").FirstAsync();
-        await server.Postgres.StopAsync();
+        await _server.StopAsync();
 
         Assert.Contains(
             "The job store failed",
@@ -97,23 +100,10 @@ public sealed class PostgresJobs(PostgresJobs.Server server) : JobSuite, IClassF
 
         // Another host could take over now, so this one stops the job.
         await Eventually.True(() => Engine.Live.Count == 0);
-        await server.Postgres.StartAsync();
+        await _server.StartAsync();
 
         (await AttemptAsync(2)).Say("return", 1);
         (await ResultAsync("running")).Is(CallStatus.Returned);
         Assert.Null(await Jobs.GetAsync("refused"));
-    }
-
-    internal override JobOptions Options() => new() { Postgres = server.Postgres.ConnectionString };
-
-    internal override Npgsql.NpgsqlConnection Connect() => new($"{server.Postgres.ConnectionString};Pooling=false");
-
-    public sealed class Server : IAsyncLifetime
-    {
-        internal TestPostgres Postgres { get; } = new();
-
-        public Task InitializeAsync() => Postgres.StartAsync();
-
-        public async Task DisposeAsync() => await Postgres.DisposeAsync();
     }
 }

@@ -1,95 +1,9 @@
 using Hoosegow.Actors.Jobs.Storage;
-using Microsoft.Data.Sqlite;
 
 namespace Hoosegow.Actors.Jobs.Tests;
 
-public sealed class SqliteJobs : JobSuite
+public sealed class SqliteJobs() : JobSuite(new SqliteStore())
 {
-    private readonly TempFolder _folder = new();
-
-    public override Task InitializeAsync() => Task.CompletedTask;
-
-    public override async Task DisposeAsync()
-    {
-        await base.DisposeAsync();
-        _folder.Dispose();
-    }
-
-    [Fact]
-    public async Task A_store_written_in_format_1_opens_whole_and_its_unfinished_jobs_go_on()
-    {
-        await LoadDumpAsync("format-1.sql");
-        await StartAsync(options => (options.Retention, options.MaxConcurrentJobs) = (null, 1));
-
-        Assert.Equal(
-            ["done Succeeded", "raised Failed", "cancelled Cancelled"],
-            (await Jobs.ListAsync(limit: 3)).Jobs.Select(job => $"{job.Id} {job.Status}")
-        );
-        var done = await Jobs.WatchAsync("done").Select(stored => stored.Event).ToListAsync();
-        Assert.Equal(("out\n", "err\n"), (done.OfType<Stdout>().Single().Text, done.OfType<Stderr>().Single().Text));
-        Assert.Equal(
-            (42, "hello"),
-            (
-                ((CallResult)done[^1]).GetValue<int>(),
-                System.Text.Encoding.UTF8.GetString(((CallResult)done[^1]).Files["a.txt"].Span)
-            )
-        );
-        var error = (await ResultAsync("raised")).Is(CallStatus.Raised).Error!;
-        Assert.Equal(
-            ("ZeroDivisionError", "division by zero", "<source>:1:in <module>"),
-            (error.Class, error.Message, error.Backtrace[0])
-        );
-
-        var resumed = await AttemptAsync(1);
-        var call = Protocol.Wire.CallMessage.Decode(resumed.LastInput);
-        Assert.Equal(("slow_sum", 1000), (call.Method, new PackedValue(call.Arguments[0]).As<int>()));
-        var checkpoint = new PackedValue(call.Options!.Checkpoint).As<int[]>();
-        Assert.Equal(checkpoint[0] * (checkpoint[0] + 1) / 2, checkpoint[1]);
-        resumed.Say("return", 1);
-        Assert.Equal(
-            [
-                "1 CallStarted",
-                "1 AttemptFailed",
-                "2 CallStarted",
-                "2 Yielded",
-                "2 AttemptFailed",
-                "3 CallStarted",
-                "3 CallResult",
-            ],
-            (await KindsAsync("interrupted")).Distinct()
-        );
-
-        var waiting = await AttemptAsync(2);
-        Assert.Equal(
-            (64 << 20, 5),
-            (
-                waiting.Spec.Memory.Bytes,
-                Protocol.Wire.CallMessage.Decode(waiting.LastInput).Options!.Files["in.txt"].Length
-            )
-        );
-        var same = new Call("reverse", "abc")
-        {
-            Id = "waiting",
-            MemoryLimit = 64 << 20,
-            Files = new Dictionary<string, ReadOnlyMemory<byte>> { ["in.txt"] = "hello"u8.ToArray() },
-        };
-        Assert.Equal(JobStatus.Running, (await Jobs.SubmitAsync(same)).Status);
-    }
-
-    [Fact]
-    public async Task A_store_written_in_format_2_opens_whole_and_its_unfinished_job_goes_on()
-    {
-        await LoadDumpAsync("format-2.sql");
-        await StartAsync(options => options.Retention = null);
-
-        (await AttemptAsync(1)).Say("return", 1);
-
-        Assert.Equal("cba", (await ResultAsync("done")).GetValue<string>());
-        var events = await Jobs.WatchAsync("restarted").Where(stored => stored.Event is not Yielded).ToListAsync();
-        Assert.Equal([1, 1, 1, 1, 2, 2], events.Select(stored => stored.Attempt));
-        Assert.Equal([true, false], events.Select(e => e.Event).OfType<AttemptFailed>().Select(e => e.IsPlanned));
-    }
-
     [Fact]
     public async Task A_store_from_a_later_version_is_refused_and_left_alone()
     {
@@ -134,15 +48,8 @@ public sealed class SqliteJobs : JobSuite
         }
     }
 
-    internal override JobOptions Options() => new() { Data = _folder.Path };
-
-    internal override SqliteConnection Connect() => new($"Data Source={_folder.At("jobs.db")};Pooling=false");
-
     internal override string RefuseEvents =>
         "CREATE TRIGGER refuse BEFORE INSERT ON hoosegow_journal BEGIN SELECT RAISE(ABORT, 'no'); END";
 
     internal override string AllowEvents => "DROP TRIGGER refuse";
-
-    private async Task LoadDumpAsync(string name) =>
-        await QueryAsync(await File.ReadAllTextAsync(Repository.At("tests/Hoosegow.Actors.Jobs.Tests/Fixtures", name)));
 }

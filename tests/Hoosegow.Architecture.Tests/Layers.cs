@@ -132,6 +132,7 @@ internal static class Layers
             "Basics.IPortable",
             "Basics.SafeText",
             "Basics.Spelling",
+            "Basics.TenantName",
         ],
     };
 }

@@ -11,7 +11,7 @@ namespace Hoosegow.Actors.Jobs;
 /// <summary>
 /// Submits and follows durable jobs, straight from the database, so it works on any node. Every method can throw
 /// <see cref="JobStoreException"/>. This type is also the registry key of the actor that takes the same
-/// requests as messages.
+/// requests as messages. A client deals with the jobs of one tenant, or with those that have none.
 /// </summary>
 public sealed class JobClient
 {
@@ -22,6 +22,7 @@ public sealed class JobClient
     private readonly JobCatalog _catalog;
     private readonly LimitOptions _limits;
     private readonly JobFeeds _feeds;
+    private readonly JobScope _scope;
 
     internal JobClient(ActorSystem system, Database database, LimitOptions limits)
     {
@@ -32,7 +33,20 @@ public sealed class JobClient
         Clients.Add(system, this);
     }
 
-    /// <summary>The client of a system that was started with <c>WithHoosegowJobs</c>.</summary>
+    private JobClient(JobClient other, JobScope scope)
+    {
+        if (other._scope.Tenant is not null)
+        {
+            throw new InvalidOperationException("A tenant's client cannot reach other jobs. Start from JobClient.For.");
+        }
+
+        _catalog = other._catalog;
+        _limits = other._limits;
+        _feeds = other._feeds;
+        _scope = scope;
+    }
+
+    /// <summary>The client of a system that was started with <c>WithHoosegowJobs</c>. It has no tenant.</summary>
     public static JobClient For(ActorSystem system) =>
         Clients.TryGetValue(system, out var client)
             ? client
@@ -40,12 +54,23 @@ public sealed class JobClient
                 "This actor system has no jobs. Add WithHoosegowJobs, and wait until the host has started."
             );
 
+    /// <summary>A client to which only this tenant's jobs exist. Null stands for the jobs without a tenant.</summary>
+    /// <exception cref="InvalidOperationException">This client is a tenant's already.</exception>
+    public JobClient ForTenant(string? tenant) => new(this, new JobScope(TenantName.Checked(tenant, nameof(tenant))));
+
+    /// <summary>A client whose lists have every tenant's jobs. An id still names a job without a tenant.</summary>
+    /// <exception cref="InvalidOperationException">This client is a tenant's.</exception>
+    public JobClient AcrossTenants() => new(this, new JobScope(Tenant: null, ListsAll: true));
+
     /// <summary>
     /// Stores a job under the call's <see cref="SandboxCall.Id"/>. Once this returns, the job is never lost, and it
-    /// runs at least once. The same id and call again is the same job.
+    /// runs at least once. The same id and call again is the same job. It belongs to this client's tenant, or else to
+    /// the call's.
     /// </summary>
     /// <exception cref="JobConflictException">The id belongs to a different call.</exception>
-    /// <exception cref="ArgumentException">A bad id, a call over a limit, or one with host functions.</exception>
+    /// <exception cref="ArgumentException">
+    /// A bad id, a call over a limit, one with host functions, or one of another tenant.
+    /// </exception>
     public async Task<JobInfo> SubmitAsync(Call call, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(call);
@@ -59,7 +84,13 @@ public sealed class JobClient
             throw new ArgumentException(objection);
         }
 
-        var row = await _catalog.InsertAsync(call, cancellation).ConfigureAwait(false);
+        var tenant = TenantName.Checked(_scope.Tenant ?? call.Tenant, nameof(call));
+        if (call.Tenant is not null && call.Tenant != tenant)
+        {
+            throw new ArgumentException("The call names another tenant than this client's.");
+        }
+
+        var row = await _catalog.InsertAsync(call with { Tenant = tenant }, cancellation).ConfigureAwait(false);
         return row.Info;
     }
 
@@ -97,7 +128,7 @@ public sealed class JobClient
         ArgumentOutOfRangeException.ThrowIfGreaterThan(limit, MaxPage);
 
         // One row more than the page tells whether another page follows.
-        var rows = await _catalog.ListAsync(status, after, limit + 1, cancellation).ConfigureAwait(false);
+        var rows = await _catalog.ListAsync(_scope, status, after, limit + 1, cancellation).ConfigureAwait(false);
         var jobs = rows.Take(limit).Select(row => row.Info);
         long? next = rows.Count > limit ? rows[limit - 1].Number : null;
         return new JobPage([.. jobs], next);
@@ -173,7 +204,18 @@ public sealed class JobClient
     }
 
     internal Task<Dictionary<string, long>> CountAsync(CancellationToken cancellation) =>
-        _catalog.CountAsync(cancellation);
+        _catalog.CountAsync(_scope, cancellation);
+
+    /// <summary>Newest first, and without their results.</summary>
+    internal async Task<IReadOnlyList<JobInfo>> ListNewestAsync(
+        JobStatus? status,
+        int limit,
+        CancellationToken cancellation
+    )
+    {
+        var rows = await _catalog.ListNewestAsync(_scope, status, limit, cancellation).ConfigureAwait(false);
+        return [.. rows.Select(row => row.Info)];
+    }
 
     internal static KeyNotFoundException NotFound(string id)
     {
@@ -199,5 +241,5 @@ public sealed class JobClient
         await FindAsync(id, cancellation).ConfigureAwait(false) ?? throw NotFound(id);
 
     private Task<JobRow?> FindAsync(string id, CancellationToken cancellation) =>
-        JobId.IsValid(id) ? _catalog.FindAsync(id, cancellation) : Task.FromResult<JobRow?>(null);
+        JobId.IsValid(id) ? _catalog.FindAsync(_scope.Tenant, id, cancellation) : Task.FromResult<JobRow?>(null);
 }

@@ -18,13 +18,13 @@ internal sealed class JobDesk(JobClient client) : UntypedActor
                 Reply(sender, client.SubmitAsync(submit.Call));
                 break;
             case GetJob get:
-                Reply(sender, GetAsync(get.Id));
+                Reply(sender, GetAsync(get));
                 break;
             case ListJobs list:
-                Reply(sender, client.ListAsync(list.Status, list.After, list.Limit));
+                Reply(sender, ListAsync(list));
                 break;
             case CancelJob cancel:
-                Reply(sender, client.CancelAsync(cancel.Id));
+                Reply(sender, CancelAsync(cancel));
                 break;
             case WaitForJob wait:
                 Follow(sender, cancellation => SendResultAsync(sender, wait, cancellation));
@@ -44,17 +44,28 @@ internal sealed class JobDesk(JobClient client) : UntypedActor
     private static void Follow(IActorRef subscriber, Func<CancellationToken, Task> work) =>
         Context.ActorOf(ActorFactory.Props(() => new Follower(subscriber, work)));
 
-    private async Task<JobInfo> GetAsync(string id) => await client.GetAsync(id) ?? throw JobClient.NotFound(id);
+    private async Task<JobInfo> GetAsync(GetJob get) =>
+        await client.ForTenant(get.Tenant).GetAsync(get.Id) ?? throw JobClient.NotFound(get.Id);
+
+    private async Task<JobInfo> CancelAsync(CancelJob cancel) =>
+        await client.ForTenant(cancel.Tenant).CancelAsync(cancel.Id);
+
+    private async Task<JobPage> ListAsync(ListJobs list)
+    {
+        var own = client.ForTenant(list.Tenant);
+        var scoped = list.AcrossTenants ? own.AcrossTenants() : own;
+        return await scoped.ListAsync(list.Status, list.After, list.Limit);
+    }
 
     private async Task SendResultAsync(IActorRef subscriber, WaitForJob wait, CancellationToken cancellation)
     {
-        var result = await client.WaitAsync(wait.Id, cancellation);
+        var result = await client.ForTenant(wait.Tenant).WaitAsync(wait.Id, cancellation);
         subscriber.Tell(result, ActorRefs.NoSender);
     }
 
     private async Task SendEventsAsync(IActorRef subscriber, WatchJob watch, CancellationToken cancellation)
     {
-        await foreach (var stored in client.WatchAsync(watch.Id, watch.After, cancellation))
+        await foreach (var stored in client.ForTenant(watch.Tenant).WatchAsync(watch.Id, watch.After, cancellation))
         {
             subscriber.Tell(stored, ActorRefs.NoSender);
         }

@@ -39,6 +39,9 @@ public sealed record JobInfo(
 {
     /// <summary>The result of a finished job. A list leaves it out.</summary>
     public CallResult? Result { get; init; }
+
+    /// <summary>Whose it is. Null if it has no tenant.</summary>
+    public string? Tenant { get; init; }
 }
 
 /// <summary>Jobs in the order of their submission.</summary>

@@ -18,23 +18,39 @@ internal sealed class JobCatalog(Database database)
     public Task<JobRow> InsertAsync(Call call, CancellationToken cancellation) =>
         database.UseAsync(Lane.Submitting, sql => InsertAsync(sql, call, cancellation), cancellation);
 
-    public Task<JobRow?> FindAsync(string id, CancellationToken cancellation) =>
-        database.UseAsync(Lane.Reading, sql => JobRows.FirstAsync(sql, "id = @0", id), cancellation);
+    public Task<JobRow?> FindAsync(string? tenant, string id, CancellationToken cancellation) =>
+        database.UseAsync(
+            Lane.Reading,
+            sql => JobRows.FirstAsync(sql, "id = @0", TenantColumns.StoredId(tenant, id)),
+            cancellation
+        );
 
     public Task<JobRow?> FindAsync(long number) =>
         database.UseAsync(Lane.Reading, sql => JobRows.FirstAsync(sql, "number = @0", number));
 
-    public Task<List<JobRow>> ListAsync(JobStatus? status, long after, int limit, CancellationToken cancellation) =>
-        database.UseAsync(Lane.Reading, sql => ListAsync(sql, status, after, limit), cancellation);
+    public Task<List<JobRow>> ListAsync(
+        JobScope scope,
+        JobStatus? status,
+        long after,
+        int limit,
+        CancellationToken cancellation
+    ) => ListAsync(scope, status, $"AND number > {Math.Max(after, 0)} ORDER BY number LIMIT {limit}", cancellation);
+
+    public Task<List<JobRow>> ListNewestAsync(
+        JobScope scope,
+        JobStatus? status,
+        int limit,
+        CancellationToken cancellation
+    ) => ListAsync(scope, status, $"ORDER BY number DESC LIMIT {Math.Max(limit, 0)}", cancellation);
 
     /// <summary>How many jobs have each status, by its stored spelling.</summary>
-    public async Task<Dictionary<string, long>> CountAsync(CancellationToken cancellation)
+    public async Task<Dictionary<string, long>> CountAsync(JobScope scope, CancellationToken cancellation)
     {
-        const string Query = "SELECT status, COUNT(*) FROM hoosegow_jobs GROUP BY status";
+        var query = $"SELECT status, COUNT(*) FROM hoosegow_jobs WHERE {IsIn(scope)} GROUP BY status";
         var counts = await database
             .UseAsync(
                 Lane.Reading,
-                sql => sql.QueryAsync(Query, row => (row.GetString(0), row.GetInt64(1))),
+                sql => sql.QueryAsync(query, row => (row.GetString(0), row.GetInt64(1)), TenantOf(scope)),
                 cancellation
             )
             .ConfigureAwait(false);
@@ -78,26 +94,35 @@ internal sealed class JobCatalog(Database database)
 
     private async Task<JobRow> InsertAsync(Sql sql, Call call, CancellationToken cancellation)
     {
-        var record = CallRecord.From(call);
+        var record = CallRecord.From(call with { Tenant = null });
+        var id = TenantColumns.StoredId(call.Tenant, call.Id);
         var hash = HashOf(record);
         await using var transaction = await sql.BeginAsync();
         var inserted = await sql.QueryAsync(
             """
-            INSERT INTO hoosegow_jobs (id, method, call_hash, status, submitted_at) VALUES (@0, @1, @2, 'queued', @3)
+            INSERT INTO hoosegow_jobs (id, method, call_hash, status, submitted_at, tenant, not_before)
+            VALUES (@0, @1, @2, 'queued', @3, @4, @5)
             ON CONFLICT (id) DO NOTHING RETURNING number
             """,
             row => row.GetInt64(0),
-            call.Id,
+            id,
             SafeText.Line(call.Method),
             hash,
-            Database.Now
+            Database.Now,
+            call.Tenant ?? TenantColumns.Nobody,
+            TenantColumns.DueAtOnce(call.Tenant)
         );
         if (inserted is [var number])
         {
             await sql.RunAsync("INSERT INTO hoosegow_calls VALUES (@0, @1)", number, RecordCodec.Encode(record));
         }
 
-        var sameJob = await JobRows.FirstAsync(sql, "id = @0 AND call_hash = @1", call.Id, hash);
+        if (call.Tenant is not null)
+        {
+            await Schema.SetOldestReaderAsync(sql);
+        }
+
+        var sameJob = await JobRows.FirstAsync(sql, "id = @0 AND call_hash = @1", id, hash);
         await transaction.CommitAsync(cancellation);
         await database.AnnounceAsync(sql, News.OfTheQueue);
         return sameJob ?? throw new JobConflictException(call.Id);
@@ -109,14 +134,15 @@ internal sealed class JobCatalog(Database database)
         return Convert.ToHexStringLower(SHA256.HashData(RecordCodec.Encode(whatItDoes)));
     }
 
-    private static Task<List<JobRow>> ListAsync(Sql sql, JobStatus? status, long after, int limit)
+    private Task<List<JobRow>> ListAsync(JobScope scope, JobStatus? status, string rest, CancellationToken cancellation)
     {
-        if (status is not { } wanted)
-        {
-            return JobRows.WhereAsync(sql, "number > @0 ORDER BY number LIMIT @1", after, limit);
-        }
-
-        var word = Spelling<JobStatus>.Of(wanted);
-        return JobRows.WhereAsync(sql, "number > @0 AND status = @1 ORDER BY number LIMIT @2", after, word, limit);
+        var hasStatus = status is { } wanted ? $"status = '{Spelling<JobStatus>.Of(wanted)}'" : "TRUE";
+        var clauses = $"{IsIn(scope)} AND {hasStatus} {rest}";
+        return database.UseAsync(Lane.Reading, sql => JobRows.WhereAsync(sql, clauses, TenantOf(scope)), cancellation);
     }
+
+    /// <summary>A condition in which @0 is <see cref="TenantOf"/>.</summary>
+    private static string IsIn(JobScope scope) => scope.ListsAll ? "TRUE" : "tenant = @0";
+
+    private static string TenantOf(JobScope scope) => scope.Tenant ?? TenantColumns.Nobody;
 }

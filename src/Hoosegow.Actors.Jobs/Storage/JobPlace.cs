@@ -59,8 +59,10 @@ internal sealed class JobPlace(Database database, long number, string host, Canc
     public Task RequeueAsync(int attempts, TimeSpan backoff) =>
         WriteAsync(async sql =>
         {
-            const string Queued = "status = 'queued', not_before = @3, host = NULL, sent_after = NULL";
-            await UpdateAsync(sql, attempts, Queued, Database.Now + (long)backoff.TotalMilliseconds);
+            var queued = $"""
+                status = 'queued', not_before = @3 + {TenantColumns.Postponement}, host = NULL, sent_after = NULL
+                """;
+            await UpdateAsync(sql, attempts, queued, Database.Now + (long)backoff.TotalMilliseconds);
             await database.AnnounceAsync(sql, News.OfTheQueue);
         });
 
@@ -87,18 +89,22 @@ internal sealed class JobPlace(Database database, long number, string host, Canc
             SELECT record, checkpoint, sent_after FROM hoosegow_calls JOIN hoosegow_jobs USING (number)
             WHERE number = @0
             """,
-            found => new UnfinishedJob(row, ReadCall(found), SentAfter: found.IsDBNull(2) ? null : found.GetInt64(2)),
+            found => new UnfinishedJob(
+                row,
+                ReadCall(found, row.Info.Tenant),
+                SentAfter: found.IsDBNull(2) ? null : found.GetInt64(2)
+            ),
             number
         );
         return jobs is [var job] ? new JobInput.Loaded(job, await ReplayAsync(sql, row)) : new JobInput.NotFound();
     }
 
-    private static Call ReadCall(DbDataReader row)
+    private static Call ReadCall(DbDataReader row, string? tenant)
     {
         var submitted = RecordCodec.Decode<CallRecord>(row.GetFieldValue<byte[]>(0));
         var checkpoint = row.IsDBNull(1) ? [] : row.GetFieldValue<byte[]>(1);
         var resumed = submitted with { KeepsCheckpoints = true, Checkpoint = checkpoint };
-        return (Call)resumed.ToCall();
+        return (Call)resumed.ToCall() with { Tenant = tenant };
     }
 
     private static async Task<JobHistory> ReplayAsync(Sql sql, JobRow row)

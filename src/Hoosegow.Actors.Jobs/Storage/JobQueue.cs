@@ -11,7 +11,11 @@ internal sealed class JobQueue(Database database)
     /// <summary>No host has the job, or one that has lost its right to run jobs.</summary>
     private const string IsUnheld = "(host IS NULL OR (host <> @0 AND host NOT IN (SELECT id FROM hoosegow_hosts)))";
 
+    private static readonly string IsDue =
+        $"status = 'queued' AND tenant = @3 AND cancel = 0 AND not_before <= @2 + {TenantColumns.Postponement}";
+
     private readonly string _host = Guid.NewGuid().ToString("N");
+    private readonly TenantRota _rota = new();
 
     public JobPlace PlaceOf(long number, CancellationToken turnEnded) => new(database, number, _host, turnEnded);
 
@@ -41,7 +45,7 @@ internal sealed class JobQueue(Database database)
     {
         var free = places - (await OwnJobsAsync(sql)).Count;
         free -= await TakeAsync(sql, $"status = 'running' AND cancel = 0 AND {IsUnheld}", free);
-        await TakeAsync(sql, "status = 'queued' AND cancel = 0 AND not_before <= @2", free);
+        await TakeQueuedAsync(sql, free);
 
         // Ending a job takes no place.
         await sql.RunAsync(
@@ -54,8 +58,31 @@ internal sealed class JobQueue(Database database)
         return await OwnJobsAsync(sql);
     }
 
-    /// <summary>Gives places to the oldest jobs that meet the condition, in which @2 is the time.</summary>
-    private async Task<int> TakeAsync(Sql sql, string condition, int atMost)
+    /// <summary>Shares the places out between the tenants whose jobs wait.</summary>
+    private async Task TakeQueuedAsync(Sql sql, int free)
+    {
+        var waiting = free > 0 ? await TenantRota.WaitingAsync(sql) : [];
+        while (free > 0 && waiting.Count > 0)
+        {
+            var tenant = _rota.Next(waiting);
+            var offered = waiting.Count == 1 ? free : 1;
+            var taken = await TakeAsync(sql, IsDue, offered, tenant.Name);
+            free -= taken;
+            waiting.Remove(tenant);
+            if (taken > 0)
+            {
+                _rota.OnServed(tenant);
+            }
+
+            if (taken == offered)
+            {
+                waiting.Add(tenant with { Running = tenant.Running + taken });
+            }
+        }
+    }
+
+    /// <summary>Gives places to the oldest jobs that meet the condition. There @2 is the time, @3 the tenant.</summary>
+    private async Task<int> TakeAsync(Sql sql, string condition, int atMost, string tenant = TenantColumns.Nobody)
     {
         if (atMost <= 0)
         {
@@ -70,7 +97,8 @@ internal sealed class JobQueue(Database database)
             """,
             _host,
             atMost,
-            Database.Now
+            Database.Now,
+            tenant
         );
     }
 

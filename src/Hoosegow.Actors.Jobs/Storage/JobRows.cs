@@ -11,7 +11,7 @@ internal static class JobRows
     public static Task<List<JobRow>> WhereAsync(Sql sql, string clauses, params object?[] values) =>
         sql.QueryAsync(
             $"""
-            SELECT number, id, method, status, attempts, submitted_at, finished_at, cancel, result_offset
+            SELECT number, id, method, status, attempts, submitted_at, finished_at, cancel, result_offset, tenant
             FROM hoosegow_jobs WHERE {clauses}
             """,
             Read,
@@ -27,13 +27,16 @@ internal static class JobRows
     private static JobRow Read(DbDataReader row)
     {
         var info = new JobInfo(
-            Id: row.GetString(1),
+            Id: TenantColumns.IdOf(row.GetString(1)),
             Method: row.GetString(2),
             Status: StatusOf(row.GetString(3)),
             Attempts: row.GetInt32(4),
             SubmittedAt: DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(5)),
             FinishedAt: row.IsDBNull(6) ? null : DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(6))
-        );
+        )
+        {
+            Tenant = TenantColumns.TenantOf(row.GetString(9)),
+        };
         return new JobRow(
             Number: row.GetInt64(0),
             info,

@@ -13,6 +13,8 @@ internal sealed class Retention(Database database, TimeSpan keepFor)
         {
             removed = await database.UseAsync(Lane.Submitting, RemoveBatchAsync, cancellation);
         } while (removed == JobsPerBatch);
+
+        await database.UseAsync(Lane.Submitting, Schema.SetOldestReaderAsync, cancellation);
     }
 
     private async Task<int> RemoveBatchAsync(Sql sql)

@@ -3,20 +3,23 @@ namespace Hoosegow.Actors.Jobs.Storage;
 /// <summary>The tables. docs/jobs.md describes the format.</summary>
 internal static class Schema
 {
-    /// <summary>
-    /// What <c>hoosegow_format</c> holds: the oldest format whose readers can use the store. Format 2 only adds, so it
-    /// leaves that at 1, and nodes of both can share a store during an upgrade.
-    /// </summary>
-    private const int OldestReader = 1;
-
-    private const int Format = 2;
+    private const int FirstFormat = 1;
+    private const int FormatWithTenants = 3;
+    private const int Format = 3;
 
     private const string FromFormat1 = """
-        INSERT INTO hoosegow_migrations VALUES (2);
         ALTER TABLE hoosegow_jobs ADD COLUMN host TEXT;
         ALTER TABLE hoosegow_jobs ADD COLUMN sent_after BIGINT;
         CREATE TABLE hoosegow_hosts (id TEXT PRIMARY KEY, name TEXT NOT NULL, expires_at BIGINT NOT NULL)
         """;
+
+    private const string FromFormat2 = """
+        ALTER TABLE hoosegow_jobs ADD COLUMN tenant TEXT NOT NULL DEFAULT '';
+        CREATE INDEX hoosegow_jobs_tenant ON hoosegow_jobs (tenant, number);
+        CREATE INDEX hoosegow_jobs_tenant_status ON hoosegow_jobs (status, tenant, number)
+        """;
+
+    private static readonly (int Format, string Script)[] Migrations = [(2, FromFormat1), (3, FromFormat2)];
 
     /// <summary>Creates the tables in a new store, or migrates an older one, all in one transaction.</summary>
     /// <exception cref="JobStoreException">The store needs a later release.</exception>
@@ -51,19 +54,33 @@ internal static class Schema
         await transaction.CommitAsync();
     }
 
+    /// <summary>
+    /// Brings <c>hoosegow_format</c> up to date: it holds the oldest format whose readers can use the store. Later
+    /// formats only add, so that is the first for as long as no tenant has a job.
+    /// </summary>
+    public static Task SetOldestReaderAsync(Sql sql)
+    {
+        var oldest = $"""
+            CASE WHEN (SELECT MAX(tenant) FROM hoosegow_jobs) <> '' THEN {FormatWithTenants} ELSE {FirstFormat} END
+            """;
+        return sql.RunAsync(
+            $"UPDATE hoosegow_format SET version = {oldest} WHERE version <= {Format} AND version <> {oldest}"
+        );
+    }
+
     private static async Task MigrateAsync(Sql sql)
     {
         await sql.RunAsync("CREATE TABLE IF NOT EXISTS hoosegow_migrations (format INTEGER PRIMARY KEY)");
         var done = await sql.QueryAsync("SELECT format FROM hoosegow_migrations", row => row.GetInt32(0));
-        if (!done.Contains(Format))
+        foreach (var (format, script) in Migrations.Where(migration => !done.Contains(migration.Format)))
         {
-            await sql.RunAsync(FromFormat1);
+            await sql.RunAsync($"INSERT INTO hoosegow_migrations VALUES ({format}); {script}");
         }
     }
 
     private static string Format1(Dialect dialect) =>
         $"""
-            INSERT INTO hoosegow_format VALUES ({OldestReader});
+            INSERT INTO hoosegow_format VALUES ({FirstFormat});
             CREATE TABLE hoosegow_jobs (
                 number {dialect.SerialKeyType},
                 id TEXT NOT NULL UNIQUE,

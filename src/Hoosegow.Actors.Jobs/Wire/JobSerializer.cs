@@ -15,13 +15,31 @@ internal sealed class JobSerializer(ExtendedActorSystem system) : MessageSeriali
             sent => sent.ToSubmit(),
             shrink: (submit, reason) => new((Call)SentCall.Shrink(submit.Call, reason))
         ),
-        MessageKind.Of<GetJob, SentRequest>("get", get => new() { Id = get.Id }, sent => new(sent.Id ?? "")),
-        MessageKind.Of<CancelJob, SentRequest>("cancel", job => new() { Id = job.Id }, sent => new(sent.Id ?? "")),
-        MessageKind.Of<WaitForJob, SentRequest>("wait", wait => new() { Id = wait.Id }, sent => new(sent.Id ?? "")),
+        MessageKind.Of<GetJob, SentRequest>(
+            "get",
+            get => new() { Id = get.Id, Tenant = get.Tenant },
+            sent => new(sent.Id ?? "") { Tenant = sent.Tenant }
+        ),
+        MessageKind.Of<CancelJob, SentRequest>(
+            "cancel",
+            job => new() { Id = job.Id, Tenant = job.Tenant },
+            sent => new(sent.Id ?? "") { Tenant = sent.Tenant }
+        ),
+        MessageKind.Of<WaitForJob, SentRequest>(
+            "wait",
+            wait => new() { Id = wait.Id, Tenant = wait.Tenant },
+            sent => new(sent.Id ?? "") { Tenant = sent.Tenant }
+        ),
         MessageKind.Of<WatchJob, SentRequest>(
             "watch",
-            watch => new() { Id = watch.Id, After = watch.After },
-            sent => new(sent.Id ?? "", sent.After)
+            watch =>
+                new()
+                {
+                    Id = watch.Id,
+                    After = watch.After,
+                    Tenant = watch.Tenant,
+                },
+            sent => new(sent.Id ?? "", sent.After) { Tenant = sent.Tenant }
         ),
         MessageKind.Of<ListJobs, SentRequest>("list", SentRequest.From, sent => sent.ToList()),
         MessageKind.Of<JobInfo, SentJob>("job", SentJob.From, sent => sent.ToJob(), ShrinkResult),

@@ -24,6 +24,8 @@ internal sealed partial record SentJob
 
     public SentEvent? Result { get; set; }
 
+    public string? Tenant { get; set; }
+
     public static SentJob From(JobInfo job) =>
         new()
         {
@@ -34,6 +36,7 @@ internal sealed partial record SentJob
             SubmittedAt = job.SubmittedAt.ToUnixTimeMilliseconds(),
             FinishedAt = job.FinishedAt?.ToUnixTimeMilliseconds(),
             Result = job.Result is null ? null : SentEvent.From(job.Result),
+            Tenant = job.Tenant,
         };
 
     public static JobStatus StatusOf(string? word) =>
@@ -46,6 +49,7 @@ internal sealed partial record SentJob
         return new JobInfo(Id ?? "", Method ?? "", StatusOf(Status), Attempts, submitted, finished)
         {
             Result = Result?.ToEvent() as CallResult,
+            Tenant = Tenant,
         };
     }
 }

@@ -19,15 +19,26 @@ internal sealed partial record SentRequest
 
     public int Limit { get; set; }
 
+    public string? Tenant { get; set; }
+
+    public bool AcrossTenants { get; set; }
+
     public static SentRequest From(ListJobs list) =>
         new()
         {
             Status = list.Status is { } status ? Spelling<JobStatus>.Of(status) : null,
             After = list.After,
             Limit = list.Limit,
+            Tenant = list.Tenant,
+            AcrossTenants = list.AcrossTenants,
         };
 
-    public ListJobs ToList() => new(Status is null ? null : SentJob.StatusOf(Status), After, Limit);
+    public ListJobs ToList() =>
+        new(Status is null ? null : SentJob.StatusOf(Status), After, Limit)
+        {
+            Tenant = Tenant,
+            AcrossTenants = AcrossTenants,
+        };
 
     public SubmitJob ToSubmit() => new(Call?.ToCall() as Call ?? throw new InvalidDataException("It holds no call."));
 }
