@@ -55,7 +55,7 @@ internal static class Layers
         [Interpreter] = ["Cells", "Configuration", "Images", "Running", "Client", "Agents", "Hosting"],
 
         // Program, which has no namespace and so no folder, stands above them all.
-        [Cli] = [Package.Root, "Wire", "Output", "Client", "Node", "Mcp", "Commands", "Doctor"],
+        [Cli] = [Package.Root, "Wire", "Output", "Client", "Mcp", "Node", "Commands", "Doctor"],
     };
 
     /// <summary>
@@ -70,6 +70,7 @@ internal static class Layers
             "Configuration.PathOptionAttribute",
             "Configuration.Problems",
             "Configuration.SettingsFile",
+            "Configuration.TextFile",
         ],
         ["Serving a call"] =
         [

@@ -1,4 +1,6 @@
 using System.Net;
+using System.Net.Sockets;
+using System.Text;
 using System.Text.Json;
 using static Hoosegow.Testing.TestProcess;
 
@@ -110,6 +112,8 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     [InlineData("""{"method":"m","args":["\ud800"]}""", 400, "Cannot read")]
     [InlineData("""{"method":"m","timeout":5}""", 400, "not a duration")]
     [InlineData("""{"method":"m","image":"other"}""", 400, "Unknown key 'image'")]
+    [InlineData("""{"method":"m","tenant":"other"}""", 400, "Unknown key 'tenant'")]
+    [InlineData("""{"method":"m","sandbox":"other"}""", 400, "Unknown sandbox 'other'. This node has: default.")]
     [InlineData("deep", 400, "depth")]
     [InlineData("large", 413, "too large")]
     public async Task A_bad_body_gets_an_error_that_names_the_cause(string body, int status, string cause)
@@ -133,6 +137,8 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
 
     [Theory]
     [InlineData("Origin", "https://page.example", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "http://127.0.0.1:1", HttpStatusCode.Forbidden)]
+    [InlineData("Sec-Fetch-Site", "same-site", HttpStatusCode.Forbidden)]
     [InlineData("Origin", "null", HttpStatusCode.Forbidden)]
     [InlineData("Sec-Fetch-Site", "cross-site", HttpStatusCode.Forbidden)]
     [InlineData("Host", "rebound.example", HttpStatusCode.Forbidden)]
@@ -170,61 +176,62 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
         Assert.Contains("hoosegow_jobs_total", await Node.Http.GetStringAsync("/metrics"));
     }
 
-    [Fact]
-    public async Task Every_route_in_the_OpenAPI_description_exists()
+    [Theory]
+    [InlineData("GET", "/v1/absent", 404, "not_found", "no route /v1/absent")]
+    [InlineData("GET", "/v1/calls", 405, "method_not_allowed", "takes only POST")]
+    [InlineData("POST", "/v1/commands", 415, "unsupported_media_type", "Content-Type")]
+    [InlineData("GET", "/v1/jobs/absent", 404, "not_found", "no job 'absent'")]
+    [InlineData("DELETE", "/v1/leases/absent", 404, "not_found", "no such lease")]
+    [InlineData("POST", "/v1/notebooks", 501, "not_implemented", "--interpreter python")]
+    [InlineData("POST", "/mcp", 501, "not_implemented", "--interpreter python")]
+    public async Task Every_error_has_one_shape(string method, string path, int status, string code, string cause)
     {
-        var routes = (await Node.GetAsync("/openapi.json"))
-            .GetProperty("paths")
-            .EnumerateObject()
-            .SelectMany(path => path.Value.EnumerateObject().Select(verb => (Path: path.Name, Verb: verb.Name)))
-            .ToList();
-        var mapped = Directory
-            .GetFiles(Repository.At("src/Hoosegow.Cli/Node"), "*.cs")
-            .Sum(file => File.ReadAllText(file).Split("app.Map").Length - 1);
+        var reply = await Node.Http.AskAsync(method, path);
 
-        // The exporter adds /metrics.
-        Assert.Equal(mapped + 1, routes.Count);
-        foreach (var (path, verb) in routes)
-        {
-            var response = await Node.Http.SendAsync(
-                new HttpRequestMessage(HttpMethod.Parse(verb), path.Replace("{id}", "absent", StringComparison.Ordinal))
-            );
-            Assert.True(
-                response.StatusCode != HttpStatusCode.MethodNotAllowed
-                    && response.Content.Headers.ContentType is not null,
-                $"{verb} {path}: {response.StatusCode}"
-            );
-        }
+        Assert.Equal((status, code), (reply.Status, reply.Text("code")));
+        Assert.Contains(cause, reply.Text("error"));
     }
 
     [Fact]
-    public async Task A_token_guards_all_but_the_health_check_and_SIGTERM_drains()
+    public async Task The_nodes_own_page_may_call_it_and_a_link_from_elsewhere_opens_only_what_needs_no_token()
     {
-        Dictionary<string, string?> token = new() { ["HOOSEGOW_TOKEN"] = "s3cret" };
-        await using var node = await new TestNode(
-            ["--image", await TestEngine.Shared.ImageAsync(Inmate.Python)],
-            token
-        ).StartAsync();
+        using var page = Node.Connect(token: null);
+        page.DefaultRequestHeaders.Add("Origin", Node.Url);
+        page.DefaultRequestHeaders.Add("Sec-Fetch-Site", "same-origin");
+        using var link = Node.Connect(token: null);
+        link.DefaultRequestHeaders.Add("Sec-Fetch-Site", "cross-site");
+        link.DefaultRequestHeaders.Add("Sec-Fetch-Dest", "document");
+        using var rebound = Node.Connect(token: null);
+        rebound.DefaultRequestHeaders.Host = "rebound.example";
+        rebound.DefaultRequestHeaders.Add("Origin", "http://rebound.example");
 
-        Assert.Equal(HttpStatusCode.Unauthorized, (await node.PostAsync("/v1/calls", Reverse)).StatusCode);
-        Assert.Equal(HttpStatusCode.Unauthorized, (await node.Http.GetAsync("/metrics")).StatusCode);
-        Assert.Equal(
-            2,
-            (
-                await StartCli(["status", "--node", node.Url], new() { ["HOOSEGOW_TOKEN"] = "s3cre" }).FinishAsync()
-            ).ExitCode
-        );
-        Assert.Contains(
-            "--data DIR",
-            (await StartCli(["job", "list", "--node", node.Url], token).FinishAsync()).Stderr
+        Assert.Equal(200, (await page.AskAsync("POST", "/v1/calls", Reverse)).Status);
+        Assert.Equal(200, (await link.AskAsync("GET", "/healthz")).Status);
+        Assert.Equal(403, (await link.AskAsync("GET", "/v1/status")).Status);
+        Assert.Equal(403, (await rebound.AskAsync("GET", "/healthz")).Status);
+    }
+
+    [Fact]
+    public async Task Headers_or_a_body_that_stop_coming_are_refused_and_so_is_a_large_body_before_it_comes()
+    {
+        const string Begun = "POST /v1/calls HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n";
+
+        var answers = await Task.WhenAll(
+            SendPartAsync(Begun),
+            SendPartAsync($"{Begun}Content-Length: 100\r\n\r\n{{"),
+            SendPartAsync($"{Begun}Content-Length: 1000000000\r\n\r\n")
         );
 
-        await using var call = StartCli(["call", "--node", node.Url, "sleep", "2000"], token);
-        await Eventually.True(() => call.Stdout == "sleeping");
-        Assert.Equal(
-            (0, 0, 0),
-            (await node.StopAsync(), (await call.FinishAsync()).ExitCode, await node.CountContainersAsync())
-        );
+        Assert.Equal(["408", "408", "413"], answers.Select(line => line?.Split(' ')[1]));
+
+        async Task<string?> SendPartAsync(string part)
+        {
+            using var client = new TcpClient();
+            await client.ConnectAsync(IPEndPoint.Parse(new Uri(Node.Url).Authority));
+            await client.GetStream().WriteAsync(Encoding.ASCII.GetBytes(part));
+            using var answer = new StreamReader(client.GetStream());
+            return await answer.ReadLineAsync().WaitAsync(Eventually.Patience);
+        }
     }
 
     [Fact]
@@ -240,31 +247,6 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
             await (await node.PostAsync("/v1/calls", Reverse)).Content.ReadAsStringAsync()
         );
         Assert.Equal(HttpStatusCode.ServiceUnavailable, (await node.Http.GetAsync("/healthz")).StatusCode);
-    }
-
-    [Fact]
-    public async Task The_cluster_example_runs_with_the_certificates_that_the_script_makes()
-    {
-        using var folder = new TempFolder();
-        await RunAsync([Repository.At("scripts/make-certs"), folder.Path, "node1"]);
-        var address = $"127.0.0.1:{FreePort()}";
-        await using var node = await new TestNode([
-            "--config",
-            "config/cluster-node.conf",
-            "--cluster",
-            address,
-            "--seed",
-            address,
-            "--tls",
-            folder.At("node1"),
-            "--set",
-            "cluster.bind=",
-            "--set",
-            "images.base-image=host",
-        ]).StartAsync();
-
-        Assert.Contains("raboof", await (await node.PostAsync("/v1/calls", Reverse)).Content.ReadAsStringAsync());
-        Assert.Contains($"akka.ssl.tcp://hoosegow@{address}", (await RunCliAsync("status", "--node", node.Url)).Stdout);
     }
 
     public sealed class Running : IAsyncLifetime

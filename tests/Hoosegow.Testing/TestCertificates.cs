@@ -8,12 +8,17 @@ namespace Hoosegow.Testing;
 internal sealed class TestCertificates
 {
     private readonly X509Certificate2 _authority;
+    private readonly bool _isIntermediate;
 
-    public TestCertificates()
+    /// <param name="signer">Makes this an intermediate authority, whose certificate follows those that it issues.</param>
+    public TestCertificates(TestCertificates? signer = null)
     {
-        var request = Request($"authority {Guid.NewGuid():N}", RSA.Create(2048));
+        var key = RSA.Create(2048);
+        var request = Request($"authority {Guid.NewGuid():N}", key);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        _authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
+        _isIntermediate = signer is not null;
+        _authority = signer?.Sign(request, key, days: 1.5)
+            ?? request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
     }
 
     /// <summary>A certificate for 127.0.0.1.</summary>
@@ -24,14 +29,14 @@ internal sealed class TestCertificates
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
-        return request
-            .Create(
-                _authority,
-                DateTimeOffset.UtcNow.AddDays(-1),
-                DateTimeOffset.UtcNow.AddDays(1),
-                Guid.NewGuid().ToByteArray()
-            )
-            .CopyWithPrivateKey(key);
+        return Sign(request, key, days: 1);
+    }
+
+    private X509Certificate2 Sign(CertificateRequest request, RSA key, double days)
+    {
+        var now = DateTimeOffset.UtcNow;
+        var serial = Guid.NewGuid().ToByteArray();
+        return request.Create(_authority, now.AddDays(-days), now.AddDays(days), serial).CopyWithPrivateKey(key);
     }
 
     /// <summary>Writes cert.pem and key.pem from this authority, and a ca.pem that trusts the given one.</summary>
@@ -40,7 +45,8 @@ internal sealed class TestCertificates
         using var certificate = Issue();
         Directory.CreateDirectory(folder);
         File.WriteAllText(Path.Combine(folder, "ca.pem"), (trusting ?? this)._authority.ExportCertificatePem());
-        File.WriteAllText(Path.Combine(folder, "cert.pem"), certificate.ExportCertificatePem());
+        var chain = _isIntermediate ? $"\n{_authority.ExportCertificatePem()}" : "";
+        File.WriteAllText(Path.Combine(folder, "cert.pem"), certificate.ExportCertificatePem() + chain);
         File.WriteAllText(Path.Combine(folder, "key.pem"), certificate.GetRSAPrivateKey()!.ExportPkcs8PrivateKeyPem());
         return folder;
     }

@@ -1,4 +1,5 @@
 using System.Net.Http.Json;
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 
 namespace Hoosegow.Testing;
@@ -30,14 +31,23 @@ internal sealed class TestNode(
     /// <summary>The command line to run, for a node of another release.</summary>
     public string Cli { get; init; } = Repository.Cli;
 
-    public string Url => $"http://127.0.0.1:{_port}";
+    /// <summary>For a node that serves HTTPS: the PEM file of its authority.</summary>
+    public string? Authority { get; init; }
 
-    public HttpClient Http =>
-        field ??= new HttpClient(new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 })
+    public X509ChainPolicy Trust =>
+        new()
         {
-            BaseAddress = new Uri(Url),
-            Timeout = 2 * Eventually.Patience,
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+            CustomTrustStore = { X509CertificateLoader.LoadCertificateFromFile(Authority!) },
         };
+
+    /// <summary>The label of its containers, for its other sandboxes to set as <c>test</c> too.</summary>
+    public string Label => _label;
+
+    public string Url => $"{(Authority is null ? "http" : "https")}://127.0.0.1:{_port}";
+
+    public HttpClient Http => field ??= Connect(token: null);
 
     public TestProcess Process { get; private set; } = null!;
 
@@ -59,6 +69,16 @@ internal sealed class TestNode(
         );
         await Eventually.True(async () => IsListening() && (!waitUntilReady || await IsReadyAsync()));
         return this;
+    }
+
+    /// <summary>A client with connections of its own.</summary>
+    public HttpClient Connect(string? token)
+    {
+        var handler = new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 };
+        handler.SslOptions.CertificateChainPolicy = Authority is null ? null : Trust;
+        var client = new HttpClient(handler) { BaseAddress = new Uri(Url), Timeout = 2 * Eventually.Patience };
+        client.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
+        return client;
     }
 
     private bool IsListening() =>

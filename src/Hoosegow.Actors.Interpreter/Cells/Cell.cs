@@ -38,6 +38,9 @@ public sealed record Cell
                     : value;
     }
 
+    /// <summary>On whose behalf it runs. A notebook's cells must all have the same.</summary>
+    internal string? Tenant { get; init; }
+
     internal byte[] StdinBytes { get; init; } = [];
 
     internal ImmutableDictionary<string, Delegate> HostFunctions { get; private init; } =

@@ -16,15 +16,16 @@ public sealed class CodeInterpreter : CodeRunner
     private static readonly TimeSpan DefaultIdleTimeout = TimeSpan.FromMinutes(30);
     private static readonly ConditionalWeakTable<ActorSystem, Registry> Registries = [];
 
-    private readonly Sandbox _sandbox;
     private readonly WarmLeases _leases;
 
     private CodeInterpreter(Sandbox sandbox, InterpreterSettings settings)
         : base(settings)
     {
-        _sandbox = sandbox;
+        Sandbox = sandbox;
         _leases = new WarmLeases(sandbox, settings);
     }
+
+    internal Sandbox Sandbox { get; }
 
     /// <summary>Starts an interpreter in a plain actor system. It drains when the system shuts down.</summary>
     /// <param name="system">The actor system.</param>
@@ -71,7 +72,7 @@ public sealed class CodeInterpreter : CodeRunner
     {
         ArgumentNullException.ThrowIfNull(cell);
         var run = CellCall.Alone(cell, Settings);
-        await foreach (var happened in _sandbox.StreamAsync(run.Call, cancellation).ConfigureAwait(false))
+        await foreach (var happened in Sandbox.StreamAsync(run.Call, cancellation).ConfigureAwait(false))
         {
             if (run.Translate(happened) is { } translated)
             {
@@ -93,7 +94,7 @@ public sealed class CodeInterpreter : CodeRunner
     }
 
     /// <summary>Rejects new cells, lets running ones finish for a bounded time, and removes every container.</summary>
-    public Task StopAsync() => _sandbox.StopAsync();
+    public Task StopAsync() => Sandbox.StopAsync();
 
     internal static void Register(ActorSystem system, Sandbox sandbox, InterpreterSettings settings) =>
         Registries.GetOrCreateValue(system)[settings.Language] = new CodeInterpreter(sandbox, settings);

@@ -16,7 +16,12 @@ internal sealed class CellCall
         _limit = cell.Timeout < (settings.Timeout ?? TimeSpan.FromDays(24)) ? cell.Timeout : settings.Timeout;
         var stdin = Convert.ToBase64String(cell.StdinBytes);
         var request = new Request(number, cell.Code, stdin, _limit?.TotalSeconds, settings.Files.Bytes, isSingleRun);
-        var call = new Call("run", request) { Files = cell.Files, Timeout = _limit + InterpreterSettings.Grace };
+        var call = new Call("run", request)
+        {
+            Tenant = cell.Tenant,
+            Files = cell.Files,
+            Timeout = _limit + InterpreterSettings.Grace,
+        };
         Call = cell.HostFunctions.Aggregate(call, (each, function) =>
             each.WithHostFunction(function.Key, function.Value)
         );

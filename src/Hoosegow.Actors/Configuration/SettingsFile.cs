@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Akka.Configuration;
@@ -35,15 +34,11 @@ internal sealed class SettingsFile
         try
         {
             var binder = new OptionsBinder(problems, baseFolder: Path.GetDirectoryName(Path.GetFullPath(path)));
-            var text = Decode(File.ReadAllBytes(path));
+            var text = TextFile.Read(path);
             var isJson = Path.GetExtension(path).Equals(".json", StringComparison.OrdinalIgnoreCase);
             var file = isJson ? FromJson(text, binder) : FromHocon(text, binder);
             file.CheckTopLevel(path, isJson, problems);
             return file;
-        }
-        catch (DecoderFallbackException)
-        {
-            problems.AddUnreadableSource(path, "it is not UTF-8 or UTF-16. Save it as UTF-8.");
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
@@ -65,22 +60,6 @@ internal sealed class SettingsFile
                 _binder.Bind(target, settings, path);
             }
         }
-    }
-
-    private static string Decode(byte[] bytes)
-    {
-        // A byte order mark wins. Without one, the zero half of the first character gives UTF-16 away.
-        var guess = bytes switch
-        {
-            [not 0, 0, ..] => Encoding.Unicode,
-            [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true),
-        };
-        using var reader = new StreamReader(new MemoryStream(bytes), guess, detectEncodingFromByteOrderMarks: true);
-
-        // Some tools add a second mark, pad the end with zeros, or close the file with Ctrl-Z.
-        var text = reader.ReadToEnd().TrimStart('\ufeff').TrimEnd('\0', '\u001a');
-        return text.ReplaceLineEndings("\n");
     }
 
     private static SettingsFile FromJson(string text, OptionsBinder binder)

@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
+using System.Security.Authentication;
 using System.Text.Json;
+using Hoosegow.Actors;
 using Hoosegow.Actors.Values;
 using Hoosegow.Cli.Wire;
 
@@ -20,6 +22,7 @@ internal sealed class NodeClient : IDisposable
     public NodeClient(string url)
     {
         var handler = new SocketsHttpHandler { ConnectTimeout = ConnectTimeout, AllowAutoRedirect = false };
+        handler.SslOptions.CertificateChainPolicy = PrivateAuthority.Read();
         _http = new HttpClient(handler) { BaseAddress = ParseUrl(url), Timeout = Timeout.InfiniteTimeSpan };
         if (NodeToken.Read() is { } token)
         {
@@ -107,13 +110,13 @@ internal sealed class NodeClient : IDisposable
         try
         {
             var response = await SendOnceAsync(request, cancellation);
-            if (request.Body is { } call && await KnowsNoExecutablesAsync(response, cancellation))
+            if (request.Body is { Call: Call call } body && await KnowsNoExecutablesAsync(response, cancellation))
             {
                 // Many files have the bit by accident, and such a node took them before it was sent.
                 response.Dispose();
                 Console.Error.WriteLine("hoosegow: the node is of an older release, so no file will be executable");
                 var plain = call with { ExecutableFiles = new HashSet<string>() };
-                return await SendOnceAsync(request with { Body = plain }, cancellation);
+                return await SendOnceAsync(request with { Body = body with { Call = plain } }, cancellation);
             }
 
             return response;
@@ -160,6 +163,11 @@ internal sealed class NodeClient : IDisposable
     private NodeLostException Lost(Exception error)
     {
         var cause = error.GetBaseException().Message;
+        if (error.InnerException is AuthenticationException && Variables.Read(PrivateAuthority.Variable) is null)
+        {
+            cause += $". For a private authority, name its certificate's file in {PrivateAuthority.Variable}.";
+        }
+
         return NeverConnected(error)
             ? new NodeLostException($"Cannot reach the node at {_http.BaseAddress}: {cause}", wasSent: false)
             : new NodeLostException($"Lost the connection to the node at {_http.BaseAddress}: {cause}", wasSent: true);
@@ -178,6 +186,11 @@ internal sealed class NodeClient : IDisposable
 
     private Exception Refusal(HttpResponseMessage response, string text)
     {
+        if (response.StatusCode == HttpStatusCode.NotFound && text.Length == 0)
+        {
+            return new FailureException($"{_http.BaseAddress} lacks this route. It is an older node, or no node.");
+        }
+
         var reason = ParseLine(response, text).Text("error") ?? text;
         return IsUsersMistake(response.StatusCode) ? new UsageException(reason) : new FailureException(reason);
     }

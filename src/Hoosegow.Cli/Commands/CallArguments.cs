@@ -54,13 +54,15 @@ internal static class CallArguments
     }
 
     /// <summary>For a node, the flags can only tighten its limits.</summary>
-    public static Call WithLimits(Call call, ParseResult parsed)
+    public static T WithLimits<T>(T call, ParseResult parsed)
+        where T : SandboxCall
     {
         try
         {
             return call with
             {
                 Timeout = parsed.GetValue(Flags.Timeout) is { } timeout ? Durations.Parse(timeout) : null,
+                CpuTimeLimit = parsed.GetValue(Flags.CpuTime) is { } time ? Durations.Parse(time) : null,
                 MemoryLimit = parsed.GetValue(Flags.Memory) is { } memory ? ByteSize.Parse(memory) : null,
             };
         }

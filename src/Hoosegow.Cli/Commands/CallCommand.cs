@@ -16,7 +16,8 @@ internal sealed class CallCommand : Command
         CallArguments.AddTo(this);
         this.AddFlags(Flags.Inmate);
         this.AddFlags(Flags.OfSandbox);
-        this.AddFlags(Flags.Node, Flags.Timeout, Flags.Memory, Flags.SafeToRepeat, Flags.Json);
+        this.AddFlags(Flags.Node, Flags.Sandbox, Flags.Timeout, Flags.CpuTime, Flags.Memory);
+        this.AddFlags(Flags.SafeToRepeat, Flags.Json);
         SetAction(RunAsync);
     }
 

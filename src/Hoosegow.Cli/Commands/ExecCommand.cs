@@ -4,15 +4,14 @@ using Hoosegow.Actors;
 using Hoosegow.Actors.Interpreter;
 using Hoosegow.Actors.Interpreter.Configuration;
 using Hoosegow.Actors.Interpreter.Running;
+using Hoosegow.Cli.Mcp;
 using Hoosegow.Cli.Output;
 
 namespace Hoosegow.Cli.Commands;
 
 internal sealed class ExecCommand : Command
 {
-    private const string FromStdin = "-";
-
-    private static readonly TimeSpan PatienceWithStdin = TimeSpan.FromSeconds(2);
+    private const string FromStdin = WholeInput.FromStdin;
 
     private static readonly Argument<string> Source = new("FILE")
     {
@@ -45,7 +44,7 @@ internal sealed class ExecCommand : Command
         Add(Source);
         this.AddFlags(InterpreterFlags.Language, InterpreterFlags.Pip, InterpreterFlags.NuGet, Files, Stdin, Save);
         this.AddFlags(Flags.OfSandbox);
-        this.AddFlags(Flags.Node, Flags.Timeout, Flags.Memory, Flags.SafeToRepeat, Flags.Json);
+        this.AddFlags(Flags.Node, Flags.Sandbox, Flags.Timeout, Flags.Memory, Flags.SafeToRepeat, Flags.Json);
         SetAction(RunAsync);
     }
 
@@ -100,7 +99,7 @@ internal sealed class ExecCommand : Command
         var run = CellCall.Alone(cell with { Timeout = limits.Timeout }, settings);
         var call = WithFlags(run.Call, parsed) with { MemoryLimit = limits.MemoryLimit };
         var printer = PrinterFor(run, parsed);
-        return NodeCall.RunAsync(call, parsed, printer.Events, printer.Print, cancellation);
+        return NodeCall.RunAsync(call, parsed, printer.Events, printer.Print, cancellation, Desk.NameOf(language));
     }
 
     private static CellPrinter PrinterFor(CellCall run, ParseResult parsed) =>
@@ -123,38 +122,10 @@ internal sealed class ExecCommand : Command
         }
 
         // The reader drops a byte order mark, which neither language would take.
-        using var code = new StreamReader(new MemoryStream(await ReadAsync(source)), Encoding.UTF8);
-        return new Cell(await code.ReadToEndAsync()) { StdinBytes = stdin is null ? [] : await ReadAsync(stdin) };
-    }
-
-    private static async Task<byte[]> ReadAsync(string path)
-    {
-        using var input = InterpreterFlags.AsUsage(() =>
-            path == FromStdin ? Terminal.OpenStdin() : File.OpenRead(path)
-        );
-        var reading = Task.Run(() => ReadBounded(input));
-        if (path == FromStdin && await Task.WhenAny(reading, Task.Delay(PatienceWithStdin)) != reading)
+        using var code = new StreamReader(new MemoryStream(await WholeInput.ReadAsync(source)), Encoding.UTF8);
+        return new Cell(await code.ReadToEndAsync())
         {
-            await Console.Error.WriteLineAsync("hoosegow: reading stdin to its end");
-        }
-
-        return await reading;
-    }
-
-    private static byte[] ReadBounded(Stream input)
-    {
-        const int MostBytes = 256 << 20;
-        using var all = new MemoryStream();
-        var buffer = new byte[64 * 1024];
-        while (input.Read(buffer) is > 0 and var count)
-        {
-            all.Write(buffer, 0, count);
-            if (all.Length > MostBytes)
-            {
-                throw new UsageException($"The code or its input is over {new ByteSize(MostBytes)}, too much to send.");
-            }
-        }
-
-        return all.ToArray();
+            StdinBytes = stdin is null ? [] : await WholeInput.ReadAsync(stdin),
+        };
     }
 }

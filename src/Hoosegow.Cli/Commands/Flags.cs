@@ -25,7 +25,17 @@ internal static class Flags
     public static readonly Option<string> Node = new("--node")
     {
         HelpName = "URL",
-        Description = "A running node. HOOSEGOW_TOKEN holds its token.",
+        Description = "A running node. HOOSEGOW_TOKEN holds a token, and HOOSEGOW_CA may name its authority.",
+    };
+    public static readonly Option<string> Sandbox = new("--sandbox")
+    {
+        HelpName = "NAME",
+        Description = "With --node: which of its sandboxes.",
+    };
+    public static readonly Option<string> CpuTime = new("--cpu-time")
+    {
+        HelpName = "1s",
+        Description = "The limit on processor time.",
     };
     public static readonly Option<string> Timeout = new("--timeout")
     {
@@ -63,6 +73,7 @@ internal static class Flags
     private static readonly Shorthand[] Shorthands =
     [
         new(Timeout, "limits.timeout"),
+        new(CpuTime, "limits.cpu-time"),
         new(Memory, "limits.memory"),
         new(Isolation, "isolation"),
     ];
@@ -83,6 +94,11 @@ internal static class Flags
     /// <summary>For a command whose --set also serves other sections, and which passes on the sandbox's part.</summary>
     public static void Apply(ParseResult parsed, HoosegowOptions options, IEnumerable<string> assignments)
     {
+        if (parsed.GetValue(Sandbox) is not null)
+        {
+            throw new UsageException($"{Sandbox.Name} chooses among a node's sandboxes, so it needs {Node.Name}.");
+        }
+
         if (parsed.GetValue(Config) is { } file)
         {
             options.LoadFile(file);

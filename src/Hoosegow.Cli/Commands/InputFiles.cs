@@ -15,8 +15,23 @@ internal sealed class InputFiles
 
     private InputFiles() { }
 
+    private HashSet<string> Executables => [.. _found.Where(file => IsExecutable(file.Value)).Select(file => file.Key)];
+
     /// <exception cref="UsageException">Something is missing, or two files would have one name.</exception>
     public static Call AddTo(Call call, IEnumerable<string> flags)
+    {
+        var files = NamedBy(flags);
+        return call with { Files = files.ReadAll(), ExecutableFiles = files.Executables };
+    }
+
+    /// <inheritdoc cref="AddTo(Call, IEnumerable{string})"/>
+    public static CommandCall AddTo(CommandCall call, IEnumerable<string> flags)
+    {
+        var files = NamedBy(flags);
+        return call with { Files = files.ReadAll(), ExecutableFiles = files.Executables };
+    }
+
+    private static InputFiles NamedBy(IEnumerable<string> flags)
     {
         var files = new InputFiles();
         foreach (var flag in flags)
@@ -30,12 +45,11 @@ internal sealed class InputFiles
             throw new UsageException($"The files are over {new ByteSize(CallLimits.MostFileBytes)}, too much to send.");
         }
 
-        return call with
-        {
-            Files = files._found.ToDictionary(file => file.Key, file => files.Read(file.Value)),
-            ExecutableFiles = files._found.Where(file => IsExecutable(file.Value)).Select(file => file.Key).ToHashSet(),
-        };
+        return files;
     }
+
+    private Dictionary<string, ReadOnlyMemory<byte>> ReadAll() =>
+        _found.ToDictionary(file => file.Key, file => Read(file.Value));
 
     private void Find(string flag)
     {

@@ -42,10 +42,13 @@ internal static class InterpreterFlags
         return languages;
     }
 
+    public static string[] PackagesFor(ParseResult parsed, CodeLanguage language) =>
+        parsed.GetValue(PackagesFlagOf(language)) ?? [];
+
     public static void Configure(ParseResult parsed, CodeLanguage language, CodeInterpreterOptions options)
     {
         Flags.Apply(parsed, options.Sandbox);
-        foreach (var package in parsed.GetValue(PackagesFlagOf(language)) ?? [])
+        foreach (var package in PackagesFor(parsed, language))
         {
             options.Packages.Add(package);
         }

@@ -17,6 +17,11 @@ internal sealed class JobCommand : Command
         HelpName = "ID",
         Description = "Your own id for the job. Submitting the same id and call again does no harm.",
     };
+    private static readonly Option<string> Tenant = new("--tenant")
+    {
+        HelpName = "NAME",
+        Description = "With the main token: whose job it is.",
+    };
     private static readonly Option<long> After = new("--after")
     {
         HelpName = "N",
@@ -43,13 +48,13 @@ internal sealed class JobCommand : Command
         );
 
         var submit = AddSubcommand("submit", "Stores a job, and prints its id.", example: "--id sum-1 slow_sum 100");
-        submit.AddFlags(ChosenId, Flags.Timeout, Flags.Memory, Flags.Node, Flags.Json);
+        submit.AddFlags(ChosenId, Flags.Timeout, Flags.CpuTime, Flags.Memory, Flags.Node, Flags.Json);
         CallArguments.AddTo(submit);
         submit.SetAction(SubmitAsync);
 
         var show = AddSubcommand("show", "Shows a job, with its result if it has one.", example: "sum-1");
         show.Add(Id);
-        show.AddFlags(Flags.Node, Flags.Json);
+        show.AddFlags(Tenant, Flags.Node, Flags.Json);
         show.SetAction(ShowAsync);
 
         var watch = AddSubcommand(
@@ -58,12 +63,12 @@ internal sealed class JobCommand : Command
             example: "sum-1"
         );
         watch.Add(Id);
-        watch.AddFlags(After, Flags.Node, Flags.Json);
+        watch.AddFlags(After, Tenant, Flags.Node, Flags.Json);
         watch.SetAction(WatchAsync);
 
         var cancel = AddSubcommand("cancel", "Asks for a job to be cancelled.", example: "sum-1");
         cancel.Add(Id);
-        cancel.AddFlags(Flags.Node, Flags.Json);
+        cancel.AddFlags(Tenant, Flags.Node, Flags.Json);
         cancel.SetAction(CancelAsync);
 
         var list = AddSubcommand("list", "Lists jobs, oldest first.", example: "--status running");
@@ -91,12 +96,14 @@ internal sealed class JobCommand : Command
         Answer.Print(parsed, job, PrintId);
     }
 
+    private static JobName NameIn(ParseResult parsed) => new(parsed.GetRequiredValue(Id), parsed.GetValue(Tenant));
+
     private static void PrintId(JsonElement job) => Table.PrintLine(job.Text("id"));
 
     private static async Task ShowAsync(ParseResult parsed, CancellationToken cancellation)
     {
         using var node = Flags.OpenNode(parsed);
-        var job = await node.AskAsync(NodeRequest.GetJob(parsed.GetRequiredValue(Id)), cancellation);
+        var job = await node.AskAsync(NodeRequest.GetJob(NameIn(parsed)), cancellation);
         Answer.Print(parsed, job, PrintJob);
     }
 
@@ -129,14 +136,14 @@ internal sealed class JobCommand : Command
     {
         using var node = Flags.OpenNode(parsed);
         var printer = new EventPrinter(asJson: parsed.GetValue(Flags.Json));
-        var watch = new JobWatch(node, printer, parsed.GetRequiredValue(Id), parsed.GetValue(After));
+        var watch = new JobWatch(node, printer, NameIn(parsed), parsed.GetValue(After));
         return await watch.RunAsync(cancellation);
     }
 
     private static async Task CancelAsync(ParseResult parsed, CancellationToken cancellation)
     {
         using var node = Flags.OpenNode(parsed);
-        var job = await node.AskAsync(NodeRequest.CancelJob(parsed.GetRequiredValue(Id)), cancellation);
+        var job = await node.AskAsync(NodeRequest.CancelJob(NameIn(parsed)), cancellation);
         Answer.Print(parsed, job, PrintCancelled);
     }
 
@@ -157,7 +164,10 @@ internal sealed class JobCommand : Command
 
     private static void PrintPage(JsonElement page)
     {
-        Table.Print(Table.Of(page.GetProperty("jobs"), "id", "status", "attempts", "method", "submitted_at"));
+        var jobs = page.GetProperty("jobs");
+        string[] columns = ["id", "status", "attempts", "method", "submitted_at"];
+        var hasTenants = jobs.EnumerateArray().Any(job => job.Text("tenant") is not null);
+        Table.Print(Table.Of(jobs, hasTenants ? [.. columns, "tenant"] : columns));
         if (page.Text("next") is { } next)
         {
             Console.Error.WriteLine($"hoosegow: there are more. Add --after {SafeText.Line(next)}.");

@@ -8,7 +8,7 @@ namespace Hoosegow.Cli.Commands;
 /// Prints a job's events until its result. A job outlives its node's process, so the watch picks up where it was when
 /// the node is back.
 /// </summary>
-internal sealed class JobWatch(NodeClient node, EventPrinter printer, string id, long after)
+internal sealed class JobWatch(NodeClient node, EventPrinter printer, JobName id, long after)
 {
     private const int MaxFailuresInARow = 120;
 

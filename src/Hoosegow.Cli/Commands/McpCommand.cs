@@ -10,6 +10,9 @@ namespace Hoosegow.Cli.Commands;
 
 internal sealed class McpCommand : Command
 {
+    // A person may come back to a conversation after lunch.
+    private static readonly TimeSpan IdleTimeout = TimeSpan.FromHours(8);
+
     public McpCommand()
         : base("mcp")
     {
@@ -34,7 +37,7 @@ internal sealed class McpCommand : Command
         var system = SilentSystem.Create(builds.Note);
         try
         {
-            var desks = languages.Select(language => new Desk(Start(system, language, parsed))).ToArray();
+            var desks = languages.Select(language => new Desk(Start(system, language, parsed), IdleTimeout)).ToArray();
             await ServeAsync(new CodeTools(desks, builds).ServerOptions(), cancellation);
             return ExitCode.Success;
         }

@@ -4,6 +4,7 @@ using Hoosegow.Actors;
 using Hoosegow.Actors.Calls;
 using Hoosegow.Cli.Client;
 using Hoosegow.Cli.Output;
+using Hoosegow.Cli.Wire;
 
 namespace Hoosegow.Cli.Commands;
 
@@ -16,19 +17,23 @@ internal static class NodeCall
     /// <param name="printer">Gets a result that the node did not give.</param>
     /// <param name="printLine">Gets each of the node's lines, and returns the exit code for the result.</param>
     /// <param name="cancellation">Ctrl-C.</param>
+    /// <param name="language">For a cell, which goes to that language's interpreter if the node has one.</param>
     public static async Task<int> RunAsync(
-        Call call,
+        SandboxCall call,
         ParseResult parsed,
         EventPrinter printer,
         Func<JsonElement, int?> printLine,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        string? language = null
     )
     {
         RefuseSandboxFlags(parsed);
         using var node = Flags.OpenNode(parsed);
         try
         {
-            await foreach (var line in node.StreamAsync(NodeRequest.RunCall(call), cancellation))
+            var sandbox = parsed.GetValue(Flags.Sandbox) ?? await InterpreterAsync(node, language, cancellation);
+            var request = NodeRequest.Run(new CallRequest(call, sandbox));
+            await foreach (var line in node.StreamAsync(request, cancellation))
             {
                 if (printLine(line) is { } exitCode)
                 {
@@ -49,6 +54,25 @@ internal static class NodeCall
             printer.Print(new Reason.Cancelled().ToResult(call.Id, mayHaveRun: true));
             return ExitCode.Failure;
         }
+    }
+
+    /// <summary>Null where the node's own sandbox is to run the cell, as one with an interpreter's image can.</summary>
+    private static async Task<string?> InterpreterAsync(
+        NodeClient node,
+        string? language,
+        CancellationToken cancellation
+    )
+    {
+        if (language is null)
+        {
+            return null;
+        }
+
+        var status = await node.AskAsync(NodeRequest.GetStatus(), cancellation);
+        var hasIt =
+            status.TryGetProperty("sandboxes", out var sandboxes)
+            && sandboxes.EnumerateArray().Any(sandbox => sandbox.Text("language") == language);
+        return hasIt ? language : null;
     }
 
     private static void RefuseSandboxFlags(ParseResult parsed)

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Hoosegow.Actors.Configuration;
+using Hoosegow.Actors.Interpreter;
+using Hoosegow.Cli.Mcp;
 using Hoosegow.Cli.Node;
 
 namespace Hoosegow.Cli.Commands;
@@ -9,8 +11,22 @@ internal sealed class ServeCommand : Command
     private static readonly Option<string> Listen = new("--listen")
     {
         HelpName = "HOST:PORT",
-        Description = "For HTTP. The default is 127.0.0.1:7420. Any address but loopback needs HOOSEGOW_TOKEN.",
+        Description = "For HTTP. The default is 127.0.0.1:7420. Any address but loopback needs a token.",
     };
+    private static readonly Option<string> HttpsCert = new("--https-cert")
+    {
+        HelpName = "FILE",
+        Description = "Turns on HTTPS with this PEM certificate, which its chain may follow.",
+    };
+    private static readonly Option<string> HttpsKey = new("--https-key")
+    {
+        HelpName = "FILE",
+        Description = "The certificate's PEM key, unless that is in the same file.",
+    };
+    private static readonly Option<string[]> Interpreters = new Option<string[]>("--interpreter")
+    {
+        Description = "Runs this language's cells, notebooks and MCP sessions. Needs no inmate. May be repeated.",
+    }.AcceptOnlyFromAmong("python", "csharp");
     private static readonly Option<string> Data = new("--data")
     {
         HelpName = "DIR",
@@ -44,24 +60,27 @@ internal sealed class ServeCommand : Command
     private static readonly Shorthand[] Shorthands =
     [
         new(Listen, "node.listen"),
+        new(HttpsCert, "node.https.cert"),
+        new(HttpsKey, "node.https.key"),
         new(Data, "jobs.data"),
         new(Cluster, "cluster.address"),
         new(Tls, "cluster.cert-path"),
     ];
 
     /// <summary>A key that starts with none of these is the sandbox's.</summary>
-    private static readonly string[] NodeSections = ["node", "cluster", "jobs"];
+    private static readonly string[] OwnSections = ["node", "cluster", "jobs"];
 
     public ServeCommand()
         : base("serve")
     {
         Description = Help.Describe(
-            "Runs a node that takes calls and jobs over HTTP, alone or in a cluster.",
+            "Runs a node that takes calls, commands, cells and jobs over HTTP, alone or in a cluster.",
             example: "hoosegow serve --inmate samples/python --isolation process --data ./data"
         );
         this.AddFlags(Flags.Inmate, Flags.Image, Flags.Config);
-        this.AddFlags(Listen, Data, Cluster, Tls, Seeds, Plaintext, CallerOnly);
-        this.AddFlags(Flags.Timeout, Flags.Memory, Flags.Isolation, Flags.Unsandboxed, Flags.Set);
+        this.AddFlags(Interpreters, InterpreterFlags.Pip, InterpreterFlags.NuGet);
+        this.AddFlags(Listen, HttpsCert, HttpsKey, Data, Cluster, Tls, Seeds, Plaintext, CallerOnly);
+        this.AddFlags(Flags.Timeout, Flags.CpuTime, Flags.Memory, Flags.Isolation, Flags.Unsandboxed, Flags.Set);
         SetAction(RunAsync);
     }
 
@@ -77,13 +96,18 @@ internal sealed class ServeCommand : Command
     {
         string[] assignments = [.. parsed.GetValue(Flags.Set) ?? [], .. Assignments.Of(Shorthands, parsed)];
         var settings = new NodeSettings(options => Flags.Apply(parsed, options, assignments.Where(IsForSandbox)));
-        var file = parsed.GetValue(Flags.Config) is { } path ? SettingsFile.Read(path, settings.Problems) : null;
+        var path = parsed.GetValue(Flags.Config);
+        var file = path is null ? null : SettingsFile.Read(path, settings.Problems);
         if (file is not null)
         {
             settings.Akka = file.Akka;
         }
 
-        Bind("node", settings.Http);
+        var sections = new NodeSections(settings);
+        file?.Bind("node", settings.Http);
+        sections.Collect(folder: string.IsNullOrEmpty(path) ? null : Path.GetDirectoryName(Path.GetFullPath(path)));
+        Assignments.Bind(Within("node", assignments), settings.Http, settings.Problems, "node");
+        sections.Collect(folder: null);
         Bind("cluster", settings.Cluster);
         Bind("jobs", settings.Jobs);
         ApplyClusterFlags(parsed, settings.Cluster);
@@ -94,6 +118,10 @@ internal sealed class ServeCommand : Command
             settings.Jobs.Postgres = Variables.Read(NodeSettings.PostgresVariable);
         }
 
+        sections.Finish(parsed.GetValue(Interpreters) ?? [], language =>
+            InterpreterFlags.PackagesFor(parsed, language)
+        );
+        RefuseStrayPackages(parsed, settings);
         return settings;
 
         void Bind(string section, object target)
@@ -103,7 +131,19 @@ internal sealed class ServeCommand : Command
         }
     }
 
-    private static bool IsForSandbox(string assignment) => !NodeSections.Any(section => IsIn(section, assignment));
+    private static void RefuseStrayPackages(ParseResult parsed, NodeSettings settings)
+    {
+        var served = settings.Sandboxes.OfType<SandboxSettings.OfInterpreter>().Select(each => each.Language);
+        foreach (var language in Enum.GetValues<CodeLanguage>().Except(served))
+        {
+            if (InterpreterFlags.PackagesFor(parsed, language) is [var package, ..])
+            {
+                throw new UsageException($"The package {package} needs --interpreter {Desk.NameOf(language)}.");
+            }
+        }
+    }
+
+    private static bool IsForSandbox(string assignment) => !OwnSections.Any(section => IsIn(section, assignment));
 
     /// <summary>The assignments of one section, without its name.</summary>
     private static IEnumerable<string> Within(string section, string[] assignments) =>

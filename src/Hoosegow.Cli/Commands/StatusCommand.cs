@@ -32,6 +32,12 @@ internal sealed class StatusCommand : Command
         Table.Print(Table.Of(nodes, "address", "state", "capacity", "running", "warm", "problem"));
         Console.WriteLine();
 
+        if (status.TryGetProperty("sandboxes", out var sandboxes) && sandboxes.GetArrayLength() > 1)
+        {
+            Table.Print(Table.Of(sandboxes, "name", "capacity", "running", "queued", "warm", "problem"));
+            Console.WriteLine();
+        }
+
         string[] calls = ["Calls:", DescribeCalls(status)];
         string[] jobs = ["Jobs:", DescribeJobs(status)];
         Table.Print([calls, jobs]);

@@ -106,7 +106,7 @@ internal sealed class CodeTools(Desk[] desks, BuildProgress builds)
         }
 
         var progress = new CallProgress(() => builds.Take(desk.Language));
-        var running = CodeRunner.CollectAsync(desk.Notebook.StreamAsync(code, cancellation), progress.Observe);
+        var running = CodeRunner.CollectAsync(desk.StreamAsync(code, cancellation), progress.Observe);
         if (request.Params?.ProgressToken is { } token)
         {
             await progress.ReportAsync(request.Server, token, running);

@@ -1,9 +1,14 @@
+using Akka.Actor;
 using Akka.Cluster.Hosting;
 using Akka.Hosting;
 using Akka.Remote.Hosting;
 using Hoosegow.Actors;
 using Hoosegow.Actors.Cluster;
+using Hoosegow.Actors.Cluster.Hosting;
+using Hoosegow.Actors.Hosting;
+using Hoosegow.Actors.Interpreter;
 using Hoosegow.Actors.Jobs;
+using Hoosegow.Actors.Launch;
 
 namespace Hoosegow.Cli.Node;
 
@@ -22,7 +27,12 @@ internal static class NodeActors
         }
         """;
 
-    public static void Configure(AkkaConfigurationBuilder akka, NodeSettings settings)
+    public static void Configure(
+        AkkaConfigurationBuilder akka,
+        NodeSettings settings,
+        NodeSandboxes sandboxes,
+        Relay relay
+    )
     {
         akka.ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory());
         akka.AddHocon(AkkaDefaults, HoconAddMode.Prepend);
@@ -31,12 +41,17 @@ internal static class NodeActors
         if (settings.Cluster.Address is { } address)
         {
             JoinCluster(akka, settings.Cluster, address);
-            AddClusterSandbox(akka, settings);
+            ClusterStartup.AddSettings(akka).WithActors((system, _) => relay.Join(system));
         }
         else
         {
             akka.AddHocon("akka.actor.provider = local", HoconAddMode.Prepend);
-            akka.WithHoosegow(settings.ConfigureSandbox);
+            AkkaChanges.ForSandbox(akka);
+        }
+
+        foreach (var sandbox in settings.Sandboxes)
+        {
+            akka.WithActors((system, registry) => sandboxes.Add(Start(system, registry, sandbox, settings)));
         }
 
         if (settings.HasJobs)
@@ -65,30 +80,46 @@ internal static class NodeActors
             SeedNodes = [.. seeds.Select(seed => $"{scheme}://{SystemName}@{seed}")],
         };
         akka.WithClustering(clustering);
+        if (cluster.CertPath is { } certificates)
+        {
+            akka.WithHoosegowTls(certificates);
+        }
     }
 
-    private static void AddClusterSandbox(AkkaConfigurationBuilder akka, NodeSettings settings)
+    private static NodeSandbox Start(
+        ActorSystem system,
+        IActorRegistry registry,
+        SandboxSettings own,
+        NodeSettings node
+    )
     {
-        var pool = settings.Sandbox.Pool;
-        var calls = new ClusterSandboxOptions
+        if (own is SandboxSettings.OfInterpreter code)
+        {
+            var interpreter = CodeInterpreter.Start(system, code.Language, code.Configure);
+            return new NodeSandbox(own.Name, interpreter.Sandbox, own.AllowsCommands) { Interpreter = interpreter };
+        }
+
+        // The nodes of a cluster match their sandboxes by this name, and the unnamed one has the library's own.
+        var isUnnamed = own.Name == SandboxSettings.Unnamed;
+        var name = isUnnamed ? Sandbox.DefaultName : $"{Sandbox.DefaultName}-{own.Name}-sandbox";
+        var options = node.Cluster.Worker ? Startup.Options(((SandboxSettings.OfInmate)own).Configure) : null;
+        var sandbox = node.IsClustered
+            ? ClusterStartup.Start(system, name, CallsIn(own.Options.Pool), options)
+            : Startup.Start(system, name, options!);
+        if (isUnnamed)
+        {
+            registry.Register<Sandbox>(sandbox.Supervisor);
+        }
+
+        return new NodeSandbox(own.Name, sandbox, own.AllowsCommands);
+    }
+
+    private static ClusterSandboxOptions CallsIn(PoolOptions pool) =>
+        new()
         {
             Role = NodeSettings.WorkerRole,
             MaxQueuedCalls = pool.MaxQueuedCalls,
             QueueTimeout = pool.QueueTimeout,
             DrainTimeout = pool.DrainTimeout,
         };
-        if (settings.Cluster.Worker)
-        {
-            akka.WithHoosegowWorker(settings.ConfigureSandbox, calls);
-        }
-        else
-        {
-            akka.WithHoosegowProxy(calls);
-        }
-
-        if (settings.Cluster.CertPath is { } certificates)
-        {
-            akka.WithHoosegowTls(certificates);
-        }
-    }
 }

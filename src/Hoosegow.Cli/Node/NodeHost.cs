@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Configuration;
@@ -6,10 +5,8 @@ using Akka.Hosting;
 using Akka.Remote;
 using Hoosegow.Actors.Diagnostics;
 using Hoosegow.Actors.Jobs;
-using Hoosegow.Cli.Wire;
+using Hoosegow.Cli.Node.Page;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -21,8 +18,6 @@ namespace Hoosegow.Cli.Node;
 /// <summary>Puts a node together: the actor system, the web server, and their shutdown.</summary>
 internal static class NodeHost
 {
-    private const int MaxConnections = 4096;
-
     /// <summary>What a shutdown gets beyond the drain, to remove containers and leave the cluster.</summary>
     private static readonly TimeSpan ShutdownMargin = TimeSpan.FromSeconds(30);
 
@@ -49,34 +44,46 @@ internal static class NodeHost
     {
         // Empty, so that no appsettings.json or ASPNETCORE_URLS can open an address that was not checked.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => ConfigureServer(kestrel, settings.Http));
+        WebServer.Configure(builder.WebHost, settings);
         ConfigureLogging(builder.Logging);
 
         var services = builder.Services;
-        var shutdownTimeout = settings.Sandbox.Pool.DrainTimeout + ShutdownMargin;
+        var shutdownTimeout = settings.Sandboxes.Max(each => each.Options.Pool.DrainTimeout) + ShutdownMargin;
         services.Configure<HostOptions>(host => host.ShutdownTimeout = shutdownTimeout);
         services.AddRoutingCore();
-        services.AddAkka(NodeActors.SystemName, akka => NodeActors.Configure(akka, settings));
         services.AddOpenTelemetry().WithMetrics(ConfigureMetrics);
+        services.AddSingleton(settings).AddSingleton(new Traffic());
+        services.AddSingleton<NodeSandboxes>().AddSingleton<Tally>().AddSingleton<Errors>().AddSingleton<Relay>();
+        services.AddSingleton<McpRoutes>();
+        services.AddAkka(NodeActors.SystemName, (akka, made) =>
+            NodeActors.Configure(
+                akka,
+                settings,
+                made.GetRequiredService<NodeSandboxes>(),
+                made.GetRequiredService<Relay>()
+            )
+        );
+        if (settings.HasInterpreter)
+        {
+            McpRoutes.AddServices(services);
+        }
 
         var app = builder.Build();
-        app.Use(Errors.AnswerAsync);
-        app.Use(new Guard(NodeToken.Read()).InvokeAsync);
-        app.UseOpenTelemetryPrometheusScrapingEndpoint();
-        CallRoutes.Map(app);
-        new StatusRoutes(settings).Map(app);
-        new JobRoutes(settings, app.Lifetime.ApplicationStopping).Map(app);
+        app.Use(app.Services.GetRequiredService<Errors>().AnswerAsync);
+        app.Use(new Guard(settings.Tokens).InvokeAsync);
+        MapRoutes(app);
         return app;
     }
 
-    private static void ConfigureServer(KestrelServerOptions kestrel, HttpOptions http)
+    private static void MapRoutes(WebApplication app)
     {
-        var (host, port) = HostAndPort.Parse(http.Listen);
-        var address = host == "localhost" ? IPAddress.Loopback : IPAddress.Parse(host);
-        kestrel.Listen(address, port);
-        kestrel.Limits.MaxRequestBodySize = http.MaxBody.Bytes;
-        kestrel.Limits.MaxConcurrentConnections = MaxConnections;
-        kestrel.AddServerHeader = false;
+        Make<CallRoutes>().Map(app);
+        Make<CellRoutes>().Map(app);
+        Make<McpRoutes>().Map(app);
+        Make<JobRoutes>().Map(app);
+        Make<StatusRoutes>().Map(app);
+
+        T Make<T>() => ActivatorUtilities.GetServiceOrCreateInstance<T>(app.Services);
     }
 
     private static void ConfigureLogging(ILoggingBuilder logging)
@@ -94,7 +101,11 @@ internal static class NodeHost
             .SetMinimumLevel(LogLevel.Debug)
             .AddFilter("Microsoft", LogLevel.Warning)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+            .AddFilter("ModelContextProtocol", LogLevel.Error)
             .AddFilter("OpenTelemetry", LogLevel.Warning);
+
+        // With any level on, every request gets an activity and a scope.
+        logging.AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
     }
 
     private static void ConfigureMetrics(MeterProviderBuilder metrics)

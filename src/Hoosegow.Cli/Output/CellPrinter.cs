@@ -114,32 +114,12 @@ internal sealed class CellPrinter(CellCall run, bool asJson, string? saveTo)
         Events.Print(result with { Error = null, Files = new Dictionary<string, ReadOnlyMemory<byte>>() });
     }
 
-    /// <summary>The sandbox lets out only names that stay inside the folder. A node's are checked here.</summary>
-    private void Save(string name, ReadOnlyMemory<byte> data)
-    {
-        if (saveTo is null)
-        {
-            Note($"{name} has {data.Length} bytes; --save DIR keeps it");
-            return;
-        }
-
-        try
-        {
-            var path = Path.GetFullPath(Path.Combine(saveTo, name));
-            if (!path.StartsWith(Path.GetFullPath(saveTo + "/"), StringComparison.Ordinal))
-            {
-                throw new IOException("Its name leads out of the folder.");
-            }
-
-            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-            File.WriteAllBytes(path, data.Span);
-            Note($"saved {path}");
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new FailureException($"Cannot save {name}: {e.Message}");
-        }
-    }
+    private void Save(string name, ReadOnlyMemory<byte> data) =>
+        Note(
+            saveTo is null
+                ? $"{name} has {data.Length} bytes; --save DIR keeps it"
+                : $"saved {SavedFile.Write(saveTo, name, data)}"
+        );
 
     private void Note(string text)
     {

@@ -71,16 +71,21 @@ internal static class EventJson
             json.WriteEndObject();
         }
 
-        if (result.ExitCode is { } exitCode)
-        {
-            json.WriteNumber("exit_code", exitCode);
-        }
-
-        json.WriteMap("files", result.Files, data => json.WriteBase64StringValue(data.Span));
+        json.WriteIfGiven("exit_code", result.ExitCode);
+        json.WriteFiles(result.Files);
         json.WriteSet("executable_files", result.ExecutableFiles);
         json.WriteMap("refused_files", result.RefusedFiles, json.WriteStringValue);
-        json.WriteNumber("queue_ms", Math.Round(result.QueueTime.TotalMilliseconds, digits: 3));
-        json.WriteNumber("run_ms", Math.Round(result.RunTime.TotalMilliseconds, digits: 3));
+        json.WriteIfTrue("state_lost", result.StateLost);
+        if (result.Usage is { } usage)
+        {
+            json.WriteStartObject("usage");
+            json.WriteMilliseconds("cpu_ms", usage.CpuTime);
+            json.WriteIfGiven("peak_bytes", usage.PeakMemory?.Bytes);
+            json.WriteEndObject();
+        }
+
+        json.WriteMilliseconds("queue_ms", result.QueueTime);
+        json.WriteMilliseconds("run_ms", result.RunTime);
     }
 
     /// <summary>As much of a line as a person is shown. Null for a kind that is not known here.</summary>

@@ -11,6 +11,7 @@ internal static class JobJson
     public static void Write(Utf8JsonWriter json, JobInfo job)
     {
         json.WriteString("id", job.Id);
+        json.WriteIfGiven("tenant", job.Tenant);
         json.WriteString("method", job.Method);
         json.WriteString("status", Spelling<JobStatus>.Of(job.Status));
         json.WriteNumber("attempts", job.Attempts);
@@ -30,16 +31,8 @@ internal static class JobJson
 
     public static void WritePage(Utf8JsonWriter json, JobPage page)
     {
-        json.WriteList("jobs", page.Jobs, job =>
-        {
-            json.WriteStartObject();
-            Write(json, job);
-            json.WriteEndObject();
-        });
-        if (page.Next is { } next)
-        {
-            json.WriteNumber("next", next);
-        }
+        json.WriteObjects("jobs", page.Jobs, Write);
+        json.WriteIfGiven("next", page.Next);
     }
 
     public static ReadOnlyMemory<byte> Line(JobEvent stored) =>

@@ -32,6 +32,54 @@ internal static class JsonLine
         json.WriteEndArray();
     }
 
+    public static void WriteObjects<T>(
+        this Utf8JsonWriter json,
+        string name,
+        IEnumerable<T> items,
+        Action<Utf8JsonWriter, T> writeProperties
+    ) => json.WriteList(name, items, item =>
+        {
+            json.WriteStartObject();
+            writeProperties(json, item);
+            json.WriteEndObject();
+        });
+
+    public static void WriteIfGiven(this Utf8JsonWriter json, string name, string? text)
+    {
+        if (text is not null)
+        {
+            json.WriteString(name, text);
+        }
+    }
+
+    public static void WriteIfGiven(this Utf8JsonWriter json, string name, long? number)
+    {
+        if (number is { } given)
+        {
+            json.WriteNumber(name, given);
+        }
+    }
+
+    public static void WriteIfTrue(this Utf8JsonWriter json, string name, bool holds)
+    {
+        if (holds)
+        {
+            json.WriteBoolean(name, true);
+        }
+    }
+
+    /// <summary>Null is left out.</summary>
+    public static void WriteMilliseconds(this Utf8JsonWriter json, string name, TimeSpan? time)
+    {
+        if (time is { } given)
+        {
+            json.WriteNumber(name, Math.Round(given.TotalMilliseconds, digits: 3));
+        }
+    }
+
+    public static void WriteFiles(this Utf8JsonWriter json, IReadOnlyDictionary<string, ReadOnlyMemory<byte>> files) =>
+        json.WriteMap("files", files, data => json.WriteBase64StringValue(data.Span));
+
     /// <summary>An empty set is left out.</summary>
     public static void WriteSet(this Utf8JsonWriter json, string name, IReadOnlySet<string> items)
     {

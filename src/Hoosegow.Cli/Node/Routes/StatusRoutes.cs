@@ -9,54 +9,65 @@ using Hoosegow.Actors.Jobs;
 using Hoosegow.Cli.Wire;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
 
 namespace Hoosegow.Cli.Node;
 
-/// <summary>The routes by which a node tells about itself. openapi.json describes them.</summary>
-internal sealed class StatusRoutes(NodeSettings settings)
+/// <summary>The routes by which a node tells about itself. A tenant learns nothing of what others do.</summary>
+internal sealed class StatusRoutes(NodeSettings settings, NodeSandboxes sandboxes)
 {
-    public const string HealthPath = "/healthz";
-
     private static readonly TimeSpan WorkersTimeout = TimeSpan.FromSeconds(5);
 
     public void Map(WebApplication app)
     {
-        app.MapGet(HealthPath, SendHealthAsync);
-        app.MapGet("/openapi.json", SendDescriptionAsync);
+        app.MapGet("/healthz", SendHealthAsync).AllowAnonymous();
+        app.MapGet("/openapi.json", http => http.Response.WriteAsJsonAsync(ApiDescription.Of(app)));
         app.MapGet("/v1/status", SendStatusAsync);
+        app.MapPrometheusScrapingEndpoint()
+            .WithMetadata(new HttpMethodMetadata([HttpMethods.Get]))
+            .Finally(route => route.RequestDelegate = ForMainOnly(route.RequestDelegate!));
     }
 
+    private static RequestDelegate ForMainOnly(RequestDelegate serve) =>
+        http =>
+            http.Asker().IsMain
+                ? serve(http)
+                : throw new BadHttpRequestException(
+                    "The metrics count every tenant's calls, so they need the main token.",
+                    StatusCodes.Status403Forbidden
+                );
+
     /// <summary>Without the reason, since this route needs no token.</summary>
-    private static async Task SendHealthAsync(HttpContext http)
+    private async Task SendHealthAsync(HttpContext http)
     {
-        var status = await Sandbox.For(http.Actors()).GetStatusAsync(http.RequestAborted);
-        var isReady = status.Problem is null;
+        var judged = sandboxes.Default is { } usual ? [usual] : sandboxes.All;
+        var statuses = await Task.WhenAll(judged.Select(each => each.Sandbox.GetStatusAsync(http.RequestAborted)));
+        var isReady = statuses.All(status => status.Problem is null);
         var code = isReady ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
         await http.Response.SendAsync(json => json.WriteBoolean("ready", isReady), code);
     }
 
-    private static async Task SendDescriptionAsync(HttpContext http)
-    {
-        http.Response.ContentType = "application/json";
-        await using var description = typeof(StatusRoutes).Assembly.GetManifestResourceStream("openapi.json")!;
-        await description.CopyToAsync(http.Response.Body);
-    }
-
     private async Task SendStatusAsync(HttpContext http)
     {
-        var sandbox = Sandbox.For(http.Actors());
-        var status = await sandbox.GetStatusAsync(http.RequestAborted);
-        var nodes = settings.IsClustered
-            ? await ListMembersAsync(http, sandbox)
-            : [new NodeState("local", "up", status)];
+        var asker = http.Asker();
+        var states = await Task.WhenAll(sandboxes.All.Select(each => StateOfAsync(http, each)));
         var jobs = settings.HasJobs ? await CountJobsAsync(http) : null;
         await http.Response.SendAsync(json =>
         {
-            WritePool(json, status);
-            json.WriteNumber("queued", status.Queued);
-            json.WriteList("nodes", nodes, node => WriteNode(json, node));
+            // The first is the unnamed sandbox, if there is one.
+            WriteLoad(json, states[0], asker);
+            json.WriteIfGiven("tenant", asker.Tenant);
+            json.WriteObjects("sandboxes", states, (_, state) => WriteSandbox(json, state, asker));
             WriteJobs(json, jobs);
         });
+    }
+
+    private async Task<SandboxState> StateOfAsync(HttpContext http, NodeSandbox own)
+    {
+        var status = await own.Sandbox.GetStatusAsync(http.RequestAborted);
+        var spansCluster = settings.IsClustered && own.Interpreter is null;
+        var nodes = spansCluster ? await ListMembersAsync(http, own.Sandbox) : [new NodeState("local", "up", status)];
+        return new SandboxState(own, status, nodes);
     }
 
     private static async Task<NodeState[]> ListMembersAsync(HttpContext http, Sandbox sandbox)
@@ -81,9 +92,10 @@ internal sealed class StatusRoutes(NodeSettings settings)
     /// <summary>A store that fails is part of the status, and no reason to withhold the rest.</summary>
     private static async Task<JobTally> CountJobsAsync(HttpContext http)
     {
+        var jobs = http.Jobs();
         try
         {
-            var counts = await JobClient.For(http.Actors()).CountAsync(http.RequestAborted);
+            var counts = await jobs.CountAsync(http.RequestAborted);
             return new JobTally.Counted(Spelling<JobStatus>.All.ToDictionary(name => name, counts.GetValueOrDefault));
         }
         catch (Exception e) when (!http.RequestAborted.IsCancellationRequested)
@@ -92,25 +104,44 @@ internal sealed class StatusRoutes(NodeSettings settings)
         }
     }
 
-    private static void WritePool(Utf8JsonWriter json, SandboxStatus status)
+    private static void WriteSandbox(Utf8JsonWriter json, SandboxState state, Asker asker)
+    {
+        json.WriteString("name", state.Own.Name);
+        json.WriteIfGiven("language", state.Own.Interpreter is null ? null : state.Own.Name);
+        json.WriteBoolean("commands", state.Own.AllowsCommands);
+        WriteLoad(json, state, asker);
+    }
+
+    private static void WriteLoad(Utf8JsonWriter json, SandboxState state, Asker asker)
+    {
+        WritePool(json, state.Status, asker);
+        if (asker.IsMain)
+        {
+            json.WriteNumber("queued", state.Status.Queued);
+        }
+
+        json.WriteObjects("nodes", state.Nodes, (_, node) => WriteNode(json, node, asker));
+    }
+
+    private static void WritePool(Utf8JsonWriter json, SandboxStatus status, Asker asker)
     {
         json.WriteString("problem", status.Problem);
         json.WriteNumber("capacity", status.Capacity);
-        json.WriteNumber("running", status.Running);
-        json.WriteNumber("warm", status.Idle);
+        if (asker.IsMain)
+        {
+            json.WriteNumber("running", status.Running);
+            json.WriteNumber("warm", status.Idle);
+        }
     }
 
-    private static void WriteNode(Utf8JsonWriter json, NodeState node)
+    private static void WriteNode(Utf8JsonWriter json, NodeState node, Asker asker)
     {
-        json.WriteStartObject();
         json.WriteString("address", node.Address);
         json.WriteString("state", node.State);
         if (node.Pool is { } pool)
         {
-            WritePool(json, pool);
+            WritePool(json, pool, asker);
         }
-
-        json.WriteEndObject();
     }
 
     private static void WriteJobs(Utf8JsonWriter json, JobTally? jobs)
@@ -125,6 +156,8 @@ internal sealed class StatusRoutes(NodeSettings settings)
                 break;
         }
     }
+
+    private sealed record SandboxState(NodeSandbox Own, SandboxStatus Status, NodeState[] Nodes);
 
     /// <summary>A node that is no worker has no pool.</summary>
     private sealed record NodeState(string Address, string State, SandboxStatus? Pool);

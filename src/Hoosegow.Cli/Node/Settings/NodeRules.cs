@@ -1,4 +1,5 @@
 using System.Net;
+using Hoosegow.Actors;
 using Hoosegow.Actors.Configuration;
 using Hoosegow.Actors.Engines;
 using Hoosegow.Actors.Hosting;
@@ -16,9 +17,9 @@ internal static class NodeRules
     public static void Enforce(NodeSettings settings)
     {
         var problems = settings.Problems;
-        if (settings.Cluster.Worker)
+        foreach (var sandbox in settings.Sandboxes)
         {
-            Startup.FindProblems(settings.Sandbox);
+            CheckSandbox(sandbox, settings);
         }
 
         if (settings.HasJobs)
@@ -26,12 +27,38 @@ internal static class NodeRules
             settings.Jobs.Check(problems, settings.IsClustered);
         }
 
-        CheckHttp(settings.Http, problems);
+        CheckHttp(settings.Http, hasTokens: !settings.Tokens.IsEmpty, problems);
         CheckCluster(settings.Cluster, problems);
         problems.ThrowIfAny();
     }
 
-    private static void CheckHttp(HttpOptions http, Problems problems)
+    private static void CheckSandbox(SandboxSettings sandbox, NodeSettings settings)
+    {
+        if (settings.Cluster.Worker || sandbox is SandboxSettings.OfInterpreter)
+        {
+            Startup.FindProblems(sandbox.Options);
+        }
+
+        // The unnamed sandbox's problems are the node's own list.
+        if (sandbox.Options == settings.Sandbox)
+        {
+            return;
+        }
+
+        try
+        {
+            sandbox.Options.Problems.ThrowIfAny();
+        }
+        catch (HoosegowConfigurationException e)
+        {
+            foreach (var problem in e.Problems)
+            {
+                settings.Problems.Add(sandbox.Key, problem);
+            }
+        }
+    }
+
+    private static void CheckHttp(HttpOptions http, bool hasTokens, Problems problems)
     {
         var host = HostAndPort.TryParse(http.Listen)?.Host;
         problems.Require(
@@ -40,12 +67,20 @@ internal static class NodeRules
             $"'{http.Listen}' is not an IP address and a port, such as 127.0.0.1:7420."
         );
         problems.Require(
-            !IsOpenToOthers(host) || NodeToken.Read() is not null,
+            !IsOpenToOthers(host) || hasTokens,
             "node.listen",
             $"anyone who reaches {http.Listen} could run calls. "
                 + $"Set {NodeToken.Variable} to a secret that clients must send, or listen on 127.0.0.1."
         );
         problems.Size("node.max-body", http.MaxBody, least: Kibibyte, most: Gibibyte);
+        CheckHoldings("node.leases", http.Leases, problems);
+        CheckHoldings("node.notebooks", http.Notebooks, problems);
+    }
+
+    private static void CheckHoldings(string key, HoldingOptions options, Problems problems)
+    {
+        problems.Range($"{key}.max", options.Max, least: 1, most: 10_000);
+        problems.Range($"{key}.idle-timeout", options.IdleTimeout, TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7));
     }
 
     private static void CheckCluster(MembershipOptions cluster, Problems problems)

@@ -1,14 +1,17 @@
 using System.Globalization;
+using Hoosegow.Actors;
 using Hoosegow.Actors.Basics;
 using Hoosegow.Actors.Jobs;
 using Hoosegow.Cli.Wire;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 
 namespace Hoosegow.Cli.Node;
 
-/// <summary>The routes for durable jobs. openapi.json describes them.</summary>
-internal sealed class JobRoutes(NodeSettings settings, CancellationToken nodeStopping)
+/// <summary>The routes for durable jobs.</summary>
+internal sealed class JobRoutes(IHostApplicationLifetime node)
 {
     private const int DefaultPageSize = 100;
 
@@ -23,29 +26,34 @@ internal sealed class JobRoutes(NodeSettings settings, CancellationToken nodeSto
 
     private async Task SubmitAsync(HttpContext http)
     {
-        var jobs = Jobs(http);
-        var call = await http.Request.ReadCallAsync();
-        var job = await jobs.SubmitAsync(call, http.RequestAborted);
+        var jobs = http.Jobs();
+        var (call, sandbox) = await http.Request.ReadAsync(CallJson.ReadCall);
+        if (sandbox is not (null or SandboxSettings.Unnamed))
+        {
+            throw new UsageException($"Jobs run only in the sandbox '{SandboxSettings.Unnamed}', not in '{sandbox}'.");
+        }
+
+        var job = await jobs.SubmitAsync((Call)call, http.RequestAborted);
         await http.Response.SendAsync(json => JobJson.Write(json, job), StatusCodes.Status202Accepted);
     }
 
     private async Task ShowAsync(HttpContext http)
     {
-        var id = Id(http);
-        var job = await Jobs(http).GetAsync(id, http.RequestAborted) ?? throw JobClient.NotFound(id);
+        var id = http.RouteId();
+        var job = await http.Jobs().GetAsync(id, http.RequestAborted) ?? throw JobClient.NotFound(id);
         await http.Response.SendAsync(json => JobJson.Write(json, job));
     }
 
     private async Task CancelAsync(HttpContext http)
     {
-        var job = await Jobs(http).CancelAsync(Id(http), http.RequestAborted);
+        var job = await http.Jobs().CancelAsync(http.RouteId(), http.RequestAborted);
         await http.Response.SendAsync(json => JobJson.Write(json, job), StatusCodes.Status202Accepted);
     }
 
     private async Task ListAsync(HttpContext http)
     {
         var status = QueryStatus(http);
-        var jobs = Jobs(http);
+        var jobs = http.Jobs();
         var after = QueryNumber(http, "after") ?? 0;
         var limit = int.CreateSaturating(QueryNumber(http, "limit") ?? DefaultPageSize);
         var page = await jobs.ListAsync(status, after, limit, http.RequestAborted);
@@ -55,27 +63,12 @@ internal sealed class JobRoutes(NodeSettings settings, CancellationToken nodeSto
     /// <summary>A job can outlast the node, so a watch ends when the node stops, and does not hold it up.</summary>
     private async Task WatchAsync(HttpContext http)
     {
-        var jobs = Jobs(http);
+        var jobs = http.Jobs();
         var after = QueryNumber(http, "after") ?? 0;
-        using var end = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, nodeStopping);
-        var events = jobs.WatchAsync(Id(http), after, end.Token);
+        using var end = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, node.ApplicationStopping);
+        var events = jobs.WatchAsync(http.RouteId(), after, end.Token);
         await http.Response.StreamAsync(events.Select(JobJson.Line));
     }
-
-    private JobClient Jobs(HttpContext http)
-    {
-        if (!settings.HasJobs)
-        {
-            throw new BadHttpRequestException(
-                "This node has no job store. Start it with --data DIR, or with HOOSEGOW_POSTGRES in a cluster.",
-                StatusCodes.Status501NotImplemented
-            );
-        }
-
-        return JobClient.For(http.Actors());
-    }
-
-    private static string Id(HttpContext http) => (string)http.Request.RouteValues["id"]!;
 
     private static JobStatus? QueryStatus(HttpContext http)
     {
@@ -107,5 +100,32 @@ internal sealed class JobRoutes(NodeSettings settings, CancellationToken nodeSto
         }
 
         return number;
+    }
+}
+
+internal static class JobAccess
+{
+    /// <summary>
+    /// A tenant's own jobs. The main token lists everyone's, and names a tenant's job with <c>?tenant=NAME</c>.
+    /// </summary>
+    public static JobClient Jobs(this HttpContext http)
+    {
+        if (!http.RequestServices.GetRequiredService<NodeSettings>().HasJobs)
+        {
+            throw new BadHttpRequestException(
+                "This node has no job store. Start it with --data DIR, or with HOOSEGOW_POSTGRES in a cluster.",
+                StatusCodes.Status501NotImplemented
+            );
+        }
+
+        var asker = http.Asker();
+        var tenant = http.Request.Query["tenant"].ToString() is { Length: > 0 } named ? named : asker.Tenant;
+        if (!asker.MaySee(tenant))
+        {
+            throw new BadHttpRequestException("Only the main token can name a tenant.", StatusCodes.Status403Forbidden);
+        }
+
+        var jobs = JobClient.For(http.Actors());
+        return tenant is null ? jobs.AcrossTenants() : jobs.ForTenant(tenant);
     }
 }
