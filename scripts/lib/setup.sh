@@ -133,6 +133,7 @@ need_engine() {
 # What the test inmates are built with: Python's runner, a base's data, numpy, a requirements.txt, and Native AOT.
 need_inmate_tools() {
     need_packages ca-certificates python3-msgpack python3-numpy python3-pip tzdata zlib1g-dev
+    need_packages busybox-static libc6-dev tcc
     command -v clang >/dev/null || command -v gcc >/dev/null || need_packages clang
 }
 
