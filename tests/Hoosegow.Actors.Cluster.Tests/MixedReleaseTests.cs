@@ -9,15 +9,23 @@ public sealed class OurCallerWithAReleasedWorkerTests(MixedPair.ReleasedWorker p
         IClassFixture<MixedPair.ReleasedWorker>
 {
     [Fact]
-    public async Task The_worker_refuses_named_arguments_and_host_functions_and_runs_nothing()
+    public async Task The_worker_refuses_what_it_cannot_honour_and_runs_nothing()
     {
         await using var host = await TestHost.JoinAsync(TestProcess.FreePort(), Pair.SeedPort, akka =>
             akka.WithHoosegowProxy()
         );
         var sandbox = Sandbox.For(host.System);
         var plain = new Call("add", 1);
+        SandboxCall[] newer =
+        [
+            plain.WithNamedArgument("b", 2),
+            plain.WithHostFunction("f", () => 1),
+            plain with { CpuTimeLimit = TimeSpan.FromSeconds(1) },
+            new CommandCall("true") { Isolation = Isolation.Process },
+            new CommandCall("cat") { WorkingDirectory = "/", InputStream = Stream.Null },
+        ];
 
-        foreach (var call in new[] { plain.WithNamedArgument("b", 2), plain.WithHostFunction("f", () => 1) })
+        foreach (var call in newer)
         {
             Assert.False((await sandbox.CallAsync(call)).Is(CallStatus.Rejected, "release is too old").MayHaveRun);
         }

@@ -2,9 +2,11 @@ using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
 using Hoosegow.Actors.Basics;
+using Hoosegow.Actors.Cluster.Callers;
 using Hoosegow.Actors.Cluster.Links;
 using Hoosegow.Actors.Cluster.Workers;
 using Hoosegow.Actors.Records;
+using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Cluster.Tests;
 
@@ -69,10 +71,35 @@ public sealed class WorkerSessionSpec : TestKit
         await Assert.ThrowsAsync<IOException>(() => command.InputStream!.CopyToAsync(Stream.Null));
     }
 
+    [Fact]
+    public async Task A_bundle_is_asked_for_once_and_later_calls_only_name_it()
+    {
+        var files = new Dictionary<string, ReadOnlyMemory<byte>> { ["program"] = new byte[50_000] };
+        var command = new CommandCall("in/program") { Bundle = new FileBundle(files) };
+        var first = Send(1, command);
+        var wanted = await ExpectMsgAsync<Frame>();
+        first.Receive(wanted, (kind, _) => Assert.Equal(RecordKind.BundleWanted, kind));
+        Admit(command).SendBundle(first);
+        first.Flush();
+        var received = (CommandCall)(await _supervisor.ExpectMsgAsync<StreamCall>()).Call;
+        _session.Tell(new CallResult("", CallStatus.Returned));
+        await _worker.FishForMessageAsync(message => message is SessionIdle);
+
+        var second = new Link(2, lease: null, message => _session.Tell(message, TestActor));
+        Admit(command).BeginAttempt(second, now: TimeSpan.Zero);
+        Assert.InRange(second.Backlog, 1, 500);
+        second.Flush();
+
+        Assert.Equal(50_000, received.Bundle!.Files["program"].Length);
+        Assert.Same(received.Bundle, ((CommandCall)(await _supervisor.ExpectMsgAsync<StreamCall>()).Call).Bundle);
+    }
+
+    private static RemoteCall Admit(SandboxCall call) => new(Requester.From(call, ActorRefs.Nobody), TimeSpan.Zero);
+
     private Link Send(long id, SandboxCall call)
     {
         var link = new Link(id, lease: null, message => _session.Tell(message, TestActor));
-        link.Write(RecordKind.Call, RecordCodec.Encode(CallRecord.From(call)));
+        Admit(call).BeginAttempt(link, now: TimeSpan.Zero);
         link.Flush();
         return link;
     }

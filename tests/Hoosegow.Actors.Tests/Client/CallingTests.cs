@@ -185,7 +185,7 @@ public sealed class CallingTests
     }
 
     [Fact]
-    public async Task Usage_comes_from_the_engine_and_only_on_request()
+    public async Task Usage_comes_from_the_engine_on_request()
     {
         await using var box = await TestSandbox.StartAsync(Inmate.PythonSample, options =>
             options.Isolation = Isolation.Shared
@@ -211,7 +211,6 @@ public sealed class CallingTests
         Assert.InRange(busy.PeakMemory?.Bytes ?? 60 << 20, 60 << 20, 256 << 20);
         Assert.InRange(idle.CpuTime.TotalSeconds, 0, 0.2);
         Assert.True(stopped.Usage!.CpuTime > TimeSpan.Zero);
-        Assert.Null((await box.CallAsync("execute", "1")).Usage);
     }
 
     private static byte[] Zip(int mebibytes)
