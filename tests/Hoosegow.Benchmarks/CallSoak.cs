@@ -6,39 +6,49 @@ using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Benchmarks;
 
-/// <summary>Good and hostile calls, while containers are killed at random.</summary>
+/// <summary>Good and hostile calls, of methods or of commands, while containers are killed at random.</summary>
 internal static class CallSoak
 {
-    private static readonly (string How, CallStatus Status)[] Attacks =
-    [
-        ("spin", CallStatus.TimedOut),
-        ("native_hog", CallStatus.OutOfMemory),
-        ("segfault", CallStatus.Crashed),
-        ("endless_stdout", CallStatus.OutputLimit),
-        ("forge_ready", CallStatus.ProtocolError),
-        ("write_root", CallStatus.Raised),
-        ("close_stdout", CallStatus.Cancelled),
-    ];
+    private const int Warm = 2;
 
     public static async Task RunAsync(Report report, Isolation isolation, int count, int hostileEvery)
     {
-        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
+        await using var box = await TestSandbox.StartAsync(Inmate.Aot, options => Configure(options, isolation));
+        await SoakAsync(report, box, count, number => Trial.OfMethod(number, hostileEvery));
+    }
+
+    /// <summary>In an image without an inmate, whose sandbox is at the level that needs one most.</summary>
+    public static async Task CommandsAsync(Report report, int count, int hostileEvery)
+    {
+        var image = await CommandImages.BusyboxAsync();
+        await using var box = new TestSandbox(TestEngine.Shared, options =>
         {
-            options.Isolation = isolation;
-            options.Limits.Memory = ByteSize.FromMebibytes(64);
-            options.Limits.Output = ByteSize.FromMebibytes(1);
-            options.Pool.Warm = 2;
-            options.Pool.IdleTimeout = TimeSpan.FromSeconds(2);
+            options.Image = image;
+            Configure(options, Isolation.Process);
         });
+        await SoakAsync(report, box, count, number => Trial.OfCommand(number, hostileEvery), idleAtRest: 0);
+    }
+
+    private static void Configure(HoosegowOptions options, Isolation isolation)
+    {
+        options.Isolation = isolation;
+        options.Limits.Memory = ByteSize.FromMebibytes(64);
+        options.Limits.Output = ByteSize.FromMebibytes(1);
+        options.Pool.Warm = Warm;
+        options.Pool.IdleTimeout = TimeSpan.FromSeconds(2);
+    }
+
+    private static async Task SoakAsync(Report report, TestSandbox box, int count, Func<int, Trial> trialFor, int idleAtRest = Warm)
+    {
         var ledger = new Ledger();
         var subscriber = box.System.ActorOf(ActorFactory.Props(() => new Subscriber(ledger)));
 
         // A first part brings every cache and pool to its size, so that what grows afterwards is a leak.
         var clock = Stopwatch.StartNew();
-        await CallAsync(box, ledger, subscriber, count / 5, hostileEvery);
-        var before = await SettleAsync(box);
-        await CallAsync(box, ledger, subscriber, count - (count / 5), hostileEvery);
-        var after = await SettleAsync(box);
+        await CallAsync(box, ledger, subscriber, count / 5, trialFor);
+        var before = await SettleAsync(box, idleAtRest);
+        await CallAsync(box, ledger, subscriber, count - (count / 5), trialFor);
+        var after = await SettleAsync(box, idleAtRest);
 
         Report.Line(
             $"{count} calls in {clock.Elapsed.TotalSeconds:0} s, {ledger.Kills} random kills",
@@ -63,16 +73,11 @@ internal static class CallSoak
         Ledger ledger,
         IActorRef subscriber,
         int count,
-        int hostileEvery
+        Func<int, Trial> trialFor
     )
     {
         var callers = new ParallelOptions { MaxDegreeOfParallelism = 6 };
-        var calls = Parallel.ForAsync(0, count, callers, async (number, _) =>
-        {
-            var isHostile = number % hostileEvery == 0;
-            var trial = isHostile ? Hostile(number / hostileEvery) : Harmless(number);
-            await RunTrialAsync(box, ledger, subscriber, trial);
-        });
+        var calls = Parallel.ForAsync(0, count, callers, async (number, _) => await RunTrialAsync(box, ledger, subscriber, trialFor(number)));
         while (await Task.WhenAny(calls, Task.Delay(Random.Shared.Next(500, 2500))) != calls)
         {
             await KillOneAsync(box, ledger);
@@ -80,19 +85,6 @@ internal static class CallSoak
 
         await calls;
         ledger.Killed.Clear();
-    }
-
-    private static Trial Harmless(int number)
-    {
-        var tag = $"<{number}>";
-        return new Trial(new Call("tagged", tag), CallStatus.Returned, tag);
-    }
-
-    private static Trial Hostile(int turn)
-    {
-        var (how, status) = Attacks[turn % Attacks.Length];
-        TimeSpan? timeout = status == CallStatus.TimedOut ? TimeSpan.FromMilliseconds(100) : null;
-        return new Trial(new Call("misbehave", how) { Timeout = timeout }, status);
     }
 
     private static async Task RunTrialAsync(TestSandbox box, Ledger ledger, IActorRef subscriber, Trial trial)
@@ -129,10 +121,10 @@ internal static class CallSoak
         await killing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private static async Task<Footprint> SettleAsync(TestSandbox box)
+    private static async Task<Footprint> SettleAsync(TestSandbox box, int idle)
     {
         await Eventually.True(async () =>
-            await box.Sandbox.GetStatusAsync() is { Idle: 2, Starting: 0, Removing: 0, Running: 0 }
+            await box.Sandbox.GetStatusAsync() is { Starting: 0, Removing: 0, Running: 0 } status && status.Idle == idle
         );
 
         // Akka's timer wheel lets go of a cancelled timer on its next turn.
@@ -145,20 +137,6 @@ internal static class CallSoak
             ((ActorRefWithCell)box.Sandbox.Supervisor).Children.Count(),
             containers
         );
-    }
-
-    /// <summary>A call and how it must end. A harmless one must also return and print its tag.</summary>
-    private sealed record Trial(Call Call, CallStatus Expected, string? Tag = null)
-    {
-        public bool IsMetBy(CallResult result, string stdout)
-        {
-            if (result.Status != Expected)
-            {
-                return false;
-            }
-
-            return Tag is null || (result.GetValue<string>() == Tag && stdout == $"out {Tag}");
-        }
     }
 
     private sealed record Footprint(long HeapKiB, int Descriptors, int Actors, int Containers);
