@@ -20,7 +20,10 @@ public sealed class OurCallerWithAReleasedWorkerTests(MixedPair.ReleasedWorker p
         [
             plain.WithNamedArgument("b", 2),
             plain.WithHostFunction("f", () => 1),
-            plain with { CpuTimeLimit = TimeSpan.FromSeconds(1) },
+            plain with
+            {
+                CpuTimeLimit = TimeSpan.FromSeconds(1),
+            },
             new CommandCall("true") { Isolation = Isolation.Process },
             new CommandCall("cat") { WorkingDirectory = "/", InputStream = Stream.Null },
         ];

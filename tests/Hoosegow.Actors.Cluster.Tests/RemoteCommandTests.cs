@@ -7,7 +7,9 @@ public sealed class RemoteCommandTests(RemoteCommandTests.Pair pair) : IClassFix
     [Fact]
     public async Task What_one_command_makes_the_next_ones_run_and_limits_and_usage_cross()
     {
-        var make = Script("head -c 2000000 /dev/zero >out/data; echo 'wc -c <in/data; echo $N' >out/run; chmod +x out/run");
+        var make = Script(
+            "head -c 2000000 /dev/zero >out/data; echo 'wc -c <in/data; echo $N' >out/run; chmod +x out/run"
+        );
         var program = FileBundle.From((await CallAsync(make with { WorkingDirectory = "." })).EnsureReturned());
 
         foreach (var n in (string[])["1", "2"])

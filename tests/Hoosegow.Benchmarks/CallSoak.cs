@@ -38,7 +38,13 @@ internal static class CallSoak
         options.Pool.IdleTimeout = TimeSpan.FromSeconds(2);
     }
 
-    private static async Task SoakAsync(Report report, TestSandbox box, int count, Func<int, Trial> trialFor, int idleAtRest = Warm)
+    private static async Task SoakAsync(
+        Report report,
+        TestSandbox box,
+        int count,
+        Func<int, Trial> trialFor,
+        int idleAtRest = Warm
+    )
     {
         var ledger = new Ledger();
         var subscriber = box.System.ActorOf(ActorFactory.Props(() => new Subscriber(ledger)));
@@ -77,7 +83,9 @@ internal static class CallSoak
     )
     {
         var callers = new ParallelOptions { MaxDegreeOfParallelism = 6 };
-        var calls = Parallel.ForAsync(0, count, callers, async (number, _) => await RunTrialAsync(box, ledger, subscriber, trialFor(number)));
+        var calls = Parallel.ForAsync(0, count, callers, async (number, _) =>
+            await RunTrialAsync(box, ledger, subscriber, trialFor(number))
+        );
         while (await Task.WhenAny(calls, Task.Delay(Random.Shared.Next(500, 2500))) != calls)
         {
             await KillOneAsync(box, ledger);

@@ -36,14 +36,16 @@ internal sealed record Trial(SandboxCall Call, CallStatus Expected, string? Tag 
     // More than a container keeps, so that some are forgotten and sent again. Each spoils its own copy.
     private static readonly FileBundle[] Tools =
     [
-        .. Enumerable.Range(0, 6).Select(_ => new FileBundle(
-            new Dictionary<string, ReadOnlyMemory<byte>>
-            {
-                ["tool"] = "#!/bin/sh\ncat - in/tag; cp in/tag out/tag; rm in/tool\n"u8.ToArray(),
-                ["ballast"] = new byte[1 << 20],
-            },
-            ["tool"]
-        )),
+        .. Enumerable
+            .Range(0, 6)
+            .Select(_ => new FileBundle(
+                new Dictionary<string, ReadOnlyMemory<byte>>
+                {
+                    ["tool"] = "#!/bin/sh\ncat - in/tag; cp in/tag out/tag; rm in/tool\n"u8.ToArray(),
+                    ["ballast"] = new byte[1 << 20],
+                },
+                ["tool"]
+            )),
     ];
 
     public static Trial OfMethod(int number, int hostileEvery)
@@ -54,7 +56,10 @@ internal sealed record Trial(SandboxCall Call, CallStatus Expected, string? Tag 
         }
 
         var (how, status) = MethodAttacks[number / hostileEvery % MethodAttacks.Length];
-        return new Trial(new Call("misbehave", how) { Timeout = status == CallStatus.TimedOut ? Moment : null }, status);
+        return new Trial(
+            new Call("misbehave", how) { Timeout = status == CallStatus.TimedOut ? Moment : null },
+            status
+        );
     }
 
     public static Trial OfCommand(int number, int hostileEvery)

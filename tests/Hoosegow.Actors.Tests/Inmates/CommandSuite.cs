@@ -63,7 +63,12 @@ public abstract class CommandSuite(CommandBox box)
         var input = new Pipe();
         await input.Writer.CompleteAsync(new IOException("the upload broke"));
 
-        var result = await box.CallAsync(box.Script("cat && echo complete") with { InputStream = input.Reader.AsStream() });
+        var result = await box.CallAsync(
+            box.Script("cat && echo complete") with
+            {
+                InputStream = input.Reader.AsStream(),
+            }
+        );
 
         Assert.Equal("", result.Is(CallStatus.Cancelled, "the upload broke").StdoutText);
     }
@@ -82,7 +87,9 @@ public abstract class CommandSuite(CommandBox box)
     [Fact]
     public async Task A_missing_program_is_named_and_never_ran() =>
         Assert.False(
-            (await box.CallAsync(box.Command("no-such-program"))).Is(CallStatus.Unavailable, "no-such-program").MayHaveRun
+            (await box.CallAsync(box.Command("no-such-program")))
+                .Is(CallStatus.Unavailable, "no-such-program")
+                .MayHaveRun
         );
 
     [Fact]

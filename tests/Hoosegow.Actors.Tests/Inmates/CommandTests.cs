@@ -69,7 +69,10 @@ public sealed class ProcessCommandTests(CommandBox.Process box) : CommandSuite(b
     {
         var secret = $"secret-{Guid.NewGuid():N}";
         var bundle = new FileBundle(Files("data", secret));
-        var vandal = Box.Script("cat in/data; chmod 666 in/data; echo changed >in/data; rm in/data") with { Bundle = bundle };
+        var vandal = Box.Script("cat in/data; chmod 666 in/data; echo changed >in/data; rm in/data") with
+        {
+            Bundle = bundle,
+        };
         var thief = Box.Script("ls /tmp/in; cat /proc/[0-9]*/fd/[3-9]* /proc/[0-9]*/fd/1?* | head -c 99999");
 
         var first = await Box.CallAsync(vandal);

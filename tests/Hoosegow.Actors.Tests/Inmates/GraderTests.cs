@@ -16,7 +16,9 @@ public sealed class GraderTests
             [.. Enumerable.Repeat("Accepted", 96), "WrongAnswer", "TimeLimit", "MemoryLimit", "RuntimeError"],
             rows.Select(row => row[1])
         );
-        var milliseconds = rows.ConvertAll(row => double.Parse(row[2], System.Globalization.CultureInfo.CurrentCulture));
+        var milliseconds = rows.ConvertAll(row =>
+            double.Parse(row[2], System.Globalization.CultureInfo.CurrentCulture)
+        );
         var kibibytes = rows.ConvertAll(row => int.Parse(row[3], System.Globalization.CultureInfo.CurrentCulture));
         Assert.True(milliseconds[97] >= 250);
         Assert.InRange(kibibytes[98], 32 << 10, 80 << 10);
