@@ -31,14 +31,14 @@ public static class InmateRunner
         Start(() =>
         {
             var inmate = create();
-            return new MethodTable(inmate, inmate.GetType(), ReflectionTypeShapeProvider.Default);
+            return new MethodTable(inmate, inmate.GetType(), new(() => ReflectionTypeShapeProvider.Default));
         });
 
     /// <summary>Serves a class with generated type shapes, as Native AOT needs.</summary>
     /// <param name="create">Creates the inmate. Its cost is paid before a call arrives.</param>
     /// <returns>The exit code for <c>Main</c>.</returns>
     public static int Run<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] T>(Func<T> create)
-        where T : class, IShapeable<T> => Start(() => new MethodTable(create(), typeof(T), T.GetTypeShape().Provider));
+        where T : class, IShapeable<T> => Start(() => new MethodTable(create(), typeof(T), new(() => T.GetTypeShape().Provider)));
 
     private static int Start(Func<MethodTable> load)
     {

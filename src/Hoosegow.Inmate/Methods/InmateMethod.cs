@@ -10,13 +10,11 @@ using PolyType;
 namespace Hoosegow.Inmate.Methods;
 
 /// <summary>One callable method: runs it, awaits it, and encodes what it gives.</summary>
-internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeProvider shapes)
+internal sealed class InmateMethod(object inmate, MethodInfo method, Lazy<ITypeShapeProvider> shapes)
 {
     private static readonly byte[] ReturnNothing = [(byte)Signal.Return, MessagePackCode.Nil];
 
     private readonly Type _resultType = Awaited(method.ReturnType);
-
-    public string FoldedName { get; } = PropertyNames.Fold(method.Name);
 
     public Parameters Parameters { get; } = new(method, shapes);
 
@@ -29,13 +27,13 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
             return ReturnNothing;
         }
 
-        var shape = shapes.GetTypeShapeOrThrow(_resultType);
-        if (Yields.TryDrain(result, shape, scope))
+        if (PlainValues.Encode(result, _resultType, margin: sizeof(Signal)) is not { } message)
         {
-            return ReturnNothing;
+            return Serialize(result, scope);
         }
 
-        return Channel.Encode(Signal.Return, (ref writer) => ValueCodec.Write(ref writer, result, shape));
+        message[0] = (byte)Signal.Return;
+        return message;
     }
 
     /// <summary>Compiles the method and builds its converters, without running it.</summary>
@@ -44,14 +42,12 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
         try
         {
             RuntimeHelpers.PrepareMethod(method.MethodHandle);
-            foreach (var parameter in Parameters.FromCaller)
+            foreach (var type in Parameters.FromCaller.Select(parameter => parameter.ParameterType).Append(_resultType))
             {
-                ValueCodec.Prepare(shapes.GetTypeShapeOrThrow(parameter.ParameterType));
-            }
-
-            if (_resultType != typeof(void))
-            {
-                ValueCodec.Prepare(shapes.GetTypeShapeOrThrow(_resultType));
+                if (type != typeof(void) && !PlainValues.Covers(type))
+                {
+                    ValueCodec.Prepare(shapes.Value.GetTypeShapeOrThrow(type));
+                }
             }
         }
         catch (Exception e) when (e is not OutOfMemoryException)
@@ -61,6 +57,17 @@ internal sealed class InmateMethod(object inmate, MethodInfo method, ITypeShapeP
     }
 
     public override string ToString() => $"{method.Name}({Parameters})";
+
+    private ReadOnlyMemory<byte> Serialize(object result, CallScope scope)
+    {
+        var shape = shapes.Value.GetTypeShapeOrThrow(_resultType);
+        if (Yields.TryDrain(result, shape, scope))
+        {
+            return ReturnNothing;
+        }
+
+        return Channel.Encode(Signal.Return, (ref writer) => ValueCodec.Write(ref writer, result, shape));
+    }
 
     private static Type Awaited(Type type)
     {

@@ -13,7 +13,7 @@ namespace Hoosegow.Inmate.Methods;
 /// A method's parameters. A callback, a host function, a checkpoint or a token is ours to supply. The caller's
 /// arguments fill the rest, by position and then by name.
 /// </summary>
-internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
+internal sealed class Parameters(MethodInfo method, Lazy<ITypeShapeProvider> shapes)
 {
     private readonly ParameterInfo[] _all = method.GetParameters();
 
@@ -26,7 +26,7 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
     private int SingleCount => HasParams ? FromCaller.Length - 1 : FromCaller.Length;
 
     public bool TryBind(
-        CallMessage call,
+        ReceivedCall call,
         CallScope scope,
         out object?[] arguments,
         [NotNullWhen(false)] out string? problem
@@ -36,7 +36,9 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
 
         // One for each of FromCaller. No value is empty, so that stands for one that was not given.
         var given = new ReadOnlyMemory<byte>[FromCaller.Length];
-        problem = PlaceByPosition(call.Arguments, given) ?? PlaceByName(call.Options, given) ?? FindMissing(given);
+        problem = PlaceByPosition(call.Arguments, given);
+        problem ??= call.Options is null ? null : PlaceByName(call.Options, given);
+        problem ??= FindMissing(given);
         if (problem is not null)
         {
             return false;
@@ -48,7 +50,7 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
             {
                 arguments[parameter.Position] = ArgumentFor(parameter, given, scope);
             }
-            catch (MessagePackSerializationException e) when (e.GetBaseException() is not OutOfMemoryException)
+            catch (Exception e) when (IsMisfit(e))
             {
                 var cause = e.GetBaseException().Message.TrimEnd('.');
                 problem = $"cannot read '{parameter.Name}' as {Describe(parameter.ParameterType)}: {cause}";
@@ -62,43 +64,34 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
     public override string ToString() => string.Join(", ", FromCaller.Select(Describe));
 
     private static bool IsFromCaller(ParameterInfo parameter) =>
-        parameter.ParameterType != typeof(CancellationToken)
-        && parameter.ParameterType != typeof(HostFunctions)
-        && !Yields.IsSupplied(parameter.ParameterType)
-        && !IsFromHost(parameter);
+        !IsFromHost(parameter) && (PlainValues.Covers(parameter.ParameterType) || !IsSupplied(parameter.ParameterType));
+
+    private static bool IsSupplied(Type type) =>
+        type == typeof(CancellationToken) || type == typeof(HostFunctions) || Yields.IsSupplied(type);
 
     private static bool IsFromHost(ParameterInfo parameter) => parameter.IsDefined(typeof(FromHostAttribute));
 
     /// <summary>Returns the problem, if there is one. So do the next two.</summary>
-    private string? PlaceByPosition(IReadOnlyList<ReadOnlyMemory<byte>> arguments, ReadOnlyMemory<byte>[] given)
+    private string? PlaceByPosition(ReadOnlyMemory<byte>[] arguments, ReadOnlyMemory<byte>[] given)
     {
-        var singles = Math.Min(arguments.Count, SingleCount);
-        for (var i = 0; i < singles; i++)
-        {
-            given[i] = arguments[i];
-        }
-
-        if (arguments.Count == singles)
+        var singles = Math.Min(arguments.Length, SingleCount);
+        Array.Copy(arguments, given, singles);
+        if (arguments.Length == singles)
         {
             return null;
         }
 
         if (!HasParams)
         {
-            return arguments.Count == 1 ? "cannot take 1 argument" : $"cannot take {arguments.Count} arguments";
+            return arguments.Length == 1 ? "cannot take 1 argument" : $"cannot take {arguments.Length} arguments";
         }
 
-        given[^1] = AsArray([.. arguments.Skip(singles)]);
+        given[^1] = AsArray(arguments[singles..]);
         return null;
     }
 
-    private string? PlaceByName(CallOptions? options, ReadOnlyMemory<byte>[] given)
+    private string? PlaceByName(CallOptions options, ReadOnlyMemory<byte>[] given)
     {
-        if (options is not { NamedArguments.Count: > 0 })
-        {
-            return null;
-        }
-
         foreach (var (name, value) in options.NamedArguments)
         {
             var index = IndexOf(name);
@@ -154,8 +147,14 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
         }
 
         var value = isLeftOut ? AsArray([]) : given[index];
-        return ValueCodec.Decode(value, shapes.GetTypeShapeOrThrow(parameter.ParameterType));
+        return PlainValues.Decode(value.Span, parameter.ParameterType) ?? Deserialize(value, parameter.ParameterType);
     }
+
+    private object? Deserialize(ReadOnlyMemory<byte> value, Type type) =>
+        ValueCodec.Decode(value, shapes.Value.GetTypeShapeOrThrow(type));
+
+    private static bool IsMisfit(Exception error) =>
+        error is MessagePackSerializationException && error.GetBaseException() is not OutOfMemoryException;
 
     private object? Supply(ParameterInfo parameter, CallScope scope)
     {
@@ -167,12 +166,12 @@ internal sealed class Parameters(MethodInfo method, ITypeShapeProvider shapes)
 
         if (type == typeof(HostFunctions))
         {
-            return new HostFunctions(scope.Host, shapes);
+            return new HostFunctions(scope.Host, shapes.Value);
         }
 
         return IsFromHost(parameter)
-            ? HostDelegates.Supply(parameter, shapes, scope.Host)
-            : Yields.Supply(type, shapes, scope);
+            ? HostDelegates.Supply(parameter, shapes.Value, scope.Host)
+            : Yields.Supply(type, shapes.Value, scope);
     }
 
     private static ReadOnlyMemory<byte> AsArray(ReadOnlyMemory<byte>[] items)

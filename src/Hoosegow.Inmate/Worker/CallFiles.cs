@@ -17,7 +17,10 @@ internal sealed class CallFiles
             Directory.SetCurrentDirectory(Path.GetTempPath());
             Directory.CreateDirectory(_in);
             Directory.CreateDirectory(_out);
-            Folders.Empty(_out);
+            if (!Probes.IsEmptyFolder(_out))
+            {
+                Folders.Empty(_out);
+            }
         }
         catch (Exception e) when (Folders.IsFileError(e))
         {
@@ -27,13 +30,22 @@ internal sealed class CallFiles
 
     public void ReceiveInput(CallOptions? options)
     {
-        if (options is not { Files.Count: > 0 })
+        _hasInput = options is { Files.Count: > 0 };
+        if (_hasInput)
         {
-            _hasInput = false;
-            return;
+            WriteInput(options!);
         }
+    }
 
-        _hasInput = true;
+    /// <summary>Sends what the call left in <c>out</c>. Returns false if the folders could not be emptied.</summary>
+    public bool SendOutput(long maxBytes)
+    {
+        var areUnused = !_hasInput && Probes.IsEmptyFolder(_out);
+        return areUnused || SendAndEmpty(maxBytes);
+    }
+
+    private void WriteInput(CallOptions options)
+    {
         foreach (var (name, data) in options.Files)
         {
             var path = Path.Combine(_in, name);
@@ -48,8 +60,7 @@ internal sealed class CallFiles
         }
     }
 
-    /// <summary>Sends what the call left in <c>out</c>. Returns false if the folders could not be emptied.</summary>
-    public bool SendOutput(long maxBytes)
+    private bool SendAndEmpty(long maxBytes)
     {
         try
         {

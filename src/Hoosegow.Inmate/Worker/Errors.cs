@@ -1,3 +1,4 @@
+using Hoosegow.Inmate.Link;
 using Nerdbank.MessagePack;
 
 namespace Hoosegow.Inmate.Worker;
@@ -7,7 +8,10 @@ internal static class Errors
 {
     private const int MaxBacktraceLines = 1000;
 
-    public static void Write(ref MessagePackWriter writer, Exception error)
+    public static ReadOnlyMemory<byte> Encode(Exception error) =>
+        Channel.Encode(Signal.Raise, (ref writer) => Write(ref writer, error));
+
+    private static void Write(ref MessagePackWriter writer, Exception error)
     {
         var backtrace = new List<string>();
         var outOfMemory = false;

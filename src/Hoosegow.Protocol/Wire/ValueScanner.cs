@@ -14,7 +14,9 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
     /// <summary>The deepest nesting that can be configured. Decoders recurse, and this much fits any stack.</summary>
     public const int DeepestValue = 500;
 
-    private readonly Stack<long> _outer = new();
+    // Not a Stack<long>, which a new process would have to compile.
+    private long[] _outer = new long[8];
+    private int _level;
     private long _items = 1; // values still to begin at the current level
     private long _owed = 1; // the same over all levels; each needs at least one byte
     private long _payload; // bytes left of the current scalar
@@ -33,7 +35,7 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
 
     public void Reset()
     {
-        _outer.Clear();
+        _level = 0;
         _items = 1;
         _owed = 1;
         _payload = 0;
@@ -83,7 +85,7 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
     {
         while (_items == 0)
         {
-            _items = _outer.Pop();
+            _items = _outer[--_level];
         }
 
         _items--;
@@ -156,10 +158,15 @@ internal sealed class ValueScanner(long maxBytes, int maxDepth)
 
     private void Open(long items)
     {
-        _outer.Push(_items);
+        if (_level == _outer.Length)
+        {
+            _outer = [.. _outer, .. new long[_level]];
+        }
+
+        _outer[_level++] = _items;
         _items = items;
         _owed += items;
-        Depth = Math.Max(Depth, _outer.Count);
+        Depth = Math.Max(Depth, _level);
         if (Depth > maxDepth)
         {
             throw new WireFormatException("a value is nested more deeply than the nesting limit allows");
