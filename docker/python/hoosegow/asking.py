@@ -163,8 +163,8 @@ class _Switchboard:
         """Reads and keeps in one step, all in C. A signal's handler that raised in between would lose the piece."""
         size_before = len(self._unread)
         list(map(self._unread.extend, map(os.read, [fd], [linux.READ_SIZE])))
-        relay_is_gone = len(self._unread) == size_before
-        if relay_is_gone:
+        warden_is_gone = len(self._unread) == size_before
+        if warden_is_gone:
             os._exit(1)
 
     def _next_answer(self) -> Any:

@@ -1,4 +1,4 @@
-"""The worker's end of its link to the relay. Each message is one byte for its kind, then one MessagePack value."""
+"""The worker's end of its link to the warden. Each message is one byte for its kind, then one MessagePack value."""
 
 from __future__ import annotations
 
@@ -46,21 +46,28 @@ def current() -> Channel:
 
 
 class Channel:
-    def __init__(self, calls: int, messages: int, acks: int, answers: int) -> None:
+    def __init__(self) -> None:
         global _current
         _current = self
-        self._messages = messages
-        self._acks = acks
-        self.answers = answers
+        self._messages = self.answers = -1
+        self._open_fds: list[int] = []
         self._lock = _thread.allocate_lock()
         self.in_call = False
         self.options: dict[str, Any] = {}
+        os.register_at_fork(after_in_child=self.close)
 
-        # The link is kept from the inmate's children, whether they run another program or only fork.
-        self._open_fds = [calls, messages, acks, answers]
+    def open(self, calls: int, messages: int, answers: int) -> None:
+        """The link is kept from the inmate's children, whether they run another program or only fork."""
+        self._messages = messages
+        self.answers = answers
+        self._open_fds += (calls, messages, answers)
         for fd in self._open_fds:
             os.set_inheritable(fd, False)
-        os.register_at_fork(after_in_child=self._close)
+
+    def close(self) -> None:
+        self.in_call = False
+        while self._open_fds:
+            os.close(self._open_fds.pop())
 
     @property
     def is_closed(self) -> bool:
@@ -101,14 +108,9 @@ class Channel:
             linux.write_all(self._messages, body)
 
     def _await_acknowledgement(self) -> None:
-        relay_is_gone = not os.read(self._acks, 1)
-        if relay_is_gone:
+        warden_is_gone = not os.read(self._messages, 1)
+        if warden_is_gone:
             os._exit(1)
-
-    def _close(self) -> None:
-        self.in_call = False
-        while self._open_fds:
-            os.close(self._open_fds.pop())
 
 
 def _flush_standard_streams() -> None:

@@ -6,21 +6,25 @@ import os
 import stat
 from collections.abc import Collection, Iterator
 
+SCRATCH = os.environ.get("TMPDIR", "/tmp")
+
 _MAX_FILES = 1000
 _EXECUTABLE = 0o755
-_SCRATCH = os.environ.get("TMPDIR", "/tmp")
-_IN = os.path.join(_SCRATCH, "in")
-_OUT = os.path.join(_SCRATCH, "out")
 _UNREADABLE = "it cannot be read"
 
 
 class CallFiles:
-    def __init__(self) -> None:
+    def __init__(self, scratch: str = SCRATCH) -> None:
+        self._scratch = scratch
+        self._in = os.path.join(scratch, "in")
+        self._out = os.path.join(scratch, "out")
         self._has_input = False
+
+    def enter(self) -> None:
         try:
-            os.chdir(_SCRATCH)
-            os.mkdir(_IN)
-            os.mkdir(_OUT)
+            os.chdir(self._scratch)
+            os.mkdir(self._in)
+            os.mkdir(self._out)
         except OSError:
             # A classic host may give no scratch space at all.
             pass
@@ -29,7 +33,7 @@ class CallFiles:
         self._has_input = bool(files)
         while files:
             name, data = files.popitem()
-            path = os.path.join(_IN, name)
+            path = os.path.join(self._in, name)
             os.makedirs(os.path.dirname(path), exist_ok=True)
             with open(path, "wb") as file:
                 file.write(data)
@@ -38,15 +42,15 @@ class CallFiles:
 
     def are_used(self) -> bool:
         try:
-            return self._has_input or bool(os.listdir(_OUT))
+            return self._has_input or bool(os.listdir(self._out))
         except OSError:
             return True
 
     def collect(self, bytes_left: int) -> Iterator[dict[str, object]]:
         """What the call left in out, as the bodies of file messages."""
         # One past the limit is sent, so that the host sees that there were too many.
-        for _, path in zip(range(_MAX_FILES + 1), _output_paths()):
-            name = os.path.relpath(path, _OUT)
+        for _, path in zip(range(_MAX_FILES + 1), _output_paths(self._out)):
+            name = os.path.relpath(path, self._out)
             found = _read(path, bytes_left)
             if isinstance(found, str):
                 yield {"name": name, "refused": found}
@@ -57,15 +61,15 @@ class CallFiles:
 
     def empty(self) -> None:
         """Makes the folders fit for the next call, or raises OSError."""
-        os.makedirs(_OUT, exist_ok=True)
-        _empty(_OUT)
+        os.makedirs(self._out, exist_ok=True)
+        _empty(self._out)
         if self._has_input:
-            _empty(_IN)
+            _empty(self._in)
 
 
-def _output_paths() -> Iterator[str]:
+def _output_paths(out: str) -> Iterator[str]:
     """Everything in out but the folders that can be listed."""
-    folders = [_OUT] if os.path.isdir(_OUT) else []
+    folders = [out] if os.path.isdir(out) else []
     while folders:
         folder = folders.pop()
         try:

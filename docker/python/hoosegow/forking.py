@@ -1,4 +1,4 @@
-"""Process isolation: a new worker for each call.
+"""Process isolation without the native warden: a new worker for each call.
 
 The warden has imported the inmate once, and forks a worker whenever the relay, a process of its own, asks for one. It
 never touches a call's data, so a later worker cannot find an earlier call in the memory that it inherits. Every page
@@ -10,33 +10,24 @@ The warden answers each request with a byte, the worker's exit code.
 
 from __future__ import annotations
 
-import gc
 import os
 import signal
 import socket
 import struct
 import sys
-from collections.abc import Callable
 
-from . import kernel, linux, processes, values, worker
-from .entropy import Generators
-from .methods import Methods
+from . import kernel, linux, processes
 from .relay import Relay
 from .residue import Refusal, Residue
 from .streams import Host
+from .template import Template
 
-_WORKER_FDS = 6
+_WORKER_FDS = 5
 _A_TENTH_OF_A_SECOND = struct.pack("ll", 0, 100_000)
 
 
 def run(host: Host, folder: str) -> int:
-    with Generators() as generators:
-        methods = Methods(folder)
-
-    def load_in_worker() -> Methods:
-        generators.renew()
-        return methods
-
+    template = Template(folder)
     to_relay, to_warden = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
 
     def be_relay() -> int:
@@ -46,7 +37,7 @@ def run(host: Host, folder: str) -> int:
     relay = processes.fork(be_relay)
     processes.close(host.fds)
     to_warden.close()
-    return _fork_workers(load_in_worker, relay, to_relay)
+    return _fork_workers(template, relay, to_relay)
 
 
 def _relay_calls(host: Host, to_warden: socket.socket) -> int:
@@ -81,13 +72,13 @@ def _relay_calls(host: Host, to_warden: socket.socket) -> int:
             return 0
 
 
-def _fork_workers(load: Callable[[], Methods], relay: int, to_relay: socket.socket) -> int:
+def _fork_workers(template: Template, relay: int, to_relay: socket.socket) -> int:
     def work() -> int:
         os.close(to_relay.detach())
-        return worker.serve(load, fds, is_reused=False, in_container=True)
+        return template.serve(fds)
 
     to_relay.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, _A_TENTH_OF_A_SECOND)
-    _prepare_to_fork()
+    template.freeze()
     settings = None
     while True:
         message, fds = _await_request(relay, to_relay)
@@ -118,17 +109,6 @@ def _fork_workers(load: Callable[[], Methods], relay: int, to_relay: socket.sock
         except (BrokenPipeError, ConnectionResetError):
             # The relay has ended, and its last message waits to be read.
             pass
-
-
-def _prepare_to_fork() -> None:
-    # What a first use sets up is then set up once, and not in every fork.
-    reader = values.reader()
-    reader.feed(values.pack(["method", ["text"], {"files": {}}]))
-    reader.unpack()
-    del reader
-
-    # Frozen objects are never visited by the collector, so their pages stay shared with every fork.
-    gc.freeze()
 
 
 def _await_request(relay: int, to_relay: socket.socket) -> tuple[bytes, list[int]]:

@@ -6,7 +6,6 @@ An annotation is not a check: data of another kind, such as None for a date, is 
 from __future__ import annotations
 
 import enum
-import inspect
 import sys
 import types
 import typing
@@ -16,6 +15,9 @@ from typing import Any
 
 from . import scalars
 from .values import fold
+
+if typing.TYPE_CHECKING:
+    from inspect import Parameter, Signature
 
 _NONE = type(None)
 _UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
@@ -35,8 +37,14 @@ def of(function: Callable[..., Any]) -> dict[str, Any]:
     wanted = {name: hint for name, hint in annotations.items() if name != "return" and not _is_plain(hint)}
     if not wanted:
         return {}
-    parameters = inspect.signature(function).parameters
+    parameters = signature_of(function).parameters
     return {name: _for_whole(parameters[name], hint) for name, hint in wanted.items() if name in parameters}
+
+
+def signature_of(function: Callable[..., Any]) -> Signature:
+    import inspect  # Only here, because most calls need no signature, and it is slow to import.
+
+    return inspect.signature(function)
 
 
 def convert(value: Any, wanted: Any) -> Any:
@@ -72,7 +80,7 @@ def _is_plain(hint: Any) -> bool:
     return any(hint is plain for plain in _PLAIN)
 
 
-def _for_whole(parameter: inspect.Parameter, hint: Any) -> Any:
+def _for_whole(parameter: Parameter, hint: Any) -> Any:
     """The annotation of *args or **kwargs describes one item, and binding gathers them all."""
     if parameter.kind == parameter.VAR_POSITIONAL:
         return types.GenericAlias(tuple, (hint, ...))

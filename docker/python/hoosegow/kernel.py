@@ -13,7 +13,8 @@ import resource
 from collections.abc import Callable
 from typing import Any
 
-from .linux import libc, read_small_file
+from .libc import libc
+from .linux import read_small_file
 
 _IS_X64 = os.uname().machine == "x86_64"
 _MQ_OPEN = 240 if _IS_X64 else 180

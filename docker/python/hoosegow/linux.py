@@ -1,8 +1,7 @@
-"""The Linux calls that the standard library lacks, and what /proc and /sys tell."""
+"""Descriptors, signals, and what /proc and /sys tell."""
 
 from __future__ import annotations
 
-import ctypes
 import os
 
 # What a pipe holds by default, and so the most that one read is likely to give.
@@ -12,17 +11,7 @@ READ_SIZE = 64 * 1024
 KILLED_BY_SIGNAL = 128
 
 _EVERY_OTHER_PROCESS = -1
-_PR_SET_DUMPABLE = 4
 _OOM_COUNTERS = ("/sys/fs/cgroup/memory.events", "/sys/fs/cgroup/memory/memory.oom_control")
-
-libc = ctypes.CDLL(None, use_errno=True)
-_prctl = libc.prctl
-
-
-def set_dumpable(*, dumpable: bool) -> None:
-    """A process that is not dumpable hides its memory and descriptors from others of the same user."""
-    if _prctl(_PR_SET_DUMPABLE, dumpable, None, None, None) != 0:
-        raise OSError(ctypes.get_errno(), "prctl")
 
 
 def read_small_file(path: str) -> bytes | None:
@@ -56,6 +45,6 @@ def signal_all_others(number: int) -> bool:
 
 
 def write_all(fd: int, data: bytes | bytearray | memoryview) -> None:
-    view = memoryview(data)
-    while view:
-        view = view[os.write(fd, view) :]
+    written = os.write(fd, data)
+    while written < len(data):
+        written += os.write(fd, memoryview(data)[written:])

@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 import importlib
-import inspect
 import os
 import sys
 from collections.abc import Callable, Generator
-from types import AsyncGeneratorType, CoroutineType, GeneratorType, ModuleType
-from typing import Any
+from types import AsyncGeneratorType, CoroutineType, FunctionType, GeneratorType, ModuleType
+from typing import TYPE_CHECKING, Any
 
 from . import hints, values
 
+if TYPE_CHECKING:
+    from inspect import Signature
+
 
 class Methods:
-    def __init__(self, folder: str) -> None:
-        self._functions = _public_functions(_import_inmate(folder))
-        self._signatures = {name: inspect.signature(function) for name, function in self._functions.items()}
+    def __init__(self, functions: dict[str, Callable[..., Any]]) -> None:
+        self._functions = functions
+        self._signatures: dict[str, Signature] = {}
         self._hints = {name: hints.of(function) for name, function in self._functions.items()}
-        self._counts = {name: _argument_counts(signature) for name, signature in self._signatures.items()}
+        self._counts = {name: _argument_counts(function) for name, function in self._functions.items()}
         self._names = {values.fold(name): name for name in self._functions}
+
+    @staticmethod
+    def of_inmate(folder: str) -> Methods:
+        return Methods(_public_functions(_import_inmate(folder)))
+
+    def prepare(self) -> None:
+        """Does ahead of time what some calls need."""
+        for name in self._functions:
+            self._signature_of(name)
 
     def invoke(self, method: str, arguments: list[Any], named: dict[str, Any], emit: Callable[[Any], None]) -> Any:
         name = method if method in self._functions else self._match_loosely(method)
@@ -35,16 +46,21 @@ class Methods:
             return event_loop.run(_finish(result, emit))
         return result
 
+    def _signature_of(self, name: str) -> Signature:
+        if name not in self._signatures:
+            self._signatures[name] = hints.signature_of(self._functions[name])
+        return self._signatures[name]
+
     def _match_loosely(self, method: str) -> str:
         folded = values.fold(method)
         for spelling in (folded, folded + "async", folded.removesuffix("async")):
             if spelling in self._names:
                 return self._names[spelling]
-        known = "; ".join(f"{name}{signature}" for name, signature in self._signatures.items())
+        known = "; ".join(f"{name}{self._signature_of(name)}" for name in self._functions)
         raise AttributeError(f"The inmate has no method '{method}'. It has: {known}.")
 
     def _bind(self, name: str, arguments: list[Any], named: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
-        signature = self._signatures[name]
+        signature = self._signature_of(name)
         try:
             bound = signature.bind(*arguments, **_respell(named, signature))
             for parameter, wanted in self._hints[name].items():
@@ -76,16 +92,21 @@ def _own_public_names(module: ModuleType) -> list[str]:
     ]
 
 
-def _argument_counts(signature: inspect.Signature) -> range:
+def _argument_counts(function: Callable[..., Any]) -> range:
     """How many arguments are sure to fit, so that most calls need no closer look."""
-    parameters = signature.parameters.values()
+    is_ordinary = isinstance(function, FunctionType) and not vars(function) and not function.__code__.co_kwonlyargcount
+    if is_ordinary:
+        most = function.__code__.co_argcount
+        return range(most - len(function.__defaults__ or ()), most + 1)
+
+    parameters = hints.signature_of(function).parameters.values()
     if any(parameter.kind != parameter.POSITIONAL_OR_KEYWORD for parameter in parameters):
         return range(0)
     required = sum(parameter.default is parameter.empty for parameter in parameters)
     return range(required, len(parameters) + 1)
 
 
-def _respell(named: dict[str, Any], signature: inspect.Signature) -> dict[str, Any]:
+def _respell(named: dict[str, Any], signature: Signature) -> dict[str, Any]:
     """A name matches as it is, or else whatever its case and underscores, unless the function takes any name."""
     parameters = signature.parameters
     if any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters.values()):
@@ -110,7 +131,7 @@ def _exhaust(generator: Generator[Any, None, Any], emit: Callable[[Any], None]) 
 
 
 async def _finish(work: Any, emit: Callable[[Any], None]) -> Any:
-    if inspect.iscoroutine(work):
+    if isinstance(work, CoroutineType):
         return await work
     async for item in work:
         emit(item)

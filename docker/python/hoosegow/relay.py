@@ -56,7 +56,7 @@ class Relay:
         in_container: bool,
     ) -> None:
         """The level is what "ready" promises: "process" for a worker that takes one call, and otherwise "shared"."""
-        stdout, stderr, self._calls, self._messages, self._acks, self._answers_fd = fds
+        stdout, stderr, self._calls, self._messages, self._answers_fd = fds
         self._fds = fds
         self._host = host
         self._level = level
@@ -72,7 +72,7 @@ class Relay:
         self._scanner = _ValueScanner()
         self._next_reap = time.monotonic() + _BETWEEN_REAPS
         self._exit_code: int | None = None
-        for fd in (stdout, stderr, self._acks):
+        for fd in (stdout, stderr, self._messages):
             os.set_blocking(fd, False)
 
     @property
@@ -179,7 +179,11 @@ class Relay:
             self._state = _State.DISMISSED
 
     def _read_worker(self) -> None:
-        data = os.read(self._messages, linux.READ_SIZE)
+        try:
+            data = os.read(self._messages, linux.READ_SIZE)
+        except ConnectionResetError:
+            # The worker has ended with an acknowledgement unread.
+            data = b""
         if not data:
             self._inputs.remove(self._messages)
         while data and self._state not in _FINAL:
@@ -230,8 +234,8 @@ class Relay:
     def _acknowledge_yield(self) -> None:
         """The worker waits for this, so that what it prints next cannot overtake the yield."""
         try:
-            os.write(self._acks, b".")
-        except (BlockingIOError, BrokenPipeError):
+            os.write(self._messages, b".")
+        except (BlockingIOError, ConnectionError):
             pass
 
     def _state_after_result(self) -> _State:

@@ -1,31 +1,26 @@
-"""The container's first process. It never runs a call.
+"""The container's first process where there is no native warden: under a Dockerfile that starts this runner itself,
+in development mode, or on a base that the native one cannot run on. It never runs a call.
 
 In container and shared isolation it relays for one worker. For process isolation, see forking.py.
 """
 
 from __future__ import annotations
 
-import io
 import os
 import signal
-import sys
-from typing import cast
 
-from . import linux, processes, worker
-from .methods import Methods
+from . import libc, processes, worker
 from .relay import Relay
 from .streams import Host
 
 
 def run(folder: str) -> int:
-    linux.set_dumpable(dumpable=False)
+    libc.set_dumpable(dumpable=False)
 
     # The kernel drops signals to a first process unless it handles them.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     host = Host()
-    for stream in (sys.stdout, sys.stderr):
-        cast(io.TextIOWrapper, stream).reconfigure(encoding="utf-8", errors="backslashreplace")
 
     in_container = os.getpid() == 1
     can_isolate_calls = in_container and os.getuid() != 0
@@ -41,7 +36,7 @@ def _relay_for_one_worker(host: Host, folder: str, in_container: bool) -> int:
 
     def work() -> int:
         processes.close(relay_ends + host.fds)
-        return worker.serve(lambda: Methods(folder), worker_ends, is_reused=True, in_container=in_container)
+        return worker.serve_inmate(folder, processes.become_worker(worker_ends), in_container=in_container)
 
     pid = processes.fork(work)
     processes.close(worker_ends)

@@ -1,4 +1,4 @@
-"""The process that runs the inmate's code: it takes calls from the relay, one at a time.
+"""The process that runs the inmate's code: it takes calls from the warden, one at a time.
 
 In process isolation every page that this touches is copied, for each call. That is most of a call's cost, and the
 reason why the usual path here calls into C where it can, and leaves the standard library's Python code alone.
@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import _thread
 import os
+import select
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import msgpack
@@ -20,69 +21,79 @@ from .methods import Methods
 
 _NIL = b"\xc0"
 _ONLY_ASK = 0
-_FIRST_TO_BE_KILLED = b"1000"
+_LARGEST_CALL_OF_KEPT_READER = 64 * 1024
+
+# A call that is queued at the host comes only after a round trip.
+_SECONDS_FOR_QUEUED_CALL = 0.05
 
 
-def serve(load: Callable[[], Methods], fds: Sequence[int], *, is_reused: bool, in_container: bool) -> int:
-    stdout, stderr, calls, messages, acks, answers = fds
-    os.dup2(stdout, 1)
-    os.dup2(stderr, 2)
-    os.close(stdout)
-    os.close(stderr)
-    os.setpgid(0, 0)
-    linux.set_dumpable(dumpable=True)
-    _volunteer_for_oom_kill()
-    link = channel.Channel(calls, messages, acks, answers)
-    files = CallFiles()
-    methods = load()
-    startup.run_hooks()
+class Worker:
+    def __init__(self, *, is_reused: bool, in_container: bool) -> None:
+        self._is_reused = is_reused
+        self._in_container = in_container
+        self._link = channel.Channel()
+        self._reader = values.reader()
 
-    usual_company = _company(in_container) if is_reused else None
-    link.send(channel.READY, b"")
-    while (call := _receive(calls)) is not None:
-        method, arguments, *extension = call
-        link.options = extension[0] if extension else {}
-        link.in_call = True
-        kind, body = _run(methods, files, link, method, arguments)
-        link.in_call = False
-        if link.is_closed:
-            # A child that the inmate forked has come back here. Only the worker may answer.
-            return 0
-        if extension:
-            is_tidy = _send_files(files, link)
-            if not is_tidy or (is_reused and _company(in_container) != usual_company):
-                link.send(channel.RETIRE, _NIL)
-        link.send(kind, body)
-    return 0
+    def serve(self, fds: tuple[int, int, int], files: CallFiles, load: Callable[[], Methods]) -> int:
+        """Takes calls until no more will come, and returns the exit code."""
+        calls, messages, answers = fds
+        link = self._link
+        link.open(calls, messages, answers)
+        files.enter()
+        methods = load()
 
+        usual_company = self._company()
+        link.send(channel.READY, b"")
+        if self._is_reused and not select.select([calls], [], [], _SECONDS_FOR_QUEUED_CALL)[0]:
+            methods.prepare()
+        while (call := self._receive(calls)) is not None:
+            method, arguments, *extension = call
+            link.options = extension[0] if extension else {}
+            link.in_call = True
+            kind, body = _run(methods, files, link, method, arguments)
+            link.in_call = False
+            if link.is_closed:
+                # A child that the inmate forked has come back here. Only the worker may answer.
+                return 0
+            if extension:
+                is_tidy = _send_files(files, link)
+                if not is_tidy or self._company() != usual_company:
+                    link.send(channel.RETIRE, _NIL)
+            link.send(kind, body)
+        link.close()
+        return 0
 
-def _volunteer_for_oom_kill() -> None:
-    """At the memory limit the kernel should pick this process, so that the relay lives to report it."""
-    try:
-        fd = os.open("/proc/self/oom_score_adj", os.O_WRONLY)
-        os.write(fd, _FIRST_TO_BE_KILLED)
-        os.close(fd)
-    except OSError:
-        # The kernel then picks the largest process, which is nearly always this one too.
-        pass
+    def _company(self) -> tuple[int, bool] | None:
+        """How many other threads there are, and whether the container holds any process but the warden and this one."""
+        if not self._is_reused:
+            return None
+        return _thread._count(), self._in_container and linux.signal_all_others(_ONLY_ASK)
 
-
-def _company(in_container: bool) -> tuple[int, bool]:
-    """How many other threads there are, and whether the container holds any process but the warden and this one."""
-    return _thread._count(), in_container and linux.signal_all_others(_ONLY_ASK)
-
-
-def _receive(calls: int) -> list[Any] | None:
-    """Waits for a whole call. None means that none will come."""
-    reader = values.reader()
-    while data := os.read(calls, linux.READ_SIZE):
-        reader.feed(data)
-        try:
-            call: list[Any] = reader.unpack()
+    def _receive(self, calls: int) -> list[Any] | None:
+        """Waits for a whole call. None means that none will come."""
+        size = 0
+        while data := os.read(calls, linux.READ_SIZE):
+            size += len(data)
+            self._reader.feed(data)
+            try:
+                call: list[Any] = self._reader.unpack()
+            except msgpack.OutOfData:
+                continue
+            if size > _LARGEST_CALL_OF_KEPT_READER:
+                self._reader = values.reader()
             return call
-        except msgpack.OutOfData:
-            pass
-    return None
+        return None
+
+
+def serve_inmate(folder: str, fds: tuple[int, int, int], *, in_container: bool) -> int:
+    """For a worker that loads the inmate itself, and may be given many calls."""
+
+    def load() -> Methods:
+        methods = Methods.of_inmate(folder)
+        startup.run_hooks()
+        return methods
+
+    return Worker(is_reused=True, in_container=in_container).serve(fds, CallFiles(), load)
 
 
 def _run(
