@@ -4,6 +4,7 @@ In our own images the native warden starts it, and names its role. Anywhere else
 speaks to the host on stdin and stdout.
 """
 
+import _signal  # type: ignore[import-not-found]
 import io
 import os
 import sys
@@ -30,6 +31,9 @@ def _run(role: str, folder: str) -> int:
 
     return warden.run(folder)
 
+
+# A call is never interrupted, only killed. And the kernel drops a signal to a first process that has no handler.
+_signal.signal(_signal.SIGINT, _signal.SIG_DFL)
 
 startup.apply_cpu_count()
 for _stream in (sys.stdout, sys.stderr):

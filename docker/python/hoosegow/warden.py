@@ -17,9 +17,6 @@ from .streams import Host
 def run(folder: str) -> int:
     libc.set_dumpable(dumpable=False)
 
-    # The kernel drops signals to a first process unless it handles them.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     host = Host()
 
     in_container = os.getpid() == 1

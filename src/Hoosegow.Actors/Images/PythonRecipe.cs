@@ -47,11 +47,12 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
 
     private string RequirementsText => File.Exists(Requirements) ? File.ReadAllText(Requirements) : "";
 
-    public override FileSet Inputs() => Context(Resource(Template) + Resource(TemplateWithoutPip));
+    public override FileSet Inputs() => Sources().AddText("Dockerfile", Resource(Template) + Resource(TemplateWithoutPip));
 
     public override async Task<FileSet> PrepareAsync(Build build)
     {
-        var context = Context(FillIn(build.BaseIsAssembled ? TemplateWithoutPip : Template, build));
+        var dockerfile = FillIn(build.BaseIsAssembled ? TemplateWithoutPip : Template, build);
+        var context = UnderWarden(Sources(), dockerfile, build, WardenRole.ForkServer);
         if (build.BaseIsAssembled)
         {
             var installed = Directory.CreateDirectory(Path.Combine(build.Workspace, "packages")).FullName;
@@ -121,10 +122,10 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
         return files;
     }
 
-    private FileSet Context(string dockerfile)
+    private FileSet Sources()
     {
         var ignore = DockerIgnore.In(Folder);
-        return Runner(Packages).AddFolder("root/inmate/", Folder, Keeps).AddText("Dockerfile", dockerfile);
+        return Runner(Packages).AddFolder("root/inmate/", Folder, Keeps);
 
         bool Keeps(string name, bool isFolder) =>
             !LeftOutOfInmate.Contains(Path.GetFileName(name))
