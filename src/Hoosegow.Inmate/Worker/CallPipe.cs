@@ -11,7 +11,7 @@ internal static class CallPipe
     private const int SmallCall = 1024;
     private const int RoomAfterLargeValue = 4096;
 
-    public static bool HasCallWithin(int milliseconds) => Probes.IsReadableWithin(Channel.CallsFd, milliseconds);
+    public static bool HasCallWithin(int milliseconds) => Probes.IsReadableWithin(WorkerLink.CallsFd, milliseconds);
 
     /// <summary>Waits for a whole call. Null means that none will come.</summary>
     public static ReceivedCall? Receive()
@@ -24,7 +24,7 @@ internal static class CallPipe
         {
             buffer = WithRoom(buffer, length, scanner.BytesOwed);
             var space = new Span<byte>(buffer, length, buffer.Length - length);
-            var count = Descriptors.Read(Channel.CallsFd, space);
+            var count = Descriptors.Read(WorkerLink.CallsFd, space);
             if (count <= 0)
             {
                 return null;

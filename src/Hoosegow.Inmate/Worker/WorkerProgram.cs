@@ -12,7 +12,6 @@ internal static class WorkerProgram
     public static int Run(Func<MethodTable> load)
     {
         Channel.Open();
-        _ = Libc.setpgid(pid: 0, group: 0);
         CallScope.CaptureConsole();
         var files = new CallFiles();
         var methods = load();

@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using Hoosegow.Inmate.Linux;
 
-namespace Hoosegow.Inmate.Linux;
+namespace Hoosegow.Inmate.Worker;
 
 /// <summary>Questions that every worker asks, and that .NET's own classes would first compile code for.</summary>
 internal static unsafe partial class Probes
