@@ -7,6 +7,11 @@ using Hoosegow.Cli;
 using Hoosegow.Cli.Commands;
 using Hoosegow.Cli.Doctor;
 
+if (args is ["call" or "run" or "exec", ..])
+{
+    TuneForShortRun();
+}
+
 var description = Help.Describe(
     "Runs untrusted code in locked-down Docker containers.",
     example: "hoosegow call --inmate samples/csharp reverse foobar"
@@ -70,6 +75,13 @@ static Task<int> RunAsync(RootCommand root, string[] arguments)
         ProcessTerminationTimeout = TimeSpan.FromMinutes(2),
     };
     return parsed.InvokeAsync(invocation);
+}
+
+// Code that is generated at run time, for regular expressions and JSON, would not be used often enough to pay for itself.
+static void TuneForShortRun()
+{
+    AppContext.SetSwitch("System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported", isEnabled: false);
+    AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", 0);
 }
 
 static void Complain(string message) => Console.Error.WriteLine($"hoosegow: {SafeText.Line(message, maxLength: 4000)}");

@@ -95,9 +95,10 @@ internal sealed class DockerEngine : IEngine
 
     public async Task<EngineFacts> DescribeAsync()
     {
-        var info = await Api.SendAsync("describe itself", (client, token) => client.System.GetSystemInfoAsync(token));
-        var version = await Api.SendAsync("tell its version", (client, token) => client.System.GetVersionAsync(token));
-        return EngineFacts.From(Api.Endpoint, info, version);
+        // Side by side, because the engine starts other programs to answer each.
+        var info = Api.SendAsync("describe itself", (client, token) => client.System.GetSystemInfoAsync(token));
+        var version = Api.SendAsync("tell its version", (client, token) => client.System.GetVersionAsync(token));
+        return EngineFacts.From(Api.Endpoint, await info, await version);
     }
 
     public ImageProvider Images(EngineFacts facts, Progress progress)

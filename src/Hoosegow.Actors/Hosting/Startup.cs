@@ -31,6 +31,10 @@ internal static class Startup
     /// <summary>Adds to the options' own list of problems, for a caller that reports them among others.</summary>
     public static void FindProblems(HoosegowOptions options) => OptionsRules.Check(options);
 
+    /// <inheritdoc cref="EarlyEngine"/>
+    public static IEngine PrepareEarly(HoosegowOptions options, Progress progress) =>
+        new EarlyEngine(EngineChoice.For(options), progress);
+
     /// <inheritdoc cref="Launcher.StartSupervisor"/>
     public static Sandbox Start(
         ActorSystem system,

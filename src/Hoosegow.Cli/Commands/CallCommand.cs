@@ -23,21 +23,25 @@ internal sealed class CallCommand : Command
 
     private static Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var call = CallArguments.Read(parsed) with { SafeToRepeat = parsed.GetValue(Flags.SafeToRepeat) };
+        CallArguments.RefuseUnknownFlags(parsed);
         var printer = new EventPrinter(asJson: parsed.GetValue(Flags.Json));
-        return parsed.GetValue(Flags.Node) is null
-            ? CallHereAsync(call, parsed, printer, cancellation)
-            : NodeCall.RunAsync(CallArguments.WithLimits(call, parsed), parsed, printer, printer.Print, cancellation);
+        if (parsed.GetValue(Flags.Node) is null)
+        {
+            return CallHereAsync(parsed, printer, cancellation);
+        }
+
+        var call = CallArguments.WithLimits(ReadCall(parsed), parsed);
+        return NodeCall.RunAsync(call, parsed, printer, printer.Print, cancellation);
     }
 
-    private static async Task<int> CallHereAsync(
-        Call call,
-        ParseResult parsed,
-        EventPrinter printer,
-        CancellationToken cancellation
-    )
+    private static Call ReadCall(ParseResult parsed) =>
+        CallArguments.Read(parsed) with { SafeToRepeat = parsed.GetValue(Flags.SafeToRepeat) };
+
+    private static async Task<int> CallHereAsync(ParseResult parsed, EventPrinter printer, CancellationToken cancellation)
     {
+        // First, so that it starts while the arguments are encoded.
         await using var sandbox = new OneOffSandbox(options => Flags.Apply(parsed, options));
+        var call = ReadCall(parsed);
         return await printer.PrintAsync(sandbox.StreamAsync(call, cancellation));
     }
 }

@@ -11,19 +11,26 @@ internal sealed class OneOffSandbox : IAsyncDisposable
 {
     private static readonly TimeSpan CancelInterval = TimeSpan.FromMilliseconds(100);
 
-    private readonly ActorSystem _system;
+    private readonly Task<(ActorSystem System, Sandbox Sandbox)> _started;
 
+    /// <summary>Returns at once. The engine is prepared and the actor system created side by side.</summary>
     public OneOffSandbox(Action<HoosegowOptions> configure)
     {
         var options = Startup.Options(configure);
         options.Pool.Warm = 0;
         options.Pool.DrainTimeout = TimeSpan.Zero;
 
-        _system = SilentSystem.Create(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
-        Sandbox = Startup.Start(_system, Sandbox.DefaultName, options);
+        var engine = Startup.PrepareEarly(options, Terminal.ShowProgress);
+        _started = Task.Factory.StartNew(Start, TaskCreationOptions.LongRunning);
+
+        (ActorSystem, Sandbox) Start()
+        {
+            var system = SilentSystem.Create(progress => Terminal.ShowProgress(progress.Text, progress.IsNotice));
+            return (system, Startup.Start(system, Sandbox.DefaultName, options, engine));
+        }
     }
 
-    public Sandbox Sandbox { get; }
+    public Sandbox Sandbox => _started.GetAwaiter().GetResult().Sandbox;
 
     /// <summary>Ctrl-C cancels the call and not the stream, so its output so far and its result still come.</summary>
     public async IAsyncEnumerable<CallEvent> StreamAsync(
@@ -42,7 +49,8 @@ internal sealed class OneOffSandbox : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await Sandbox.StopAsync();
-        await _system.Terminate();
+        var (system, sandbox) = await _started;
+        await sandbox.StopAsync();
+        await system.Terminate();
     }
 }
