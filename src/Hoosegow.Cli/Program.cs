@@ -77,7 +77,7 @@ static Task<int> RunAsync(RootCommand root, string[] arguments)
     return parsed.InvokeAsync(invocation);
 }
 
-// Code that is generated at run time, for regular expressions and JSON, would not be used often enough to pay for itself.
+// Code generated at run time, for regular expressions and JSON, would not run often enough to pay for itself.
 static void TuneForShortRun()
 {
     AppContext.SetSwitch("System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported", isEnabled: false);

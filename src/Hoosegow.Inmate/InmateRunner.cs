@@ -38,7 +38,8 @@ public static class InmateRunner
     /// <param name="create">Creates the inmate. Its cost is paid before a call arrives.</param>
     /// <returns>The exit code for <c>Main</c>.</returns>
     public static int Run<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] T>(Func<T> create)
-        where T : class, IShapeable<T> => Start(() => new MethodTable(create(), typeof(T), new(() => T.GetTypeShape().Provider)));
+        where T : class, IShapeable<T> =>
+        Start(() => new MethodTable(create(), typeof(T), new(() => T.GetTypeShape().Provider)));
 
     private static int Start(Func<MethodTable> load)
     {

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Text;
 using Docker.DotNet;
 using Docker.DotNet.Models;
 using Hoosegow.Actors.Docker;
@@ -37,6 +39,40 @@ internal static class Baselines
         _ = run.Stdout.EndsWith("raboof", StringComparison.Ordinal)
             ? run
             : throw new InvalidOperationException($"docker run failed: {run}");
+    }
+
+    /// <summary>Starts a second of a .NET program that does nothing, built as an inmate is, in running containers.</summary>
+    public static async Task<double> EmptyDotNetRateAsync(int containers, int startsInEach)
+    {
+        // For each line it starts the program that often, and then prints a line.
+        const string Starter =
+            "while read n; do while [ $((n -= 1)) -ge 0 ]; do /app/hoosegow-inmate || exit; done; echo; done";
+        var image = await TestEngine.Shared.BuildAsync(Repository.At("tests/inmates/empty"));
+        return await MeasureAsync([]);
+
+        async Task<double> MeasureAsync(MultiplexedStream[] running)
+        {
+            var rate = 0.0;
+            if (running.Length < containers)
+            {
+                await WithContainerAsync(image, ["sh", "-c", Starter], async next =>
+                    rate = await MeasureAsync([.. running, next])
+                );
+                return rate;
+            }
+
+            await Task.WhenAll(running.Select(shell => StartAsync(shell, times: 3)));
+            var clock = Stopwatch.StartNew();
+            await Task.WhenAll(running.Select(shell => StartAsync(shell, startsInEach)));
+            return containers * startsInEach / clock.Elapsed.TotalSeconds;
+        }
+
+        static async Task StartAsync(MultiplexedStream shell, int times)
+        {
+            var line = Encoding.ASCII.GetBytes($"{times}\n");
+            await shell.WriteAsync(line, 0, line.Length, default);
+            await ReadAsync(shell, new byte[1], bytes: 1);
+        }
     }
 
     /// <summary>Create, attach, start, whatever is given, then remove: with exactly the request that a sandbox sends.</summary>

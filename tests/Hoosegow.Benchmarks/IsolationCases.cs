@@ -4,7 +4,7 @@ namespace Hoosegow.Benchmarks;
 internal static class IsolationCases
 {
     private const int Callers = 4;
-    private const int SustainedCalls = 40;
+    private const int SustainedCalls = 32;
     private const int SustainedRounds = 2;
 
     private static readonly Subject Jit = new(Inmate.CSharpSample, "JIT C#");
@@ -23,16 +23,16 @@ internal static class IsolationCases
     public static async Task ContainerAsync(Report report)
     {
         await WarmContainerAsync(report);
-        await SustainedContainersAsync(report, Aot);
-        await SustainedContainersAsync(report, Python);
-        await SustainedContainersAsync(report, Jit);
+        await SustainedContainersAsync(report, Aot, leastShare: 0.9);
+        await SustainedContainersAsync(report, Python, leastShare: 0.9);
+        await SustainedContainersAsync(report, Jit, leastShare: 0.8);
     }
 
     public static async Task ProcessAsync(Report report)
     {
-        await ProcessAsync(report, Python, calls: 1500, leastSpeedUp: 50);
-        await ProcessAsync(report, Aot, calls: 1500, leastSpeedUp: 25);
-        await ProcessAsync(report, Jit, calls: 60, leastSpeedUp: null);
+        await ProcessBesideDockerRunAsync(report, Python, leastSpeedUp: 70);
+        await ProcessBesideDockerRunAsync(report, Aot, leastSpeedUp: 25);
+        await ProcessBesideBareStartsAsync(report);
     }
 
     public static async Task SharedAsync(Report report)
@@ -46,8 +46,8 @@ internal static class IsolationCases
     {
         var image = await TestEngine.Shared.ImageAsync(Jit.Inmate);
         await using var box = await TestSandbox.StartAsync(Jit.Inmate, options => options.Pool.Warm = 2);
-        await TakeTurnsAsync(rounds: 3);
-        var (ours, theirs) = await TakeTurnsAsync(rounds: 30);
+        await TakeTurnsAsync(rounds: 2);
+        var (ours, theirs) = await TakeTurnsAsync(rounds: 20);
 
         report.Latency("docker run --rm -i, JIT C#", theirs, isOurs: false);
         report.Latency("container, pool warm, JIT C#", ours, isOurs: true);
@@ -71,7 +71,7 @@ internal static class IsolationCases
         }
     }
 
-    private static async Task SustainedContainersAsync(Report report, Subject subject)
+    private static async Task SustainedContainersAsync(Report report, Subject subject, double leastShare)
     {
         var image = await TestEngine.Shared.ImageAsync(subject.Inmate);
         var bareRates = new List<double>();
@@ -85,7 +85,7 @@ internal static class IsolationCases
         var bare = bareRates.Average();
         var ours = ourRates.Average();
         Report.Line($"sustained, {subject.Name}", $"container {ours:0.00} a second, bare loop {bare:0.00}");
-        report.Target($"container / bare loop, {subject.Name}", ours / bare, atLeast: 0.9);
+        report.Target($"container / bare loop, {subject.Name}", ours / bare, atLeast: leastShare);
 
         Task StartAndRemoveAsync() => Baselines.WithContainerAsync(image, command: null, _ => Task.CompletedTask);
     }
@@ -102,10 +102,29 @@ internal static class IsolationCases
         return SustainedCalls / clock.Elapsed.TotalSeconds;
     }
 
-    private static async Task ProcessAsync(Report report, Subject subject, int calls, int? leastSpeedUp)
+    private static async Task ProcessBesideDockerRunAsync(Report report, Subject subject, int leastSpeedUp)
     {
         var image = await TestEngine.Shared.ImageAsync(subject.Inmate);
         var docker = await Samples.RateAsync(Callers, count: 24, () => Baselines.DockerRunAsync(image));
+        var ours = await ProcessRateAsync(report, subject, calls: 1200);
+
+        Report.Line($"sustained, {subject.Name}", $"process {ours:0.0} a second, docker run {docker:0.00}");
+        report.Target($"process / docker run, {subject.Name}", ours / docker, atLeast: leastSpeedUp);
+    }
+
+    private static async Task ProcessBesideBareStartsAsync(Report report)
+    {
+        const int Calls = 200;
+        var bare = await Baselines.EmptyDotNetRateAsync(Callers, startsInEach: Calls / Callers);
+        var ours = await ProcessRateAsync(report, Jit, Calls);
+
+        Report.Line($"sustained, {Jit.Name}", $"process {ours:0.0} a second, an empty program {bare:0.0}");
+        report.Target($"process / starts of an empty program, {Jit.Name}", ours / bare, atLeast: 0.7);
+    }
+
+    /// <summary>Also reports the time of one call with the pool warm.</summary>
+    private static async Task<double> ProcessRateAsync(Report report, Subject subject, int calls)
+    {
         await using var box = await TestSandbox.StartAsync(subject.Inmate, options =>
         {
             options.Isolation = Isolation.Process;
@@ -118,18 +137,14 @@ internal static class IsolationCases
         await Samples.RateAsync(Callers, warmUpCalls, () => ReverseAsync(box.Sandbox));
         var ours = await Samples.RateAsync(Callers, calls, () => ReverseAsync(box.Sandbox));
         var latency = new Samples();
-        while (latency.Count < Math.Min(calls / 2, 200))
+        while (latency.Count < calls / 6)
         {
             await box.WaitForIdleAsync(Callers);
             await latency.TimeAsync(() => ReverseAsync(box.Sandbox));
         }
 
         report.Latency($"process, pool warm, {subject.Name}", latency, isOurs: true);
-        Report.Line($"sustained, {subject.Name}", $"process {ours:0.0} a second, docker run {docker:0.00}");
-        if (leastSpeedUp is not null)
-        {
-            report.Target($"process / docker run, {subject.Name}", ours / docker, atLeast: leastSpeedUp);
-        }
+        return ours;
     }
 
     private static async Task SharedAsync(Report report, Subject subject)

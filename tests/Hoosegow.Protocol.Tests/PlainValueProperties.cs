@@ -19,8 +19,11 @@ public sealed class PlainValueProperties
     ];
 
     // Each side of every place where an encoding changes.
-    private static readonly Gen<long> Edge = Gen.Select(Gen.Int[0, 63], Gen.Int[-1, 1], Gen.Bool, (bits, step, isNegative) =>
-        unchecked(((isNegative ? -1L : 1L) << bits) + step)
+    private static readonly Gen<long> Edge = Gen.Select(
+        Gen.Int[0, 63],
+        Gen.Int[-1, 1],
+        Gen.Bool,
+        (bits, step, isNegative) => unchecked(((isNegative ? -1L : 1L) << bits) + step)
     );
 
     private static readonly Gen<int> Length = Gen.OneOfConst(0, 1, 31, 32, 255, 256, 65_535, 65_536);

@@ -47,7 +47,8 @@ internal sealed class PythonRecipe(string folder, HostPlatform platform) : Sourc
 
     private string RequirementsText => File.Exists(Requirements) ? File.ReadAllText(Requirements) : "";
 
-    public override FileSet Inputs() => Sources().AddText("Dockerfile", Resource(Template) + Resource(TemplateWithoutPip));
+    public override FileSet Inputs() =>
+        Sources().AddText("Dockerfile", Resource(Template) + Resource(TemplateWithoutPip));
 
     public override async Task<FileSet> PrepareAsync(Build build)
     {

@@ -35,9 +35,16 @@ internal sealed class CallCommand : Command
     }
 
     private static Call ReadCall(ParseResult parsed) =>
-        CallArguments.Read(parsed) with { SafeToRepeat = parsed.GetValue(Flags.SafeToRepeat) };
+        CallArguments.Read(parsed) with
+        {
+            SafeToRepeat = parsed.GetValue(Flags.SafeToRepeat),
+        };
 
-    private static async Task<int> CallHereAsync(ParseResult parsed, EventPrinter printer, CancellationToken cancellation)
+    private static async Task<int> CallHereAsync(
+        ParseResult parsed,
+        EventPrinter printer,
+        CancellationToken cancellation
+    )
     {
         // First, so that it starts while the arguments are encoded.
         await using var sandbox = new OneOffSandbox(options => Flags.Apply(parsed, options));

@@ -52,7 +52,9 @@ internal sealed class MethodTable(
         // Where a class has both Parse and ParseAsync, the name as given picks one.
         var folded = PropertyNames.Fold(name);
         var overloads = Named(folded);
-        return overloads.Count == 1 ? overloads : InOrder(overloads.Count > 0 ? overloads : NamedButForAsync(folded), name);
+        return overloads.Count == 1
+            ? overloads
+            : InOrder(overloads.Count > 0 ? overloads : NamedButForAsync(folded), name);
     }
 
     private List<InmateMethod> InOrder(List<InmateMethod> overloads, string name)

@@ -16,7 +16,13 @@ public sealed class PythonWardenTests
         await using var box = await TestSandbox.StartAsync(Inmate.Python, options =>
         {
             (options.Isolation, options.Pool.MaxConcurrentCalls) = (Isolation.Process, 1);
-            options.Container.CreateOptions["Entrypoint"] = new JsonArray("python3", "-uB", "-m", "hoosegow", "/inmate");
+            options.Container.CreateOptions["Entrypoint"] = new JsonArray(
+                "python3",
+                "-uB",
+                "-m",
+                "hoosegow",
+                "/inmate"
+            );
         });
         var first = await LookAsync(box);
 

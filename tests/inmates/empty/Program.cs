@@ -1,0 +1,2 @@
+// The least that a new .NET process can cost, for the benchmarks.
+return 0;
