@@ -4,7 +4,7 @@ In our own images the native warden starts it, and names its role. Anywhere else
 speaks to the host on stdin and stdout.
 """
 
-import _signal  # type: ignore[import-not-found]
+import _signal
 import io
 import os
 import sys

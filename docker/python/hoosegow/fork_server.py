@@ -10,7 +10,7 @@ now alone with the warden.
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]
+import _signal
 import _socket
 import os
 import struct

@@ -60,5 +60,5 @@ class Template:
         os.close(from_worker)
         with suppress(OSError):
             os.chdir(SCRATCH)
-            for folder in (*os.scandir(stage), stage):
+            for folder in [entry.path for entry in os.scandir(stage)] + [stage]:
                 os.rmdir(folder)
