@@ -130,11 +130,26 @@ need_engine() {
     start_quiet_dockerd dockerd
 }
 
-# What the test inmates are built with: Python's runner, a base's data, numpy, a requirements.txt, and Native AOT.
-need_inmate_tools() {
-    need_packages ca-certificates python3-msgpack python3-numpy python3-pip tzdata zlib1g-dev
-    need_packages busybox-static libc6-dev tcc
+# What Native AOT links with. Without it the build makes the slower warden, which cannot run in every image.
+need_native_toolchain() {
     command -v clang >/dev/null || command -v gcc >/dev/null || need_packages clang
+    need_packages libc6-dev zlib1g-dev
+}
+
+# What test images are made of: the Python runner, data for a base, numpy, pip, busybox and a C compiler.
+inmate_tools=(busybox-static ca-certificates python3-msgpack python3-numpy python3-pip tcc tzdata)
+
+need_inmate_tools() {
+    need_native_toolchain
+    need_packages "${inmate_tools[@]}"
+}
+
+# Takes a folder with a package-lock.json.
+need_npm_packages() {
+    command -v npm >/dev/null || need_packages nodejs npm
+    [ "$1/node_modules/.package-lock.json" -nt "$1/package-lock.json" ] ||
+        (cd "$1" && npm ci --ignore-scripts --no-audit --no-fund --loglevel error >/dev/null) ||
+        fail "npm could not install the packages of $1."
 }
 
 # Builds quietly, and shows the compiler's output only if it fails.

@@ -94,7 +94,7 @@ internal static class LastRelease
                 "build",
                 "src/Hoosegow.Cli",
                 "--configuration=Release",
-                "--disable-build-servers",
+                "-nodeReuse:false",
                 "-maxcpucount:1",
                 "-property:RunAnalyzers=false",
                 "-property:TreatWarningsAsErrors=false",
