@@ -10,7 +10,7 @@ public sealed class SharingInterpreters : ICollectionFixture<Interpreters>;
 public sealed class Interpreters : IAsyncLifetime, IDisposable
 {
     // Debian's numpy, pandas and matplotlib, with the libraries and fonts that they need.
-    private static readonly string[] DebiansPackages =
+    public static readonly string[] DebiansPackages =
     [
         "/usr/lib",
         "/usr/share",

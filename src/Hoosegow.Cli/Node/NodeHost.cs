@@ -82,6 +82,7 @@ internal static class NodeHost
         Make<McpRoutes>().Map(app);
         Make<JobRoutes>().Map(app);
         Make<StatusRoutes>().Map(app);
+        Make<PageRoutes>().Map(app);
 
         T Make<T>() => ActivatorUtilities.GetServiceOrCreateInstance<T>(app.Services);
     }

@@ -70,7 +70,7 @@ internal sealed class JobRoutes(IHostApplicationLifetime node)
         await http.Response.StreamAsync(events.Select(JobJson.Line));
     }
 
-    private static JobStatus? QueryStatus(HttpContext http)
+    public static JobStatus? QueryStatus(HttpContext http)
     {
         var name = http.Request.Query["status"].ToString();
         if (name.Length == 0)

@@ -1,0 +1,9 @@
+// Run from the repository's root.
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  { languageOptions: { globals: globals.browser }, rules: { curly: "error", eqeqeq: "error" } },
+  { files: ["tests/**"], languageOptions: { globals: globals.node } },
+];
