@@ -173,8 +173,7 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
     {
         private readonly HashSet<string> _images = [];
 
-        // A version of its own, so that no copy in the package cache can stand in for what was just packed.
-        public string Version { get; } = $"0.0.0-test{Guid.NewGuid():N}"[..22];
+        public string Version { get; } = typeof(Actors.Sandbox).Assembly.GetName().Version!.ToString(fieldCount: 3);
 
         public string Tool => Folder.At("tools/hoosegow");
 
@@ -182,19 +181,17 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
 
         private string Packages => Folder.At("feed");
 
+        private string Cache => Folder.At("cache");
+
         public async Task InitializeAsync()
         {
             Folder.Write(
                 "nuget.config",
                 $"""<configuration><packageSources><add key="ours" value="{Packages}" /></packageSources></configuration>"""
             );
-            await RunAsync(
-                Repository.At("scripts/pack"),
-                Packages,
-                $"-p:Version={Version}",
-                "--artifacts-path",
-                Folder.At("build")
-            );
+            string[] asBuilt = ["--no-build", "--configuration", Repository.Configuration];
+            await TestProcess.RunAsync([Repository.At("scripts/pack"), Packages, .. asBuilt]);
+            await MakeCacheAsync();
             await RunAsync([
                 "dotnet",
                 "tool",
@@ -217,13 +214,6 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
         public async Task DisposeAsync()
         {
             await Task.WhenAll(_images.Select(TestEngine.Shared.RemoveImageAsync));
-            var listing = await RunAsync("dotnet", "nuget", "locals", "global-packages", "--list");
-            var cached = Directory.GetDirectories(listing.Stdout.Split(": ")[1].Trim(), "hoosegow.*");
-            foreach (var copy in cached.Select(package => Path.Combine(package, Version)).Where(Directory.Exists))
-            {
-                Directory.Delete(copy, recursive: true);
-            }
-
             Folder.Dispose();
         }
 
@@ -240,6 +230,18 @@ public sealed class PackageTests(PackageTests.Feed feed) : IClassFixture<Package
         }
 
         internal Task<TestProcess> RunAsync(params string[] command) =>
-            TestProcess.RunAsync(command, folder: Folder.Path);
+            TestProcess.RunAsync(command, new() { ["NUGET_PACKAGES"] = Cache }, Folder.Path);
+
+        /// <summary>The user's package cache without our packages, so no old copy can stand in for the new.</summary>
+        private async Task MakeCacheAsync()
+        {
+            var listing = await TestProcess.RunAsync(["dotnet", "nuget", "locals", "global-packages", "--list"]);
+            var cached = new DirectoryInfo(listing.Stdout.Split(": ")[1].Trim()).GetDirectories();
+            Directory.CreateDirectory(Cache);
+            foreach (var package in cached.Where(each => !each.Name.StartsWith("hoosegow.", StringComparison.Ordinal)))
+            {
+                Directory.CreateSymbolicLink(Path.Combine(Cache, package.Name), package.FullName);
+            }
+        }
     }
 }

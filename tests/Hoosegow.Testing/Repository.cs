@@ -4,13 +4,12 @@ internal static class Repository
 {
     public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
 
-    /// <summary>The command line, as built in the same configuration as the tests.</summary>
+    public static string Configuration { get; } = new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name;
+
+    /// <summary>The command line: the precompiled one that scripts/test names, or else as built with the tests.</summary>
     public static string Cli { get; } =
-        At(
-            "src/Hoosegow.Cli/bin",
-            new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name,
-            "net10.0/Hoosegow.Cli.dll"
-        );
+        Environment.GetEnvironmentVariable("HOOSEGOW_TEST_CLI")
+        ?? At("src/Hoosegow.Cli/bin", Configuration, "net10.0/Hoosegow.Cli.dll");
 
     public static string At(params string[] parts) => Path.Combine([Root, .. parts]);
 
