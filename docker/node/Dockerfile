@@ -1,5 +1,6 @@
 # A node. Build it from the repository's root: docker build -f docker/node/Dockerfile -t hoosegow-node .
-ARG SDK=mcr.microsoft.com/dotnet/sdk:10.0
+# This SDK image has the toolchain for the native warden.
+ARG SDK=mcr.microsoft.com/dotnet/sdk:10.0-noble-aot
 ARG RUNTIME=mcr.microsoft.com/dotnet/aspnet:10.0
 
 FROM ${SDK} AS build

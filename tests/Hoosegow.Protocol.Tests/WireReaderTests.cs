@@ -29,6 +29,29 @@ public sealed class WireReaderTests
         );
 
     [Fact]
+    public void A_result_may_end_with_its_usage_which_is_no_part_of_its_value()
+    {
+        const string Usage = " 82 A6 6370755F7573 CD03E8 AA 7065616B5F6279746573 07";
+        var usage = new CallUsage(TimeSpan.FromMilliseconds(1), PeakBytes: 7);
+
+        var returned = Assert.IsType<ReturnMessage>(Assert.Single(Read("93 A6 72657475726E 91 2A" + Usage)));
+        var exit = Assert.Single(Read("93 A4 65786974 82 A4 636F6465 CC8B A6 7369676E616C 0B" + Usage));
+        var limit = Assert.Single(Read("93 A5 6C696D6974 A3 637075" + Usage));
+
+        Assert.Equal(("912A", usage), (Convert.ToHexString(returned.Value), returned.Usage));
+        Assert.Equal(new ExitMessage(Code: 139, Signal: 11) { Usage = usage }, exit);
+        Assert.Equal(new LimitMessage(IsCpu: true) { Usage = usage }, limit);
+    }
+
+    [Theory]
+    [InlineData("93 A6 72657475726E 2A C0")]
+    [InlineData("93 A6 72657475726E 2A 81 A6 6370755F7573 FF")]
+    [InlineData("93 A6 72657475726E 2A 81 A6 6370755F7573 CF 7FFFFFFFFFFFFFFF")]
+    [InlineData("92 A4 65786974 80")]
+    public void A_usage_or_an_exit_of_the_wrong_shape_is_refused(string hex) =>
+        Assert.Throws<WireFormatException>(() => Read(hex));
+
+    [Fact]
     public void An_extended_call_keeps_its_files_and_checkpoint()
     {
         var bytes = new CallMessage(

@@ -25,6 +25,18 @@ public sealed class GVisorTests(GVisorTests.Setting setting) : IClassFixture<GVi
         });
     }
 
+    [Fact]
+    public async Task A_command_runs_in_a_container_of_its_own_and_is_refused_process_isolation()
+    {
+        await using var box = await setting.StartAsync("Aot", Isolation.Container);
+        var cat = new CommandCall("cat") { Input = "text"u8.ToArray() };
+
+        var refused = await box.CallAsync(cat with { Isolation = Isolation.Process });
+
+        Assert.False(refused.Is(CallStatus.Unavailable, "lets a call open the runner's descriptors").MayHaveRun);
+        Assert.Equal("text", (await box.CallAsync(cat)).Is(CallStatus.Returned).StdoutText);
+    }
+
     [Theory]
     [InlineData("Aot", Isolation.Container, "")]
     [InlineData("Aot", Isolation.Shared, Secret)]

@@ -33,16 +33,16 @@ public sealed class ProcessIsolationTests
     public async Task Whatever_one_call_plants_the_next_does_not_find(string inmate)
     {
         await using var box = await StartAsync(Enum.Parse<Inmate>(inmate));
-        var (container, pristine) = await LookAsync(box);
-        foreach (var what in Wiped.Concat(Detected))
-        {
-            (await box.CallAsync("plant", what)).Is(CallStatus.Returned);
-            var (next, seen) = await LookAsync(box);
+        await PlantEverythingAsync(box, (verb, words) => new Call(verb, [.. words]));
+    }
 
-            Assert.Equal($"{what}: {pristine}", $"{what}: {seen}");
-            Assert.True(next == container || !Wiped.Contains(what), $"Planting {what} cost a container.");
-            container = next;
-        }
+    [Fact]
+    public async Task Whatever_one_command_plants_the_next_does_not_find()
+    {
+        await using var box = await StartAsync(Inmate.Aot);
+        await PlantEverythingAsync(box, (verb, words) =>
+            new CommandCall(["/app/hoosegow-inmate", verb, .. words]) { Isolation = Isolation.Process }
+        );
     }
 
     [Theory]
@@ -254,10 +254,26 @@ public sealed class ProcessIsolationTests
     private static async Task<string> ShellAsync(TestSandbox box, string script) =>
         (await box.CallAsync("shell", script)).Is(CallStatus.Returned).StdoutText;
 
-    private static async Task<(string Container, string Seen)> LookAsync(TestSandbox box)
+    private static async Task PlantEverythingAsync(TestSandbox box, Func<string, string[], SandboxCall> callOf)
     {
-        var events = await box.Sandbox.StreamAsync(new Call("look")).ToListAsync();
-        var seen = ((CallResult)events[^1]).Is(CallStatus.Returned).GetValue<string>();
+        var (container, pristine) = await LookAsync(box, callOf("look", []));
+        Assert.Contains("System V", pristine);
+        foreach (var what in Wiped.Concat(Detected))
+        {
+            (await box.CallAsync(callOf("plant", [what]))).Is(CallStatus.Returned);
+            var (next, seen) = await LookAsync(box, callOf("look", []));
+
+            Assert.Equal($"{what}: {pristine}", $"{what}: {seen}");
+            Assert.True(next == container || !Wiped.Contains(what), $"Planting {what} cost a container.");
+            container = next;
+        }
+    }
+
+    private static async Task<(string Container, string Seen)> LookAsync(TestSandbox box, SandboxCall? look = null)
+    {
+        var events = await box.Sandbox.StreamAsync(look ?? new Call("look")).ToListAsync();
+        var result = ((CallResult)events[^1]).Is(CallStatus.Returned);
+        var seen = look is CommandCall ? result.StdoutText : result.GetValue<string>();
         return (((CallStarted)events[0]).ContainerId, seen);
     }
 }

@@ -26,6 +26,15 @@ internal static partial class Native
     public static partial int getppid();
 
     [LibraryImport("libc")]
+    public static partial int fork();
+
+    [LibraryImport("libc")]
+    public static partial int waitpid(int pid, nint status, int options);
+
+    [LibraryImport("libc")]
+    public static partial long clock();
+
+    [LibraryImport("libc")]
     public static partial nint signal(int signal, nint handler);
 
     [LibraryImport("libc")]

@@ -112,7 +112,56 @@ public sealed partial class Subject
         _ = AnswerComesWithin(Timeout.Infinite);
     }
 
+    /// <summary>
+    /// Three children each hold 20 MiB at the same time, and each works for 100 ms. With SIGCHLD ignored, the kernel adds
+    /// none of that to any parent's figures.
+    /// </summary>
+    public static void Hide()
+    {
+        const int SigChild = 17;
+        const int Ignore = 1;
+        RequireContainer();
+        Native.signal(SigChild, Ignore);
+        for (var i = 0; i < 3; i++)
+        {
+            if (Native.fork() == 0)
+            {
+                HoldAndWork();
+            }
+        }
+
+        // It returns when no child is left.
+        _ = Native.waitpid(-1, 0, 0);
+    }
+
+    /// <summary>Begins a result behind the runner's back, works, and only then sends the value.</summary>
+    public static void WorkInsideResult()
+    {
+        const byte Return = 6;
+        RequireContainer();
+        _ = Native.write(101, [Return], 1);
+        Work();
+        _ = Native.write(101, [42], 1);
+        Thread.Sleep(-1);
+    }
+
     public static bool SeesAnAnswer() => AnswerComesWithin(milliseconds: 100);
+
+    private static unsafe void HoldAndWork()
+    {
+        const int Size = 20 << 20;
+        NativeMemory.Fill(NativeMemory.Alloc(Size), Size, 1);
+        Work();
+        _ = Native.poll([-1, 0], 1, 500);
+        Native._exit(0);
+    }
+
+    private static void Work()
+    {
+        const int Microseconds = 110_000;
+        var start = Native.clock();
+        while (Native.clock() - start < Microseconds) { }
+    }
 
     private static bool AnswerComesWithin(int milliseconds) => Native.poll([102, 1], 1, milliseconds) > 0;
 
