@@ -273,7 +273,8 @@ public sealed class ProcessIsolationTests
     {
         var events = await box.Sandbox.StreamAsync(look ?? new Call("look")).ToListAsync();
         var result = ((CallResult)events[^1]).Is(CallStatus.Returned);
-        var seen = look is CommandCall ? result.StdoutText : result.GetValue<string>();
+        var printed = string.Concat(events.OfType<Stdout>().Select(output => output.Text));
+        var seen = look is CommandCall ? printed : result.GetValue<string>();
         return (((CallStarted)events[0]).ContainerId, seen);
     }
 }

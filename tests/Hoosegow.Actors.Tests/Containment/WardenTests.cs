@@ -91,7 +91,7 @@ public sealed class WardenTests(WardenTests.Setting setting) : IClassFixture<War
     public async Task A_command_cannot_have_the_warden_send_what_a_link_leads_to()
     {
         var inside = await Box.CallAsync(Command("sh", "-c", "ln -s /proc/1/environ /tmp/out/link"));
-        var inPlace = await Box.CallAsync(Command("sh", "-c", "rmdir /tmp/out && ln -s /etc /tmp/out"));
+        var inPlace = await Box.CallAsync(Command("sh", "-c", "rm -r /tmp/out && ln -s /etc /tmp/out"));
 
         Assert.Equal("it is a link", inside.Is(CallStatus.Returned).RefusedFiles["link"]);
         Assert.Empty(inside.Files.Concat(inPlace.Is(CallStatus.Returned).Files));
