@@ -26,6 +26,7 @@ internal sealed class Relay(Post post) : IDisposable
     private State _state = State.Starting;
     private Signal _halfSent = Signal.None;
     private bool _hasMessages = true;
+    private bool _framesAreAnswers;
     private long _nextReap = Environment.TickCount64 + BetweenReaps;
 
     // During a call that has terms.
@@ -82,8 +83,10 @@ internal sealed class Relay(Post post) : IDisposable
     public void AwaitReady() => RunWhile(() => _state == State.Starting);
 
     /// <summary>Until the host's next order is pending. None is taken in the middle of a stray message.</summary>
-    public void AwaitOrder()
+    /// <param name="isAfterCommand">Whether frames that still come are that command's stdin, and no answers.</param>
+    public void AwaitOrder(bool isAfterCommand)
     {
+        _framesAreAnswers = !isAfterCommand;
         PassAnswers();
         RunWhile(() => _state == State.Idle && !Inbox.IsAtOrder);
         if (_state == State.Idle && !IsBetweenMessages)
@@ -103,6 +106,7 @@ internal sealed class Relay(Post post) : IDisposable
         }
 
         OrderReader.PassValue(Inbox, _worker.Send);
+        _framesAreAnswers = true;
         PassAnswers();
         RunWhile(() => IsInCall);
         _meter = null;
@@ -215,6 +219,11 @@ internal sealed class Relay(Post post) : IDisposable
 
     private void PassAnswers()
     {
+        if (!_framesAreAnswers)
+        {
+            Inbox.DropFrames();
+        }
+
         while (Inbox.IsInFrames)
         {
             var piece = Inbox.TakeOfFrame();

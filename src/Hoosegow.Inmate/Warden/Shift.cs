@@ -19,6 +19,7 @@ internal sealed class Shift(Post post, Residue? residue) : IDisposable
 
     // Null while there is no worker. After a command, one is started only when a method needs it.
     private Relay? _relay;
+    private bool _lastWasCommand;
 
     private Inbox Inbox => post.Inbox;
 
@@ -66,7 +67,7 @@ internal sealed class Shift(Post post, Residue? residue) : IDisposable
     {
         if (_relay is not null)
         {
-            _relay.AwaitOrder();
+            _relay.AwaitOrder(_lastWasCommand);
             return _relay.ExitCode is null;
         }
 
@@ -99,13 +100,9 @@ internal sealed class Shift(Post post, Residue? residue) : IDisposable
 
     private bool TryServeOrder()
     {
-        if (!OrderReader.IsMap(Inbox.Pending[0]))
-        {
-            return TryServeMethod(terms: null);
-        }
-
-        var reader = new OrderReader(Inbox);
-        return reader.Key == CommandOrder.Key ? TryServeCommand(reader) : TryServeMethod(reader.ReadTerms());
+        var reader = OrderReader.IsMap(Inbox.Pending[0]) ? new OrderReader(Inbox) : null;
+        _lastWasCommand = reader?.Key == CommandOrder.Key;
+        return _lastWasCommand ? TryServeCommand(reader!) : TryServeMethod(reader?.ReadTerms());
     }
 
     private bool TryServeMethod(Terms? terms)

@@ -72,6 +72,19 @@ public sealed class WardenTests(WardenTests.Setting setting) : IClassFixture<War
     }
 
     [Fact]
+    public async Task Stdin_that_a_command_leaves_unread_does_not_reach_the_worker_beside_it()
+    {
+        await using var lease = Box.Sandbox.Lease();
+        var lookup = new Call("ask_lookup", "four").WithHostFunction("lookup", (string key) => key.Length);
+        Assert.Equal(5, (await lease.CallAsync(lookup)).GetValue<int>());
+
+        var head = new CommandCall("head", "-c", "1") { Input = new byte[4 * Mebibyte] };
+        (await lease.CallAsync(head)).Is(CallStatus.Returned);
+
+        Assert.Equal(5, (await lease.CallAsync(lookup with { Id = "again" })).GetValue<int>());
+    }
+
+    [Fact]
     public async Task A_command_starts_with_nothing_of_the_wardens_and_cannot_open_it()
     {
         var script = """
