@@ -21,10 +21,11 @@ internal sealed record Build(string Workspace, string Architecture, string? Base
 /// <param name="Cancellation">Stops them.</param>
 internal sealed record ToolSettings(TimeSpan Timeout, Progress Progress, CancellationToken Cancellation)
 {
-    public Task RunAsync(string[] command, string folder) =>
+    public Task RunAsync(string[] command, string folder, Dictionary<string, string?>? variables = null) =>
         new Tool(command)
         {
             Folder = folder,
+            Variables = variables ?? [],
             Timeout = Timeout,
             Progress = Progress,
         }.RunAsync(Cancellation);

@@ -9,6 +9,14 @@ internal sealed class DotNetRecipe(string folder, string project, HostPlatform p
 {
     private const string Template = "csharp.Dockerfile";
 
+    // With these a Native AOT program's type data is mapped from its file. Without them every worker unpacks all of it
+    // first, which is two thirds of its page faults. As variables they are only defaults, which a project can overrule.
+    private static readonly Dictionary<string, string?> QuickNativeStart = new()
+    {
+        ["IlcDehydrate"] = "false",
+        ["PositionIndependentExecutable"] = "false",
+    };
+
     public override string Language => "dotnet";
 
     public override string UsualBase => "mcr.microsoft.com/dotnet/runtime-deps:10.0";
@@ -84,7 +92,8 @@ internal sealed class DotNetRecipe(string folder, string project, HostPlatform p
         string[] plainAndQuick = ["--nologo", "-nodeReuse:false", "-tl:off", "-p:RunAnalyzers=false"];
         await tools.RunAsync(
             ["dotnet", "publish", project, "--configuration", "Release", .. places, .. flags, .. plainAndQuick],
-            Folder
+            Folder,
+            QuickNativeStart
         );
         return ProgramIn(output)
             ?? throw new EngineException(

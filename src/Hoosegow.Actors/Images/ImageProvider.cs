@@ -17,7 +17,7 @@ internal sealed class ImageProvider(
     public const string HostBase = "host";
 
     /// <summary>Raise it when the same inputs give another image, as when an assembled base gains files.</summary>
-    private const string Edition = "2";
+    private const string Edition = "3";
 
     private const string NameAdvice =
         "Check the name, and pull or build it first; 'hoosegow build DIR' builds an inmate.";
