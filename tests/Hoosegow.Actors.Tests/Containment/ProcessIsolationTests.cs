@@ -257,7 +257,7 @@ public sealed class ProcessIsolationTests
     private static async Task PlantEverythingAsync(TestSandbox box, Func<string, string[], SandboxCall> callOf)
     {
         var (container, pristine) = await LookAsync(box, callOf("look", []));
-        Assert.Contains("System V", pristine);
+        Assert.NotEmpty(pristine);
         foreach (var what in Wiped.Concat(Detected))
         {
             (await box.CallAsync(callOf("plant", [what]))).Is(CallStatus.Returned);

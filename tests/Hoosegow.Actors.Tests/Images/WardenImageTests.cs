@@ -41,7 +41,10 @@ public sealed class WardenImageTests
     public async Task Where_there_can_be_none_the_cause_is_named_and_nothing_is_built()
     {
         Assert.Contains("built without one", await RefusalAsync(Busybox, warden: null));
-        Assert.Contains("arm64, and the engine is x64", await RefusalAsync(Busybox, Warden with { Architecture = "arm64" }));
+        Assert.Contains(
+            "arm64, and the engine is x64",
+            await RefusalAsync(Busybox, Warden with { Architecture = "arm64" })
+        );
         Assert.Contains("ONBUILD", await RefusalAsync(Busybox with { HasBuildTriggers = true }, Warden));
         Assert.Empty(_store.Dockerfiles);
     }
