@@ -13,13 +13,29 @@ internal sealed class KeptBundles(ContainerSpec spec)
 
     // Sent with the last command, which may have failed before the warden kept it.
     private Kept? _unconfirmed;
+    private string? _lastTenant;
 
     private long MostBytesOfOne => spec.Isolation == Isolation.Container ? 0 : spec.Memory.Bytes / 3;
 
     private long MostBytesOfOthers => spec.Memory.Bytes / 16;
 
     /// <summary>Adds a bundle's files to a command, as bytes only where the warden lacks them.</summary>
-    public CommandMessage AddTo(CommandMessage command, FileBundle? bundle)
+    /// <remarks>Another tenant's are forgotten first, since time and memory would show that they are there.</remarks>
+    public CommandMessage AddTo(CommandMessage command, FileBundle? bundle, string? tenant)
+    {
+        if (tenant == _lastTenant)
+        {
+            return AddTo(command, bundle);
+        }
+
+        List<string> ofOthers = [.. _longestUnusedFirst.SelectMany(kept => kept.Keys.Values)];
+        _longestUnusedFirst.Clear();
+        _unconfirmed = null;
+        _lastTenant = tenant;
+        return AddTo(command, bundle) with { Forget = ofOthers };
+    }
+
+    private CommandMessage AddTo(CommandMessage command, FileBundle? bundle)
     {
         if (bundle is null)
         {

@@ -40,7 +40,7 @@ internal sealed class CommandFeed(ContainerLent lent, CommandCall command, CallL
             Executables = command.ExecutableFiles,
             MaxFileBytes = limits.Sandbox.Files.Bytes,
         };
-        _ = WriteAsync(lent.Bundles.AddTo(message, command.Bundle).Encode());
+        _ = WriteAsync(lent.Bundles.AddTo(message, command.Bundle, command.Tenant).Encode());
     }
 
     /// <summary>

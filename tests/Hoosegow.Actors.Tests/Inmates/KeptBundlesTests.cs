@@ -37,6 +37,21 @@ public sealed class KeptBundlesTests
         }
     }
 
+    [Fact]
+    public void The_warden_holds_nothing_of_one_tenant_when_anothers_command_runs()
+    {
+        var bundle = new FileBundle(new Dictionary<string, ReadOnlyMemory<byte>> { ["a"] = new byte[10] });
+        Deliver(bundle, "acme");
+        _bundles.Confirm();
+        Deliver(bundle: null, "acme");
+        Assert.Single(_atWarden);
+
+        Deliver(bundle: null, "zenith");
+
+        Assert.Empty(_atWarden);
+        Assert.Single(Deliver(bundle, "acme"));
+    }
+
     private static FileBundle RandomBundle(Random random)
     {
         var (count, largest) = random.GetItems([(1, Memory), (3, 1000), (100, 20)], 1)[0];
@@ -48,9 +63,9 @@ public sealed class KeptBundlesTests
     }
 
     /// <summary>Does what a warden does, and returns the files that it would lay out.</summary>
-    private Dictionary<string, ReadOnlyMemory<byte>> Deliver(FileBundle? bundle)
+    private Dictionary<string, ReadOnlyMemory<byte>> Deliver(FileBundle? bundle, string? tenant = null)
     {
-        var command = _bundles.AddTo(new CommandMessage(["any"], new CallTerms()), bundle);
+        var command = _bundles.AddTo(new CommandMessage(["any"], new CallTerms()), bundle, tenant);
         Assert.All(command.Forget, key => Assert.True(_atWarden.Remove(key)));
         foreach (var (key, data) in command.Keep)
         {
