@@ -48,6 +48,9 @@ public sealed class Acknowledge : IDeadLetterSuppression, IPortable
 /// <param name="CallId">The call's <see cref="SandboxCall.Id"/>.</param>
 public sealed record CancelCall(string CallId) : IDeadLetterSuppression, IPortable
 {
+    /// <summary>Spares the calls of all but this tenant. If null, anybody's call with the id is stopped.</summary>
+    public string? Tenant { get; init; }
+
     /// <summary>Spares other requesters' calls that have the same id.</summary>
     internal IActorRef? Only { get; init; }
 }

@@ -9,6 +9,9 @@ internal abstract record Reason(CallStatus Status)
 {
     public abstract string Text { get; }
 
+    /// <inheritdoc cref="CallResult.RetryAfter"/>
+    public TimeSpan? RetryAfter { get; init; }
+
     /// <summary>"Rejected" promises that the call never ran, so one that may have is unavailable instead.</summary>
     public CallResult ToResult(string callId, bool mayHaveRun = false)
     {
@@ -18,6 +21,7 @@ internal abstract record Reason(CallStatus Status)
             Message = Text,
             MayHaveRun = mayHaveRun,
             NeverFits = this is NeverFits,
+            RetryAfter = status == CallStatus.Rejected ? RetryAfter : null,
         };
     }
 
@@ -47,6 +51,12 @@ internal abstract record Reason(CallStatus Status)
     {
         public override string Text =>
             $"The queue is full: {Limit} calls are waiting. Try again later, or raise max-queued-calls.";
+    }
+
+    public sealed record TenantAtCap(string Option, int Cap) : Reason(CallStatus.Rejected)
+    {
+        public override string Text =>
+            $"The tenant is at its cap: {Option} is {Cap}. Try again later, or raise tenants.{Option}.";
     }
 
     /// <summary>The call is over a limit, so trying again or elsewhere is no use.</summary>

@@ -14,8 +14,6 @@ namespace Hoosegow.Actors;
 /// </remarks>
 public abstract record SandboxCall : IPortable, INoSerializationVerificationNeeded
 {
-    private const int MaxTenantLength = 256;
-
     private protected SandboxCall() { }
 
     /// <summary>
@@ -31,7 +29,7 @@ public abstract record SandboxCall : IPortable, INoSerializationVerificationNeed
     public string? Tenant
     {
         get;
-        init => field = Check(value, isBad: value?.Length is 0 or > MaxTenantLength, rule: "1 to 256 characters long");
+        init => field = TenantName.Checked(value, nameof(Tenant));
     }
 
     /// <summary>A shorter time limit than the sandbox's. A longer one has no effect.</summary>

@@ -42,6 +42,9 @@ public sealed class HoosegowOptions
     /// <summary>How many containers and calls there may be.</summary>
     public PoolOptions Pool { get; } = new();
 
+    /// <summary>How much of that one tenant may have.</summary>
+    public TenantOptions Tenants { get; private set; } = new();
+
     /// <summary>What a container gets beyond the locked-down defaults.</summary>
     public ContainerOptions Container { get; } = new();
 
@@ -68,6 +71,14 @@ public sealed class HoosegowOptions
     /// Reads the <c>hoosegow</c> section of a HOCON or JSON file. Relative paths in it start at the file's folder.
     /// </summary>
     public void LoadFile(string path) => SettingsFile.Read(path, Problems).Bind(Section, this);
+
+    /// <summary>For whoever enforces the caps in front of the sandbox, which then has none of its own.</summary>
+    internal TenantOptions TakeTenants()
+    {
+        var taken = Tenants;
+        Tenants = new TenantOptions();
+        return taken;
+    }
 
     private void Bind(JsonNode settings) => new OptionsBinder(Problems).Bind(this, settings);
 }

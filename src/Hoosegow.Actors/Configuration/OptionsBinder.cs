@@ -67,6 +67,9 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
             case IDictionary<string, string> map:
                 FillMap(map, node, path);
                 break;
+            case IDictionary<string, TenantCaps> sections:
+                FillSections(sections, node, path);
+                break;
             case IList list:
                 ReplaceList(list, node, path);
                 break;
@@ -97,6 +100,16 @@ internal sealed class OptionsBinder(Problems problems, string? baseFolder = null
         {
             var single = Expect<JsonValue>(value, $"{path}.{key}", "a single value");
             map[key] = single?.ToString() ?? "";
+        }
+    }
+
+    private void FillSections<T>(IDictionary<string, T> sections, JsonNode? node, string path)
+        where T : class, new()
+    {
+        foreach (var (name, settings) in ExpectSection(node, path))
+        {
+            sections.TryAdd(name, new T());
+            Bind(sections[name], settings, $"{path}.{name}");
         }
     }
 

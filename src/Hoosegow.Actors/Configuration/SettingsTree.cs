@@ -50,13 +50,17 @@ internal static class SettingsTree
             return (section as IConfigurationSection)?.Value;
         }
 
-        if (children.TrueForAll(IsListItem))
+        if (children.TrueForAll(IsListItem) && !HoldsNames(section))
         {
             return new JsonArray([.. children.Select(FromConfiguration)]);
         }
 
         return new JsonObject(children.Select(child => KeyValuePair.Create(child.Key, FromConfiguration(child))));
     }
+
+    /// <summary>A tenant's name may be a number.</summary>
+    private static bool HoldsNames(IConfiguration section) =>
+        section is IConfigurationSection { Key: var key } && SettingName.Matches(key, nameof(TenantOptions.Named));
 
     /// <summary>IConfiguration has no lists, only sections whose keys are numbers.</summary>
     private static bool IsListItem(IConfigurationSection child) =>

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Hoosegow.Actors.Basics;
 
 namespace Hoosegow.Actors.Diagnostics;
@@ -17,4 +18,17 @@ internal sealed record SandboxStatus(
     int Idle = 0,
     int Starting = 0,
     int Removing = 0
-) : ILocalMessage;
+) : ILocalMessage
+{
+    /// <summary>Each tenant that has anything. Only an answer to a request has them, and the gauges do not.</summary>
+    public IReadOnlyDictionary<string, TenantStatus> Tenants { get; init; } =
+        ReadOnlyDictionary<string, TenantStatus>.Empty;
+
+    public TenantStatus Of(string tenant) => Tenants.GetValueOrDefault(tenant);
+}
+
+/// <summary>One tenant's part of a sandbox.</summary>
+/// <param name="Running">Its calls that run, with idle leases counted in.</param>
+/// <param name="Queued">Those that wait.</param>
+/// <param name="Leases">Its leases that have a container or wait for one.</param>
+internal readonly record struct TenantStatus(int Running, int Queued, int Leases);

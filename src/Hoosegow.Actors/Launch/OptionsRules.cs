@@ -27,6 +27,7 @@ internal static class OptionsRules
         problems.Require(Enum.IsDefined(options.Isolation), "isolation", "must be container, process or shared.");
         CheckLimits(options.Limits, problems);
         CheckPool(options.Pool, problems);
+        options.Tenants.Check(problems);
         CheckContainer(options.Container, options.Isolation, problems);
         CheckImages(options.Images, problems);
         CheckEngine(options.Engine, problems);

@@ -20,11 +20,19 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     private const int Window = 16;
     private const string SandboxStopped = "The sandbox has stopped.";
 
+    private static readonly Reason.Rejected QueueIsFull = new($"The lease's queue is full: {MaxQueued} calls are waiting.")
+    {
+        RetryAfter = TimeSpan.FromSeconds(1),
+    };
+
     private readonly string _id = Guid.NewGuid().ToString("N");
     private readonly LeaseState _state = new(Context.Self, holder, signal);
 
     // The first is the one that runs.
     private readonly LinkedList<Requester> _calls = [];
+
+    // The first that a call has named.
+    private string? _tenant;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -83,6 +91,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
             return false;
         }
 
+        _tenant ??= requester.Call.Tenant;
         requester.Watch(Context);
         _calls.AddLast(requester);
         return true;
@@ -95,8 +104,13 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
             return new Reason.Rejected("A call in a lease cannot change its memory limit.");
         }
 
-        var isFull = _calls.Count > MaxQueued;
-        return isFull ? new Reason.Rejected($"The lease's queue is full: {MaxQueued} calls are waiting.") : null;
+        var isOfOtherTenant = _tenant is not null && call.Tenant is not null && call.Tenant != _tenant;
+        if (isOfOtherTenant)
+        {
+            return new Reason.Rejected("The lease belongs to another tenant.");
+        }
+
+        return _calls.Count > MaxQueued ? QueueIsFull : null;
     }
 
     private void RunNext()
@@ -109,7 +123,7 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
         }
 
         // A repeat would run without the state that the call was made for.
-        var call = next.Call with { Lease = _id, SafeToRepeat = false };
+        var call = next.Call with { Lease = _id, Tenant = _tenant, SafeToRepeat = false };
         var turn = new Turn(next, Self);
         Timers.CancelAll();
         sandbox.Tell(new WatchLease(_id));

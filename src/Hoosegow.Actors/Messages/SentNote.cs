@@ -17,17 +17,20 @@ internal sealed partial record SentNote
     /// <summary>One MessagePack value, kept as opaque bytes.</summary>
     public ReadOnlyMemory<byte> Data { get; set; }
 
+    public string? Tenant { get; set; }
+
     public static SentNote From(CancelCall cancel) =>
         new()
         {
             CallId = cancel.CallId,
+            Tenant = cancel.Tenant,
             Only = cancel.Only is { } requester ? Serialization.SerializedActorPath(requester) : null,
         };
 
     public static SentNote From(PackedValue value) => new() { Data = value.Bytes };
 
     public CancelCall ToCancel(ExtendedActorSystem system) =>
-        new(CallId ?? "") { Only = Only is null ? null : system.Provider.ResolveActorRef(Only) };
+        new(CallId ?? "") { Tenant = Tenant, Only = Only is null ? null : system.Provider.ResolveActorRef(Only) };
 
     public PackedValue ToValue() => Data.IsEmpty ? PackedValue.Nil : new PackedValue(Data);
 }

@@ -64,7 +64,14 @@ internal sealed partial record CallRecord
                 return OlderNodes.WardenTripwire;
             }
 
-            return NamedArguments is not null || HostFunctions is not null ? OlderNodes.Tripwire : null;
+            if (NamedArguments is not null || HostFunctions is not null)
+            {
+                return OlderNodes.Tripwire;
+            }
+
+            // An older node gives each command and each lease a container of its own.
+            var mayShareContainer = Command is null && Lease is null;
+            return Tenant is not null && mayShareContainer ? OlderNodes.TenantTripwire : null;
         }
     }
 

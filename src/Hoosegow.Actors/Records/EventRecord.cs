@@ -54,6 +54,8 @@ internal sealed partial record EventRecord
 
     public string[]? ExecutableFiles { get; set; }
 
+    public long? RetryAfterTicks { get; set; }
+
     public static EventRecord From(CallEvent happened) =>
         happened switch
         {
@@ -84,6 +86,7 @@ internal sealed partial record EventRecord
             ExitCode = result.ExitCode,
             MayHaveRun = result.MayHaveRun,
             NeverFits = result.NeverFits,
+            RetryAfterTicks = result.RetryAfter?.Ticks,
             KeptContainer = result.KeptContainer,
             QueueTicks = result.QueueTime.Ticks,
             RunTicks = result.RunTime.Ticks,
@@ -116,6 +119,7 @@ internal sealed partial record EventRecord
             ExitCode = ExitCode,
             MayHaveRun = MayHaveRun,
             NeverFits = NeverFits,
+            RetryAfter = RetryAfterTicks is { } pause ? TimeSpan.FromTicks(pause) : null,
             KeptContainer = KeptContainer,
             QueueTime = TimeSpan.FromTicks(QueueTicks),
             RunTime = TimeSpan.FromTicks(RunTicks),

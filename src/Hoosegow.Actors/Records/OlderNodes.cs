@@ -13,9 +13,18 @@ internal static class OlderNodes
     /// <summary>For a CPU time limit, and for a <see cref="CommandRecord"/>. It can never change either.</summary>
     public const string WardenTripwire = "/CPU time limits and this command need a newer release of Hoosegow";
 
+    /// <summary>That node would let two tenants' calls meet in one container.</summary>
+    public const string TenantTripwire = "/tenants need a newer release of Hoosegow";
+
     /// <summary>The message of a rejection, in plain words if it is about a tripwire.</summary>
     public static string Explain(string rejection)
     {
+        if (rejection.Contains(TenantTripwire, StringComparison.Ordinal))
+        {
+            return "The call names a tenant, and reached a node whose release is too old to keep tenants apart. "
+                + "Upgrade every node.";
+        }
+
         if (rejection.Contains(WardenTripwire, StringComparison.Ordinal))
         {
             return "The call has a CPU time limit, or is a command with isolation 'process', files, variables, "

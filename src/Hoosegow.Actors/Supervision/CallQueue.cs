@@ -4,40 +4,28 @@ using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Supervision;
 
-internal enum QueueEnd
+/// <summary>The calls that wait for a container.</summary>
+internal sealed class CallQueue(WaitingLines<Ticket> lines, Fairness<Ticket> fairness)
 {
-    Front,
-    Back,
-}
+    public IEnumerable<Ticket> Waiting => lines.All;
 
-/// <summary>The calls that wait for a container, the longest wait first.</summary>
-internal sealed class CallQueue
-{
-    private readonly LinkedList<Ticket> _tickets = [];
+    public Ticket? LongestWaiting => lines.LongestWaiting;
 
-    public IEnumerable<Ticket> Waiting => _tickets;
-
-    public Ticket? First => _tickets.First?.Value;
-
-    public int Count => _tickets.Count;
+    public int Count => lines.Count;
 
     /// <summary>The calls whose turn it is, if there are so many free places.</summary>
-    public Ticket[] Next(int places) => places > 0 && Count > 0 ? [.. _tickets.Take(places)] : [];
+    public Ticket[] Next(int places) => fairness.Next(places);
 
     public void Add(Ticket ticket, QueueEnd end, TimeSpan now)
     {
-        if (end == QueueEnd.Front)
-        {
-            // Only the first call's deadline is watched, so it must be the earliest.
-            ticket.WaitingSince = First?.WaitingSince ?? now;
-            ticket.Place = _tickets.AddFirst(ticket);
-        }
-        else
-        {
-            ticket.WaitingSince = now;
-            ticket.Place = _tickets.AddLast(ticket);
-        }
+        // Only the first call's deadline is watched, so it must be the earliest.
+        var overtaken = end == QueueEnd.Front ? lines.FirstOf(ticket.Tenant) : null;
+        ticket.WaitingSince = overtaken?.WaitingSince ?? now;
+        ticket.Place = lines.Add(ticket, end);
     }
+
+    /// <summary>The call has had its container, so other tenants come first.</summary>
+    public void OnServed(Ticket ticket) => lines.OnServed(ticket.Tenant);
 
     /// <summary>Does nothing if the call is not in the queue.</summary>
     public void Remove(Ticket ticket)
@@ -47,7 +35,7 @@ internal sealed class CallQueue
             return;
         }
 
-        _tickets.Remove(place);
+        lines.Remove(place);
         ticket.Place = null;
     }
 

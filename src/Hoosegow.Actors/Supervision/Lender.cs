@@ -82,7 +82,7 @@ internal sealed class Lender(
             case Berth.Own own when PoolPlan.Room(pool.Count(kind: null, waiting: 0), options.Pool) > 0:
                 pool.StartFor(ticket, engine.Image, own.Spec);
                 return true;
-            case Berth.Pooled pooled when pool.BestIdle(pooled.Kind) is { } idle:
+            case Berth.Pooled pooled when pool.BestIdle(pooled.Kind, ticket.Tenant) is { } idle:
                 LastLentAt = clock.Now;
                 idle.LendTo(ticket);
                 return true;
@@ -122,6 +122,11 @@ internal sealed class Lender(
         if (ended.WasAnswered && ticket.Requester.Call is Call)
         {
             warmth.OnInmateAnswered();
+        }
+
+        if (ticket.Slot is not null || ended.WasServed)
+        {
+            queue.OnServed(ticket);
         }
 
         if (ticket.Slot is { } slot && ended.Reuse is { } reuse && MayKeep(slot, reuse))
@@ -170,7 +175,7 @@ internal sealed class Lender(
     public void ExpireQueue()
     {
         // The time that an image takes to build is not held against the calls that wait for it.
-        while (health.State is not EngineState.Preparing && queue.First is { } first)
+        while (health.State is not EngineState.Preparing && queue.LongestWaiting is { } first)
         {
             var deadline = Durations.Max(first.WaitingSince, health.PreparedAt) + options.Pool.QueueTimeout;
             if (deadline > clock.Now)
@@ -193,6 +198,9 @@ internal sealed class Lender(
         return new Reason.Rejected(
             $"The call waited {Durations.Format(options.Pool.QueueTimeout)} for a container. "
                 + "Try again later, or raise pool.max-concurrent-calls."
-        );
+        )
+        {
+            RetryAfter = Fairness<Ticket>.RetryAfter(options.Pool.QueueTimeout),
+        };
     }
 }

@@ -61,12 +61,13 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     /// The container that served last, so that the others can go idle and be removed. Among unused ones the oldest,
     /// which has had the most time to warm up.
     /// </summary>
-    public Slot? BestIdle(ContainerSpec kind)
+    public Slot? BestIdle(ContainerSpec kind, string? tenant)
     {
         Slot? best = null;
         foreach (var slot in _slots.Values)
         {
-            if (slot.IsFree && slot.Spec == kind && (best is null || Rank(slot) > Rank(best)))
+            var fits = slot.IsFree && slot.Spec == kind && !slot.IsKeptFrom(tenant);
+            if (fits && (best is null || Rank(slot) > Rank(best)))
             {
                 best = slot;
             }
@@ -80,6 +81,19 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     public List<Slot> IdleLongestFirst() => [.. _slots.Values.Where(slot => slot.IsFree).OrderBy(slot => slot.Turn)];
 
     public int Count(SlotState state) => _slots.Values.Count(slot => slot.State == state);
+
+    public int Count(Func<Slot, bool> condition) => _slots.Values.Count(condition);
+
+    public TenantTally CountPlaces()
+    {
+        var tally = new TenantTally();
+        foreach (var slot in _slots.Values.Where(slot => slot.TakesPlace))
+        {
+            tally.AddPlace(slot.Tenant, isLease: slot.Lease is not null);
+        }
+
+        return tally;
+    }
 
     /// <summary>In one pass, since this runs several times for each call.</summary>
     /// <param name="kind">Null where only the totals matter.</param>
@@ -99,7 +113,7 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
 
             var isBusy = slot.State == SlotState.Busy;
             var isOfKind = slot.IsPooled && slot.Spec == kind;
-            running += isBusy || !slot.IsPooled ? 1 : 0;
+            running += slot.TakesPlace ? 1 : 0;
             busy += isOfKind && isBusy ? 1 : 0;
             spare += isOfKind && !isBusy ? 1 : 0;
             starting += slot.State == SlotState.Starting ? 1 : 0;

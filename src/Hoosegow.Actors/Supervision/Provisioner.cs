@@ -30,6 +30,9 @@ internal sealed class Provisioner(
     // A start takes every core that it can get. While another container is still warm, a short call may finish first.
     private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(20);
 
+    // A tenant that has a shared container waits this long for it, before one that another tenant has just used goes.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+
     private bool _awaitsPatrol;
 
     public interface IEngineNews : ILocalMessage;
@@ -82,23 +85,56 @@ internal sealed class Provisioner(
         }
     }
 
-    /// <summary>Idle containers of other kinds must not keep a call from getting one of its own.</summary>
+    /// <summary>Idle containers of other kinds or tenants must not keep a call from getting one of its own.</summary>
     private void MakeRoom(Ticket[] next)
     {
         var isFull = pool.Count(kind: null, waiting: 0).Total >= PoolPlan.MostContainers(options.Pool);
-        if (isFull && pool.Count(SlotState.Removing) == 0 && next.Any(NeedsStart))
+        if (!isFull || pool.Count(SlotState.Removing) > 0 || pool.IdleLongestFirst() is not [var unused, ..])
         {
-            pool.IdleLongestFirst().FirstOrDefault()?.Retire();
+            return;
         }
 
-        bool NeedsStart(Ticket ticket) =>
-            ticket.Berth is not Berth.Pooled pooled || CountOf(pooled.Kind, next) is var now && now.Spare < now.Waiting;
+        if (next.Any(ticket => NeedsStart(ticket, next) && MayDisplace(ticket, unused)))
+        {
+            unused.Retire();
+        }
     }
 
-    private PoolCounts CountOf(ContainerSpec kind, Ticket[] next) =>
-        pool.Count(kind, waiting: next.Count(ticket => ticket.Wants(kind)));
+    private bool NeedsStart(Ticket ticket, Ticket[] next) =>
+        ticket.Berth is not Berth.Pooled pooled || CountOf(pooled.Kind, next) is var now && now.Spare < now.Waiting;
 
-    /// <summary>If not, the supervisor is woken when the time has come.</summary>
+    /// <summary>Tenants that take turns would otherwise keep replacing each other's containers.</summary>
+    private bool MayDisplace(Ticket ticket, Slot unused)
+    {
+        var isOfOtherTenant = ticket.Wants(unused.Spec) && unused.IsKeptFrom(ticket.Tenant);
+        if (!isOfOtherTenant || pool.Count(IsComingBack) == 0)
+        {
+            return true;
+        }
+
+        var since = unused.IdleSince < ticket.WaitingSince ? unused.IdleSince : ticket.WaitingSince;
+        return HasCome(since + Patience);
+
+        bool IsComingBack(Slot slot) => slot.TakesPlace && slot.Spec == unused.Spec && slot.Tenant == ticket.Tenant;
+    }
+
+    private PoolCounts CountOf(ContainerSpec kind, Ticket[] next)
+    {
+        var counts = pool.Count(kind, waiting: next.Count(ticket => ticket.Wants(kind)));
+        var mayHaveOwners = kind.Isolation == Isolation.Shared && counts is { Waiting: > 0, Spare: > 0 };
+        return mayHaveOwners ? WithoutOtherTenants(counts, kind, next) : counts;
+    }
+
+    /// <summary>To the calls that wait, a container that is kept from all of them is as good as busy.</summary>
+    private PoolCounts WithoutOtherTenants(PoolCounts counts, ContainerSpec kind, Ticket[] next)
+    {
+        var waiting = next.Where(ticket => ticket.Wants(kind));
+        var kept = pool.Count(slot =>
+            slot.IsFree && slot.Spec == kind && waiting.All(ticket => slot.IsKeptFrom(ticket.Tenant))
+        );
+        return counts with { Spare = counts.Spare - kept, Busy = counts.Busy + kept };
+    }
+
     private bool MayStartAt(TimeSpan allowedAt)
     {
         var canWait = queue.Count == 0 && pool.Count(SlotState.Busy) > 0 && pool.Count(SlotState.Idle) > 0;
@@ -107,12 +143,18 @@ internal sealed class Provisioner(
             allowedAt = Durations.Max(allowedAt, lender.LastLentAt + HeadStart);
         }
 
-        if (allowedAt <= clock.Now)
+        return HasCome(allowedAt);
+    }
+
+    /// <summary>If not, the supervisor is woken when it has.</summary>
+    private bool HasCome(TimeSpan moment)
+    {
+        if (moment <= clock.Now)
         {
             return true;
         }
 
-        clock.RingAt(allowedAt);
+        clock.RingAt(moment);
         return false;
     }
 
@@ -157,7 +199,10 @@ internal sealed class Provisioner(
     {
         var counts = CountOf(kind, lender.NextInTurn());
         var surplus = counts.Spare - PoolPlan.Wanted(counts, options.Pool, kind.Isolation, warmth.Of(kind));
-        foreach (var slot in idleLongestFirst.Take(surplus).Where(HasIdledTooLong))
+
+        // One that only a tenant can use is no good as a warm one.
+        var ofTenants = idleLongestFirst.Where(slot => slot.IsKeptFrom(tenant: null));
+        foreach (var slot in idleLongestFirst.Take(surplus).Union(ofTenants).Where(HasIdledTooLong))
         {
             slot.Retire();
         }

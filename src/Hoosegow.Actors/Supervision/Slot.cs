@@ -39,6 +39,12 @@ internal sealed class Slot(IActorRef actor, ContainerSpec spec, LeaseWatchers wa
     /// <summary>The call that has it, or that it is starting for.</summary>
     public Ticket? Ticket { get; private set; }
 
+    /// <summary>Of the call that has it, or that had it last.</summary>
+    public string? Tenant { get; private set; }
+
+    /// <summary>Whether it takes one of the sandbox's places.</summary>
+    public bool TakesPlace => State == SlotState.Busy || (!IsPooled && State != SlotState.Removing);
+
     /// <summary>Whether its runner can take a second call.</summary>
     public bool CanBeReused { get; set; }
 
@@ -49,8 +55,12 @@ internal sealed class Slot(IActorRef actor, ContainerSpec spec, LeaseWatchers wa
     /// <summary>Orders idle containers by when they became free, where the clock is too coarse to.</summary>
     public long Turn { get; set; }
 
+    /// <summary>In shared isolation a call finds all that earlier ones left, so the first tenant keeps it.</summary>
+    public bool IsKeptFrom(string? tenant) => Tenant != tenant && Calls > 0 && spec.Isolation == Isolation.Shared;
+
     public void ReserveFor(Ticket ticket)
     {
+        Tenant = ticket.Tenant;
         Ticket = ticket;
         ticket.Slot = this;
     }

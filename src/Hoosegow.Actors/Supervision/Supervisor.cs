@@ -19,7 +19,9 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
     private readonly IEngine _engine;
     private readonly Telemetry _telemetry;
     private readonly Dictionary<IActorRef, Ticket> _tickets = [];
-    private readonly CallQueue _queue = new();
+    private readonly CallQueue _queue;
+    private readonly Fairness<Ticket> _fairness;
+    private readonly Admission _admission;
     private readonly EngineHealth _health = new();
     private readonly Draining _draining = new();
     private readonly LeaseWatchers _leases = new();
@@ -38,6 +40,10 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         _telemetry = telemetry;
         _clock = new AlarmClock(Context.System.Scheduler, Timers);
         _pool = new Pool(StartContainerActor, _leases);
+        var lines = new WaitingLines<Ticket>();
+        _fairness = new Fairness<Ticket>(lines, options.Tenants, options.Pool.MaxQueuedCalls, _pool.CountPlaces);
+        _queue = new CallQueue(lines, _fairness);
+        _admission = new Admission(options, _fairness, _pool, _draining);
         _berths = new Berths(options);
         var warmth = new Warmth(options, _berths, _clock);
         _lender = new Lender(options, _queue, _pool, _berths, warmth, _health, _draining, _clock);
@@ -126,7 +132,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
                 _clock.OnRang();
                 break;
             case GetStatus:
-                Sender.Tell(Status());
+                Sender.Tell(Status() with { Tenants = _fairness.Status() });
                 break;
             case Drain drain:
                 BeginDrain(drain);
@@ -164,12 +170,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
     private void Admit(Requester requester)
     {
         var call = requester.Call;
-        var occupancy = new Occupancy(
-            Calls: _queue.Count + _pool.Running,
-            CallHasPlace: _pool.HeldBy(requester.Lease) is not null,
-            IsDraining: _draining.HasBegun
-        );
-        if (Admission.RefusalOf(call, occupancy, _options) is { } refusal)
+        if (_admission.RefusalOf(call, _clock.Now) is { } refusal)
         {
             requester.Fail(refusal);
             return;

@@ -9,7 +9,7 @@ namespace Hoosegow.Actors.Supervision;
 /// <param name="requester">Who made it.</param>
 /// <param name="limits">Those in force for it.</param>
 /// <param name="berth">Where it will run.</param>
-internal sealed class Ticket(IActorRef session, Requester requester, CallLimits limits, Berth berth)
+internal sealed class Ticket(IActorRef session, Requester requester, CallLimits limits, Berth berth) : IWaiter
 {
     public IActorRef Session => session;
 
@@ -19,6 +19,8 @@ internal sealed class Ticket(IActorRef session, Requester requester, CallLimits 
 
     /// <summary>Chosen again while the call waits, whenever more is known of the image.</summary>
     public Berth Berth { get; set; } = berth;
+
+    public string? Tenant => requester.Call.Tenant;
 
     public string? Lease => requester.Lease;
 

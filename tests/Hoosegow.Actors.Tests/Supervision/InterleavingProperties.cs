@@ -23,6 +23,8 @@ public sealed class InterleavingProperties : ActorSpec
         Settle,
     }
 
+    private static readonly string?[] Tenants = [null, "a", "b", "capped"];
+
     [Fact]
     public async Task Any_interleaving_gives_each_call_exactly_one_result_and_leaks_no_container()
     {
@@ -31,24 +33,25 @@ public sealed class InterleavingProperties : ActorSpec
         for (var run = 0; run < 300; run++)
         {
             var (isolation, steps) = scripts.Generate(random, null, out _);
-            await CheckAsync(isolation, steps);
+            await CheckAsync(isolation, steps, tenants: run % 2 == 0 ? [null] : Tenants);
         }
     }
 
-    private async Task CheckAsync(Isolation isolation, (Step Step, int Pick)[] steps)
+    private async Task CheckAsync(Isolation isolation, (Step Step, int Pick)[] steps, string?[] tenants)
     {
         Start(options =>
-            (
-                options.Isolation,
-                options.Pool.Warm,
-                options.Pool.MaxConcurrentCalls,
-                options.Pool.MaxQueuedCalls,
-                options.Limits.Timeout
-            ) = (isolation, 1, 3, 4, TimeSpan.FromSeconds(1))
-        );
+        {
+            options.Isolation = isolation;
+            options.Pool.Warm = 1;
+            options.Pool.MaxConcurrentCalls = 3;
+            options.Pool.MaxQueuedCalls = 4;
+            options.Limits.Timeout = TimeSpan.FromSeconds(1);
+            options.Tenants.Named["capped"] = new() { MaxRunningCalls = 1, MaxQueuedCalls = 1 };
+        });
         var inbox = new Mailbox(Sys);
         var lease = Sandbox.Lease();
         var calls = new List<string>();
+        var pooled = new List<Call>();
         foreach (var (step, pick) in steps)
         {
             var container = Engine.Live is { Count: > 0 } live ? live[pick % live.Count] : null;
@@ -57,10 +60,16 @@ public sealed class InterleavingProperties : ActorSpec
                 case Step.Call or Step.Repeatable or Step.OwnContainer or Step.Leased:
                     var call = new Call("any")
                     {
+                        Tenant = tenants[pick % tenants.Length],
                         SafeToRepeat = step == Step.Repeatable,
                         MemoryLimit = step == Step.OwnContainer ? 64 << 20 : null,
                     };
                     calls.Add(call.Id);
+                    if (step != Step.Leased)
+                    {
+                        pooled.Add(call);
+                    }
+
                     (step == Step.Leased ? lease : Sandbox).Supervisor.Tell(new StreamCall(call), inbox.Actor);
                     break;
                 case Step.Cancel when calls.Count > 0:
@@ -88,7 +97,9 @@ public sealed class InterleavingProperties : ActorSpec
                     Engine.OnPatrol = () => pick < 30 ? throw new EngineException("blip") : Task.CompletedTask;
                     break;
                 case Step.Settle:
-                    await Sandbox.GetStatusAsync();
+                    var status = await Sandbox.GetStatusAsync();
+                    Assert.InRange(status.Of("capped").Running, 0, 1);
+                    Assert.InRange(status.Running, 0, 3);
                     await Task.Yield();
                     break;
             }
@@ -104,5 +115,12 @@ public sealed class InterleavingProperties : ActorSpec
             Assert.Same(events[id].LastOrDefault(), Assert.Single(events[id].OfType<CallResult>()))
         );
         Assert.Empty(Engine.Live);
+        if (isolation == Isolation.Shared)
+        {
+            var visits = pooled.SelectMany(call =>
+                events[call.Id].OfType<CallStarted>().Select(started => (started.ContainerId, call.Tenant))
+            );
+            Assert.Distinct(visits.Distinct().Select(visit => visit.ContainerId));
+        }
     }
 }
