@@ -34,7 +34,7 @@ public sealed class CallLedgerTests() : TestKit("akka.loglevel = off")
 
         _calls.TakeBack(first);
 
-        Assert.Equal([first, second], _calls.Queue);
+        Assert.Equal([first, second], _calls.Queue.All);
         Assert.Equal((0, true), (_worker.Mine, _worker.HasDeclined));
         Assert.NotEqual(oldLink, _calls.Place(first, _worker));
         Assert.Null(_calls.Find(oldLink));
@@ -49,7 +49,7 @@ public sealed class CallLedgerTests() : TestKit("akka.loglevel = off")
         _calls.LeaveQueue(placed);
         _calls.LeaveQueue(queued);
 
-        Assert.Null(_calls.Next);
+        Assert.Empty(_calls.Queue.All);
         Assert.Same(placed, Assert.Single(_calls.Placed()).Ticket);
         Assert.Equal((1, 2), (_worker.Mine, _calls.All.Count));
     }

@@ -109,6 +109,25 @@ public abstract class TenantSuite(TestStore store) : JobHarness(store)
         Assert.Equal(["z1", "z2", "z3", "a2"], await FinishInTurnAsync(4, first: 2));
     }
 
+    [Fact]
+    public async Task Jobs_over_a_tenants_caps_wait_in_the_store_and_lose_no_attempt()
+    {
+        await StartAsync(sandbox: options =>
+            (options.Tenants.MaxRunningCalls, options.Tenants.MaxQueuedCalls) = (1, 0)
+        );
+        await SubmitAsync(Acme, "a1", "a2", "a3");
+        var first = await AttemptAsync(1);
+        await SubmitAsync(Zenith, "z1");
+
+        Assert.Equal(["z1"], await FinishInTurnAsync(1, first: 2));
+        Assert.Equal(2, (await Acme.CountAsync(default))["queued"]);
+        first.Say("return", 1);
+
+        Assert.Equal(["a2", "a3"], await FinishInTurnAsync(2, first: 3));
+        (await Acme.WaitAsync("a3")).Is(CallStatus.Returned);
+        Assert.All((await Acme.ListAsync()).Jobs, job => Assert.Equal(1, job.Attempts));
+    }
+
     private static async Task SubmitAsync(JobClient client, params string[] ids)
     {
         foreach (var id in ids)

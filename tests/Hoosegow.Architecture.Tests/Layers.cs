@@ -101,6 +101,16 @@ internal static class Layers
             "Supervision.RejectIfQueued",
             "Supervision.WatchLease",
         ],
+        ["Sharing between tenants"] =
+        [
+            "Diagnostics.TenantStatus",
+            "Supervision.Claim",
+            "Supervision.Fairness",
+            "Supervision.IWaiter",
+            "Supervision.QueueEnd",
+            "Supervision.TenantTally",
+            "Supervision.WaitingLines",
+        ],
         ["Sending and storing calls"] =
         [
             "Calls.Checkpointed",

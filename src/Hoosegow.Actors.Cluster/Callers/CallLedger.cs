@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Callers;
 
@@ -10,16 +11,14 @@ internal sealed class CallLedger
 {
     private readonly Dictionary<IActorRef, Ticket> _bySession = [];
     private readonly Dictionary<long, Ticket> _byLink = [];
-    private readonly LinkedList<Ticket> _queue = [];
 
     // It starts anywhere, so that a restarted gateway does not reuse a number that a worker still has.
     private long _lastLink = Random.Shared.NextInt64(long.MaxValue / 2);
 
     public IReadOnlyCollection<Ticket> All => _bySession.Values;
 
-    public IReadOnlyCollection<Ticket> Queue => _queue;
-
-    public Ticket? Next => _queue.First?.Value;
+    /// <summary>Only to be read.</summary>
+    public WaitingLines<Ticket> Queue { get; } = new();
 
     public Ticket? Find(IActorRef session) => _bySession.GetValueOrDefault(session);
 
@@ -36,10 +35,27 @@ internal sealed class CallLedger
         }
     }
 
+    /// <summary>A lease's call runs in the lease's place.</summary>
+    public TenantTally CountPlaces(IEnumerable<WorkerView> workers)
+    {
+        var tally = new TenantTally();
+        foreach (var ticket in _byLink.Values.Where(ticket => ticket.Lease is null))
+        {
+            tally.AddPlace(ticket.Tenant, isLease: false);
+        }
+
+        foreach (var tenant in workers.SelectMany(worker => worker.Leases.Select(worker.TenantOf)))
+        {
+            tally.AddPlace(tenant, isLease: true);
+        }
+
+        return tally;
+    }
+
     public void Add(Ticket ticket)
     {
         _bySession[ticket.Session] = ticket;
-        ticket.Whereabouts = new Whereabouts.InQueue(_queue.AddLast(ticket));
+        ticket.Whereabouts = new Whereabouts.InQueue(Queue.Add(ticket, QueueEnd.Back));
     }
 
     /// <summary>Moves the call from the queue to the worker, and returns the number of its new link.</summary>
@@ -49,7 +65,7 @@ internal sealed class CallLedger
         var link = ++_lastLink;
         _byLink[link] = ticket;
         ticket.Whereabouts = new Whereabouts.AtWorker(worker, link);
-        worker.CallPlaced(link, ticket.Lease);
+        worker.CallPlaced(link, ticket.Lease, ticket.Tenant);
         return link;
     }
 
@@ -60,7 +76,7 @@ internal sealed class CallLedger
         {
             _byLink.Remove(place.Link);
             place.Worker.CallCameBack(ticket.Lease);
-            ticket.Whereabouts = new Whereabouts.InQueue(_queue.AddFirst(ticket));
+            ticket.Whereabouts = new Whereabouts.InQueue(Queue.Add(ticket, QueueEnd.Front));
         }
     }
 
@@ -69,7 +85,7 @@ internal sealed class CallLedger
     {
         if (ticket.Whereabouts is Whereabouts.InQueue queued)
         {
-            _queue.Remove(queued.Node);
+            Queue.Remove(queued.Node);
             ticket.Whereabouts = Whereabouts.Nowhere;
         }
     }
@@ -87,6 +103,7 @@ internal sealed class CallLedger
         {
             _byLink.Remove(place.Link);
             place.Worker.CallEnded(ticket.Lease);
+            Queue.OnServed(ticket.Tenant);
         }
     }
 }

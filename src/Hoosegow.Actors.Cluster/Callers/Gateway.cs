@@ -21,15 +21,19 @@ internal sealed class Gateway : UntypedActor, IWithTimers
     private readonly WorkerRoster _workers;
     private readonly Scout _scout;
     private readonly CallLedger _calls = new();
+    private readonly Fairness<Ticket> _fairness;
     private readonly Draining _draining = new();
     private readonly LeaseWatchers _leases = new();
     private readonly IdleSessions _idle = new(Context, ActorFactory.Props(() => new RemoteSession()));
 
-    public Gateway(string workerName, ClusterSandboxOptions options, Telemetry telemetry)
+    public Gateway(string workerName, ClusterSandboxOptions options, TenantOptions tenants, Telemetry telemetry)
     {
         _options = options;
         _telemetry = telemetry;
         _workers = new WorkerRoster(options.Role);
+        _fairness = new Fairness<Ticket>(_calls.Queue, tenants, options.MaxQueuedCalls, () =>
+            _calls.CountPlaces(_workers.All)
+        );
         _scout = new Scout(Context, workerName, _workers, OnWorkerLost);
     }
 
@@ -113,7 +117,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
                 _scout.EndLease(end.Lease);
                 break;
             case GetStatus:
-                Sender.Tell(Status());
+                Sender.Tell(Status() with { Tenants = _fairness.Status() });
                 break;
             case GetWorkers:
                 Sender.Tell(_workers.Known.Select(StatusOf).ToArray());
@@ -130,7 +134,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
     private void Admit(Requester requester)
     {
         var leaseHolder = requester.Lease is { } lease ? _workers.HolderOf(lease) : null;
-        if (RefusalOf(requester.Call, hasItsPlace: leaseHolder is not null) is { } refusal)
+        if (RefusalOf(requester.Call, leaseHolder) is { } refusal)
         {
             requester.Fail(refusal);
             return;
@@ -145,7 +149,7 @@ internal sealed class Gateway : UntypedActor, IWithTimers
         }
     }
 
-    private Reason? RefusalOf(SandboxCall call, bool hasItsPlace)
+    private Reason? RefusalOf(SandboxCall call, WorkerView? leaseHolder)
     {
         if (call.Defect is { } defect)
         {
@@ -157,14 +161,24 @@ internal sealed class Gateway : UntypedActor, IWithTimers
             return new Reason.ShuttingDown();
         }
 
-        var queueHasRoom = _calls.Queue.Count < _options.MaxQueuedCalls;
-        var fits = hasItsPlace || queueHasRoom || Placement.HasRoom(_workers.All);
-        return fits ? null : new Reason.QueueIsFull(_options.MaxQueuedCalls);
+        var claim = ClaimOf(call, leaseHolder);
+        var isPlainlyWelcome = call.Tenant is null && _calls.Queue.Count < _options.MaxQueuedCalls;
+        return isPlainlyWelcome ? null : _fairness.RefusalOf(call, claim, Placement.FreePlaces(_workers.All), Now);
+    }
+
+    private static Claim ClaimOf(SandboxCall call, WorkerView? leaseHolder)
+    {
+        if (leaseHolder is null || call.Lease is not { } lease)
+        {
+            return Claim.Place;
+        }
+
+        return leaseHolder.TenantOf(lease) == call.Tenant ? Claim.Nothing : Claim.Adoption;
     }
 
     private void PlaceQueuedCalls()
     {
-        while (_calls.Next is { } next && Placement.Choose(_workers.All, Now - next.WaitingSince) is { } worker)
+        while (_fairness.Next() is { } next && Placement.Choose(_workers.All, Now - next.WaitingSince) is { } worker)
         {
             Place(next, worker);
         }
@@ -225,9 +239,10 @@ internal sealed class Gateway : UntypedActor, IWithTimers
 
     private void EndOverdueCalls()
     {
-        var overdue = _calls.Queue.Where(ticket => Now - ticket.WaitingSince >= _options.QueueTimeout);
+        var overdue = _calls.Queue.All.Where(ticket => Now - ticket.WaitingSince >= _options.QueueTimeout);
         var status = _workers.IsOutOfOrder && !_draining.HasBegun ? CallStatus.Unavailable : CallStatus.Rejected;
-        End(overdue, new ClusterReason.NoWorkerInTime(status, _options.QueueTimeout, DescribeProblem()));
+        var reason = new ClusterReason.NoWorkerInTime(status, _options.QueueTimeout, DescribeProblem());
+        End(overdue, reason with { RetryAfter = Fairness<Ticket>.RetryAfter(_options.QueueTimeout) });
     }
 
     /// <summary>A worker that the lease has left may still have a notice on its way.</summary>

@@ -15,6 +15,10 @@ internal static class Placement
     /// <summary>Whether a new call would find a worker at once.</summary>
     public static bool HasRoom(IEnumerable<WorkerView> workers) => Choose(workers, waited: TimeSpan.Zero) is not null;
 
+    /// <summary>How many new calls would.</summary>
+    public static int FreePlaces(IEnumerable<WorkerView> workers) =>
+        workers.Sum(worker => CanTake(worker, waited: TimeSpan.Zero) ? worker.Free : 0);
+
     private static bool CanTake(WorkerView worker, TimeSpan waited)
     {
         if (!worker.IsUsable || worker.HasDeclined)

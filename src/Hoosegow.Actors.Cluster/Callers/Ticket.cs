@@ -1,14 +1,17 @@
 using Akka.Actor;
 using Hoosegow.Actors.Sessions;
+using Hoosegow.Actors.Supervision;
 
 namespace Hoosegow.Actors.Cluster.Callers;
 
 /// <summary>A gateway's record of one call, from its admission to its result.</summary>
-internal sealed class Ticket(Requester requester, IActorRef session, TimeSpan admittedAt)
+internal sealed class Ticket(Requester requester, IActorRef session, TimeSpan admittedAt) : IWaiter
 {
     public Requester Requester => requester;
 
     public IActorRef Session => session;
+
+    public string? Tenant => requester.Call.Tenant;
 
     public string? Lease => requester.Lease;
 

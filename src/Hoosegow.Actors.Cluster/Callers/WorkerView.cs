@@ -14,7 +14,8 @@ internal sealed class WorkerView(Address address)
 
     private static readonly Load NoLoad = new(Capacity: 0, Others: 0, Running: 0, Idle: 0, Problem: null);
 
-    private readonly HashSet<string> _leases = [];
+    // Each with its tenant.
+    private readonly Dictionary<string, string?> _leases = [];
     private int _calls;
     private int _unansweredPolls;
     private bool _isLeaving;
@@ -36,7 +37,7 @@ internal sealed class WorkerView(Address address)
     /// <summary>The link of the last call that it got. A later call has a higher one.</summary>
     public long LastLink { get; private set; }
 
-    public IReadOnlySet<string> Leases => _leases;
+    public Dictionary<string, string?>.KeyCollection Leases => _leases.Keys;
 
     public int Mine => _calls + _leases.Count;
 
@@ -81,7 +82,7 @@ internal sealed class WorkerView(Address address)
     public void BeganLeaving() => _isLeaving = true;
 
     /// <summary>A lease's call runs in the lease's place.</summary>
-    public void CallPlaced(long link, string? lease)
+    public void CallPlaced(long link, string? lease, string? tenant = null)
     {
         LastLink = link;
         if (lease is null)
@@ -90,7 +91,7 @@ internal sealed class WorkerView(Address address)
         }
         else
         {
-            _leases.Add(lease);
+            _leases[lease] = tenant;
         }
     }
 
@@ -116,6 +117,8 @@ internal sealed class WorkerView(Address address)
             EndLease(lease);
         }
     }
+
+    public string? TenantOf(string lease) => _leases.GetValueOrDefault(lease);
 
     public void EndLease(string lease) => _leases.Remove(lease);
 }

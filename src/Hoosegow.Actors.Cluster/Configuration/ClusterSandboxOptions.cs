@@ -21,8 +21,15 @@ public sealed class ClusterSandboxOptions
     /// <summary>How long this node's calls get to finish when it shuts down.</summary>
     public TimeSpan DrainTimeout { get; set; } = Defaults.DrainTimeout;
 
+    /// <summary>
+    /// Caps on what each tenant has through this node, on all workers together. If null, a worker takes them from its
+    /// own <see cref="HoosegowOptions.Tenants"/>, and any other node has none.
+    /// </summary>
+    public TenantOptions? Tenants { get; set; }
+
     internal void Check(Problems problems)
     {
+        Tenants?.Check(problems);
         problems.Range("max-queued-calls", MaxQueuedCalls, 0, 10_000_000);
         problems.Duration("queue-timeout", QueueTimeout);
         problems.Duration("drain-timeout", DrainTimeout, mayBeZero: true);

@@ -31,6 +31,10 @@ internal static class ClusterStartup
     {
         Check(system, cluster, isWorker: worker is not null);
 
+        // A call that waited at a worker for its tenant's cap would keep a place there from others.
+        var workersCaps = worker?.TakeTenants();
+        var tenants = cluster.Tenants ?? workersCaps ?? new TenantOptions();
+
         var workerName = $"{name}-worker";
         if (worker is not null)
         {
@@ -39,7 +43,7 @@ internal static class ClusterStartup
         }
 
         var telemetry = new Telemetry(system, name, isRemote: true);
-        return StartAndDrainAtShutdown(system, name, () => new Gateway(workerName, cluster, telemetry));
+        return StartAndDrainAtShutdown(system, name, () => new Gateway(workerName, cluster, tenants, telemetry));
     }
 
     private static void Check(ActorSystem system, ClusterSandboxOptions cluster, bool isWorker)

@@ -51,9 +51,12 @@ internal sealed class JobsStartup(
     {
         var sandboxOptions = Startup.OptionsFor<Sandbox>(system, FitToJobs);
         var database = await OpenDatabaseAsync();
+
+        // A job over its tenant's cap waits in the store. The sandbox would reject it.
+        var queue = new JobQueue(database, sandboxOptions.TakeTenants());
         var sandbox = Startup.Start(system, Name, sandboxOptions, engine);
 
-        var jobs = new JobContext(database, options, sandbox, new Telemetry(system, Name));
+        var jobs = new JobContext(database, queue, options, sandbox, new Telemetry(system, Name));
         var dispatcher = system.ActorOf(ActorFactory.Props(() => new Dispatcher(jobs)), $"{Name}-dispatcher");
         Startup.DrainAtShutdown(system, dispatcher);
 

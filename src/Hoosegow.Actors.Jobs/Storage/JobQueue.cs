@@ -4,7 +4,7 @@ namespace Hoosegow.Actors.Jobs.Storage;
 internal readonly record struct ActiveJob(long Number, bool IsCancelRequested);
 
 /// <summary>How one host takes jobs from the store.</summary>
-internal sealed class JobQueue(Database database)
+internal sealed class JobQueue(Database database, TenantOptions tenants)
 {
     private const int CancelsPerPass = 100;
 
@@ -65,15 +65,17 @@ internal sealed class JobQueue(Database database)
         while (free > 0 && waiting.Count > 0)
         {
             var tenant = _rota.Next(waiting);
-            var offered = waiting.Count == 1 ? free : 1;
+            var belowCap = tenants.CapsOf(TenantColumns.TenantOf(tenant.Name)).Running - tenant.Running;
+            var offered = Math.Min(waiting.Count == 1 ? free : 1, belowCap);
             var taken = await TakeAsync(sql, IsDue, offered, tenant.Name);
             free -= taken;
             waiting.Remove(tenant);
-            if (taken > 0)
+            if (taken == 0)
             {
-                _rota.OnServed(tenant);
+                continue;
             }
 
+            _rota.OnServed(tenant);
             if (taken == offered)
             {
                 waiting.Add(tenant with { Running = tenant.Running + taken });

@@ -20,7 +20,9 @@ internal sealed class LeaseActor(IActorRef sandbox, TimeSpan idleTimeout, IActor
     private const int Window = 16;
     private const string SandboxStopped = "The sandbox has stopped.";
 
-    private static readonly Reason.Rejected QueueIsFull = new($"The lease's queue is full: {MaxQueued} calls are waiting.")
+    private static readonly Reason.Rejected QueueIsFull = new(
+        $"The lease's queue is full: {MaxQueued} calls are waiting."
+    )
     {
         RetryAfter = TimeSpan.FromSeconds(1),
     };

@@ -80,7 +80,9 @@ internal sealed class Requester : ILocalMessage
     }
 
     public bool IsNamedBy(CancelCall cancel) =>
-        Call.Id == cancel.CallId && (cancel.Tenant is null || cancel.Tenant == Call.Tenant) && (cancel.Only is null || cancel.Only.Equals(Target));
+        Call.Id == cancel.CallId
+        && (cancel.Tenant is null || cancel.Tenant == Call.Tenant)
+        && (cancel.Only is null || cancel.Only.Equals(Target));
 
     public void Deliver(CallEvent happened, IActorRef from)
     {
