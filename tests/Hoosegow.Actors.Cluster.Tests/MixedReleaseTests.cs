@@ -22,6 +22,10 @@ public sealed class OurCallerWithAReleasedWorkerTests(MixedPair.ReleasedWorker p
             plain.WithHostFunction("f", () => 1),
             plain with
             {
+                Tenant = "acme",
+            },
+            plain with
+            {
                 CpuTimeLimit = TimeSpan.FromSeconds(1),
             },
             new CommandCall("true") { Isolation = Isolation.Process },

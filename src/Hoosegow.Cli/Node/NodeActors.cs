@@ -104,7 +104,7 @@ internal static class NodeActors
         var name = isUnnamed ? Sandbox.DefaultName : $"{Sandbox.DefaultName}-{own.Name}-sandbox";
         var options = node.Cluster.Worker ? Startup.Options(((SandboxSettings.OfInmate)own).Configure) : null;
         var sandbox = node.IsClustered
-            ? ClusterStartup.Start(system, name, CallsIn(own.Options.Pool), options)
+            ? ClusterStartup.Start(system, name, CallsIn(own.Options.Pool, own.Options.Tenants), options)
             : Startup.Start(system, name, options!);
         if (isUnnamed)
         {
@@ -114,12 +114,13 @@ internal static class NodeActors
         return new NodeSandbox(own.Name, sandbox, own.AllowsCommands);
     }
 
-    private static ClusterSandboxOptions CallsIn(PoolOptions pool) =>
+    private static ClusterSandboxOptions CallsIn(PoolOptions pool, TenantOptions tenants) =>
         new()
         {
             Role = NodeSettings.WorkerRole,
             MaxQueuedCalls = pool.MaxQueuedCalls,
             QueueTimeout = pool.QueueTimeout,
             DrainTimeout = pool.DrainTimeout,
+            Tenants = tenants,
         };
 }
