@@ -103,11 +103,9 @@ internal static class Layers
         ],
         ["Sharing between tenants"] =
         [
-            "Diagnostics.TenantStatus",
             "Supervision.Claim",
             "Supervision.Fairness",
             "Supervision.IWaiter",
-            "Supervision.QueueEnd",
             "Supervision.TenantTally",
             "Supervision.WaitingLines",
         ],
