@@ -1,5 +1,9 @@
 using Hoosegow.Benchmarks;
 
+// A number after the cases says how many calls the soak over HTTP makes.
+var hasCount = int.TryParse(args.LastOrDefault(), out var count);
+args = hasCount ? args[..^1] : args;
+
 var report = new Report();
 Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
 {
@@ -11,6 +15,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["commands"] = CommandCases.RunAsync,
         ["host-functions"] = HostFunctionCases.RoundTripAsync,
         ["interpreter"] = InterpreterCases.RunAsync,
+        ["tenants"] = TenantCases.RunAsync,
         ["streaming"] = VolumeCases.StreamingAsync,
         ["scaling"] = VolumeCases.ScalingAsync,
         ["cluster"] = NodeCases.ClusterAsync,
@@ -23,6 +28,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["process"] = r => CallSoak.RunAsync(r, Isolation.Process, 10_000, hostileEvery: 100),
         ["container"] = r => CallSoak.RunAsync(r, Isolation.Container, 1000, hostileEvery: 5),
         ["commands"] = r => CallSoak.CommandsAsync(r, 20_000, hostileEvery: 100),
+        ["http"] = r => HttpSoak.RunAsync(r, hasCount ? count : 1_000_000),
         ["restarts"] = RestartSoak.RunAsync,
         ["jobs"] = JobSoak.KillsAsync,
         ["handovers"] = HandOverSoak.RunAsync,
@@ -33,7 +39,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
 if (cases.Count == 0 || args.Skip(1).Except(cases.Keys).Any())
 {
     Console.Error.WriteLine(
-        $"usage: scripts/bench [CASE...] or scripts/soak [CASE...]. Cases here: {string.Join(", ", cases.Keys)}"
+        $"usage: scripts/bench [CASE...] or scripts/soak [CASE...] [COUNT]. Cases here: {string.Join(", ", cases.Keys)}"
     );
     return 2;
 }
