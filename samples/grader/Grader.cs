@@ -6,8 +6,8 @@ namespace SampleGrader;
 /// <summary>Compiles C in a sandbox whose image has <c>cc</c>, and runs the program against test cases.</summary>
 public sealed class Grader(Sandbox sandbox)
 {
-    public static readonly TimeSpan CpuTimeLimit = TimeSpan.FromMilliseconds(250);
-    public static readonly ByteSize MemoryLimit = ByteSize.FromMebibytes(64);
+    public static readonly TimeSpan CpuTimeLimit = TimeSpan.FromMilliseconds(300);
+    public static readonly ByteSize MemoryLimit = ByteSize.FromMebibytes(32);
 
     /// <summary>A compiler reads hostile text, so it is contained too. It has the sandbox's own limits.</summary>
     public Task<CallResult> CompileAsync(byte[] source) =>

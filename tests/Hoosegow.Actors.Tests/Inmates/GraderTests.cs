@@ -20,8 +20,8 @@ public sealed class GraderTests
             double.Parse(row[2], System.Globalization.CultureInfo.CurrentCulture)
         );
         var kibibytes = rows.ConvertAll(row => int.Parse(row[3], System.Globalization.CultureInfo.CurrentCulture));
-        Assert.True(milliseconds[97] >= 250);
-        Assert.InRange(kibibytes[98], 32 << 10, 80 << 10);
-        Assert.InRange(kibibytes[99], 1, 16 << 10);
+        Assert.True(milliseconds[97] >= 300);
+        Assert.InRange(kibibytes[98], 16 << 10, 40 << 10);
+        Assert.InRange(kibibytes[99], 1, 8 << 10);
     }
 }
