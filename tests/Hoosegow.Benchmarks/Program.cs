@@ -12,6 +12,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["container"] = IsolationCases.ContainerAsync,
         ["process"] = IsolationCases.ProcessAsync,
         ["shared"] = IsolationCases.SharedAsync,
+        ["cli"] = CommandLineCases.CallAsync,
         ["commands"] = CommandCases.RunAsync,
         ["host-functions"] = HostFunctionCases.RoundTripAsync,
         ["interpreter"] = InterpreterCases.RunAsync,

@@ -20,12 +20,13 @@ internal static class DockerConnection
         var address = endpoint.IsLocal ? endpoint.Address : new UriBuilder(endpoint.Address) { Scheme = scheme }.Uri;
 
         // No API version is sent, since no one version suits both old and new engines.
-        return new DockerClientConfiguration(
+        var configuration = new DockerClientConfiguration(
             address,
             new Transport(endpoint, tls),
             NoTimeout,
             PipeTimeout
-        ).CreateClient();
+        );
+        return LightJson.ApplyTo(configuration.CreateClient());
     }
 
     private static TlsFiles Load(string folder)
