@@ -4,7 +4,7 @@ using Hoosegow.Actors.Jobs;
 
 namespace Hoosegow.Benchmarks;
 
-/// <summary>What other processes add: a worker's, and a node's with a long history of jobs.</summary>
+/// <summary>What other processes add: a worker's, a node's over HTTP, and one's with a long history of jobs.</summary>
 internal static class NodeCases
 {
     public static async Task ClusterAsync(Report report)
@@ -53,6 +53,38 @@ internal static class NodeCases
                 times[0].Median / (times[1].Median + (2 * times[2].Median)),
                 atMost: 1
             );
+        }
+    }
+
+    public static async Task HttpAsync(Report report)
+    {
+        const string Token = "benchmark";
+        var image = await TestEngine.Shared.ImageAsync(Inmate.Aot);
+        await using var node = await new TestNode(
+            ["--image", image, "--isolation", "shared", "--set", "pool.max-calls-per-container=1000000"],
+            new() { ["HOOSEGOW_TOKEN"] = Token }
+        ).StartAsync();
+        await using var local = await TestSandbox.StartAsync(Inmate.Aot, options =>
+            (options.Isolation, options.Pool.MaxCallsPerContainer) = (Isolation.Shared, int.MaxValue)
+        );
+        using var client = new LeanHttpClient(
+            node.Url,
+            "/v1/calls",
+            """{"method":"reverse","args":["foobar"]}""",
+            Token
+        );
+
+        var times = await Samples.CompareAsync(warmUp: 12, rounds: 10, perRound: 1000, OverHttpAsync, () =>
+            IsolationCases.ReverseAsync(local.Sandbox)
+        );
+        report.Latency("shared, over HTTP on one connection", times[0], isOurs: true);
+        report.Latency("shared, in process", times[1]);
+        report.Target("over HTTP / in process, median", times[0].Median / times[1].Median, atMost: 1.6);
+
+        Task OverHttpAsync()
+        {
+            client.Send(expected: "\"value\":\"raboof\""u8);
+            return Task.CompletedTask;
         }
     }
 

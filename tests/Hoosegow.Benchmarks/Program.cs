@@ -19,6 +19,7 @@ Dictionary<string, Func<Report, Task>> cases = args.FirstOrDefault() switch
         ["tenants"] = TenantCases.RunAsync,
         ["streaming"] = VolumeCases.StreamingAsync,
         ["scaling"] = VolumeCases.ScalingAsync,
+        ["http"] = NodeCases.HttpAsync,
         ["cluster"] = NodeCases.ClusterAsync,
         ["jobs"] = NodeCases.JobStartUpAsync,
         ["watchers"] = WatcherCases.RunAsync,

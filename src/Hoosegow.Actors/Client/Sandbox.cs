@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Threading.Channels;
 using Akka;
 using Akka.Actor;
 using Akka.Configuration;
@@ -118,13 +117,13 @@ public class Sandbox
     {
         cancellation.ThrowIfCancellationRequested();
         var request = new StreamCall(InCurrentTrace(call)) { Window = StreamWindow };
-        var events = Channel.CreateUnbounded<(CallEvent Event, IActorRef From)>(
-            new UnboundedChannelOptions { SingleReader = true, SingleWriter = true }
-        );
-        var subscriber = System.ActorOf(ActorFactory.Props(() => new Subscriber(Supervisor, request, events.Writer)));
+        var subscriber = new Subscriber(System, call.Id);
         try
         {
-            await foreach (var (happened, from) in events.Reader.ReadAllAsync(cancellation).ConfigureAwait(false))
+            // Every call that was admitted has had its result by the time the actor is gone.
+            using var whenGone = _gone.Token.Register(subscriber.Stop);
+            Supervisor.Tell(request, subscriber);
+            await foreach (var (happened, from) in subscriber.Events.ReadAllAsync(cancellation).ConfigureAwait(false))
             {
                 cancellation.ThrowIfCancellationRequested();
                 if (happened is not CallResult)
@@ -137,7 +136,7 @@ public class Sandbox
         }
         finally
         {
-            System.Stop(subscriber);
+            subscriber.Stop();
         }
     }
 
