@@ -9,11 +9,12 @@ public sealed class ClusterNodeTests
 
     /// <summary>One test, since two nodes are costly to start and the last step stops one.</summary>
     [Fact]
-    public async Task The_cluster_example_serves_a_lease_from_any_node_and_SIGTERM_drains()
+    public async Task The_cluster_example_serves_every_sandbox_and_lease_from_any_node_and_SIGTERM_drains()
     {
         using var folder = new TempFolder();
         await RunAsync([Repository.At("scripts/make-certs"), folder.Path, "node1"]);
         var seed = $"127.0.0.1:{FreePort()}";
+        var image = await TestEngine.Shared.ImageAsync(Inmate.Python);
         await using var worker = Node(seed, "--set", "images.base-image=host", "--set", "pool.warm=0");
         await using var front = Node($"127.0.0.1:{FreePort()}", "--caller-only");
         await worker.StartAsync(waitUntilReady: false);
@@ -22,6 +23,9 @@ public sealed class ClusterNodeTests
         using var main = front.Connect("s3cret");
         Assert.Contains($"akka.ssl.tcp://hoosegow@{seed}", (await main.AskAsync("GET", "/v1/status")).Body);
         Assert.Contains("--data DIR", (await main.AskAsync("GET", "/v1/jobs")).Text("error"));
+        await Eventually.True(async () =>
+            (await main.AskAsync("POST", "/v1/calls", """{"method":"next","sandbox":"extra"}""")).Text("value") == "1"
+        );
         await ServesALeaseOfTheOtherNodeAsync(home: front, other: worker);
 
         await using var call = StartCli(["call", "--node", worker.Url, "slow_sum", "15"], Token);
@@ -34,6 +38,7 @@ public sealed class ClusterNodeTests
                 [
                     .. $"--config config/cluster-node.conf --cluster {address} --seed {seed}".Split(' '),
                     .. "--set cluster.bind= --set node.tokens.a.token=a --set node.tokens.b.token=b".Split(' '),
+                    .. $"--set node.sandboxes.extra.image={image} --set node.sandboxes.extra.pool.warm=0".Split(' '),
                     "--tls",
                     folder.At("node1"),
                     .. flags,

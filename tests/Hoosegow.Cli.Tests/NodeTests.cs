@@ -193,6 +193,18 @@ public sealed class NodeTests(NodeTests.Running running) : IClassFixture<NodeTes
     }
 
     [Fact]
+    public async Task The_last_releases_command_line_can_call_it_and_read_its_status()
+    {
+        var released = await LastRelease.CliAsync();
+
+        var call = await RunAsync(["dotnet", released, "call", "--node", Node.Url, "tagged", "t"]);
+        var status = await RunAsync(["dotnet", released, "status", "--node", Node.Url]);
+
+        Assert.Equal("out t\n\"t\"\n\"t\"\n", call.Stdout);
+        Assert.Matches("local +up +8 (?s:.*)succeeded", status.Stdout);
+    }
+
+    [Fact]
     public async Task The_nodes_own_page_may_call_it_and_a_link_from_elsewhere_opens_only_what_needs_no_token()
     {
         using var page = Node.Connect(token: null);

@@ -112,7 +112,7 @@ public sealed class TeamNodeTests(TeamNode team) : IClassFixture<TeamNode>
     }
 
     [Fact]
-    public async Task A_request_chooses_a_sandbox_whose_full_queue_rejects_it()
+    public async Task A_request_chooses_a_sandbox_whose_full_queue_says_when_to_try_again_and_not_who_fills_it()
     {
         const string Sleep = """{"method":"sleep","args":[600000],"sandbox":"small"}""";
         using var sleeping = await team.Alice.BeginAsync("POST", "/v1/calls", Sleep);
@@ -120,7 +120,14 @@ public sealed class TeamNodeTests(TeamNode team) : IClassFixture<TeamNode>
         var rejected = await team.Bob.AskAsync("POST", "/v1/calls", Sleep);
 
         Assert.Equal((200, "rejected"), (rejected.Status, rejected.Text("status")));
+        Assert.NotNull(rejected.Text("retry_after_ms"));
+        Assert.True(rejected.RetryAfter >= TimeSpan.FromSeconds(1));
         Assert.Equal("1", (await team.Bob.AskAsync("POST", "/v1/calls", Next)).Text("value"));
+
+        var clients = new[] { team.Main, team.Alice, team.Bob };
+        var statuses = await Task.WhenAll(clients.Select(client => client.AskAsync("GET", "/v1/status")));
+        Assert.Equal(["1", "1", "0"], statuses.Select(status => status.Each("sandboxes", "running")[1]));
+        Assert.DoesNotMatch("\"warm\"|\"running\":[1-9]", statuses[2].Last.GetProperty("sandboxes")[1].ToString());
     }
 
     [Theory]
@@ -141,15 +148,35 @@ public sealed class TeamNodeTests(TeamNode team) : IClassFixture<TeamNode>
     }
 
     [Fact]
-    public async Task Run_sends_a_command_with_its_stdin_and_variables_to_a_private_authoritys_node()
+    public async Task Run_sends_stdin_files_and_variables_to_a_private_authoritys_node_and_saves_the_output()
     {
+        using var folder = new TempFolder();
+        string[] flags = ["--isolation", "process", "--env", "WHO=a=b", "--cwd", "/usr", "--save", folder.At("out")];
+        const string Script = "cat - /tmp/in/given; echo $WHO $PWD; printf new > /tmp/out/made; chmod +x /tmp/out/made";
+
         var run = await team.CliAsync(
             AliceToken,
-            ["run", "--env", "WHO=a=b", "--cwd", "/usr", "--", "sh", "-c", "cat; echo $WHO $PWD"],
+            ["run", .. flags, "--file", folder.Write("given", "file "), "--", "sh", "-c", Script],
             "in "u8.ToArray()
         );
 
-        Assert.Equal((0, "in a=b /usr\n", ""), (run.ExitCode, run.Stdout, run.Stderr));
+        Assert.Equal((0, "in file a=b /usr\n", ""), (run.ExitCode, run.Stdout, run.Stderr));
+        Assert.Equal("new", await File.ReadAllTextAsync(folder.At("out/made")));
+        await TestProcess.RunAsync(["test", "-x", folder.At("out/made")]);
+    }
+
+    [Fact]
+    public async Task A_command_can_have_a_CPU_time_limit_and_its_result_has_its_usage()
+    {
+        const string Spin =
+            """{"command":["sh","-c","while :; do :; done"],"isolation":"process","cpu_time":"100ms"}""";
+
+        var reply = await team.Alice.AskAsync("POST", "/v1/commands", Spin);
+
+        Assert.Equal("timed_out", reply.Text("status"));
+        Assert.Contains("CPU", reply.Text("message"));
+        Assert.True(reply.Last.GetProperty("usage").GetProperty("cpu_ms").GetDouble() >= 100);
+        Assert.True(reply.Last.GetProperty("usage").GetProperty("peak_bytes").GetInt64() > 0);
     }
 
     [Fact]

@@ -43,7 +43,8 @@ function checkingFetch(document, succeeded) {
   return async (request) => {
     const response = await fetch(request);
     const { pathname } = new URL(request.url);
-    const path = Object.keys(document.paths).find((each) => RegExp(`^${each.replace("{id}", "[^/]+")}$`).test(pathname));
+    const fits = (pattern) => RegExp(`^${pattern.replace("{id}", "[^/]+")}$`).test(pathname);
+    const path = Object.keys(document.paths).find(fits);
     const operation = document.paths[path][request.method.toLowerCase()];
     const what = `${operation.operationId} answered ${response.status}`;
     const described = operation.responses[response.ok ? response.status : "default"];

@@ -36,9 +36,11 @@ export async function tour(baseUrl: string, token: string, fetch: (r: Request) =
 
   const tagged = await eventsOf(api.POST("/v1/calls", { body: { method: "tagged", args: ["t"] }, ...text }));
   equal([tagged.stdout, tagged.result.value], ["out t", "t"]);
-  const failed = await eventsOf(api.POST("/v1/calls", { body: { method: "fail", kwargs: { message: "no" } }, ...text }));
+  const fail = { method: "fail", kwargs: { message: "no" } };
+  const failed = await eventsOf(api.POST("/v1/calls", { body: fail, ...text }));
   equal([failed.result.status, failed.result.error?.message], ["raised", "no"]);
-  const cat = await eventsOf(api.POST("/v1/commands", { body: { command: ["cat"], stdin: btoa("hi") }, ...text }));
+  const command: Schemas["Command"] = { command: ["cat"], stdin: btoa("hi"), isolation: "process" };
+  const cat = await eventsOf(api.POST("/v1/commands", { body: command, ...text }));
   equal([cat.stdout, cat.result.exit_code], ["hi", 0]);
 
   // @ts-expect-error A request cannot choose an image, and the types know it.
@@ -49,14 +51,16 @@ export async function tour(baseUrl: string, token: string, fetch: (r: Request) =
   const next = async () =>
     (await eventsOf(api.POST("/v1/leases/{id}/calls", { ...lease, body: { method: "next" }, ...text }))).result.value;
   equal([await next(), await next()], [1, 2]);
-  await eventsOf(api.POST("/v1/leases/{id}/commands", { ...lease, body: { command: ["true"] }, ...text }));
+  const inLease = await eventsOf(api.POST("/v1/leases/{id}/commands", { ...lease, body: command, ...text }));
+  equal([inLease.stdout, await next()], ["hi", 3]);
   equal(given(await api.GET("/v1/leases/{id}", lease)).sandbox, "default");
   equal(given(await api.GET("/v1/leases")).leases.some((each) => each.id === lease.params.path.id), true);
   equal((await api.DELETE("/v1/leases/{id}", lease)).response.status, 204);
   equal((await api.GET("/v1/leases/{id}", lease)).error?.code, "not_found");
 
-  const alone = await cellOf(api.POST("/v1/cells", { body: { code: "print(input()); 1 / 0", stdin: btoa("in") }, ...text }));
-  equal([alone.result.status, alone.result.error?.line], ["raised", 1]);
+  const cell = { code: "raise ValueError(input())", stdin: btoa("in") };
+  const { result } = await cellOf(api.POST("/v1/cells", { body: cell, ...text }));
+  equal([result.status, result.error?.message, result.error?.line], ["raised", "in", 1]);
 
   const opened = given(await api.POST("/v1/notebooks", { body: { language: "python", idle_timeout: "10m" } }));
   const notebook = { params: { path: { id: opened.id } } };

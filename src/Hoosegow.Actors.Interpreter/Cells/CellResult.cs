@@ -42,6 +42,9 @@ public sealed record CellResult(CallStatus Status) : CellEvent
 
     /// <summary>Those that did not come back, each with the reason. Never use these names as paths.</summary>
     public IReadOnlyDictionary<string, string> RefusedFiles { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>As a call's, for a node.</summary>
+    internal TimeSpan? RetryAfter { get; init; }
 }
 
 /// <summary>What went wrong in a cell. It is only text that the code chose.</summary>

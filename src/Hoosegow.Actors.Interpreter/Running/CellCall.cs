@@ -73,6 +73,7 @@ internal sealed class CellCall
             Message = call.Message,
             ExitCode = call.ExitCode,
             RunTime = call.RunTime,
+            RetryAfter = call.RetryAfter,
             Files = call.Files,
             RefusedFiles = call.RefusedFiles,
         };

@@ -73,7 +73,7 @@ public sealed record CallResult(string CallId, CallStatus Status) : CallEvent(Ca
     internal bool NeverFits { get; init; }
 
     /// <summary>Set if it was rejected for the load: about when there may be room again.</summary>
-    internal TimeSpan? RetryAfter { get; init; }
+    public TimeSpan? RetryAfter { get; init; }
 
     /// <summary>In a lease: however the command ended, the lease's container lives on.</summary>
     internal bool KeptContainer { get; init; }

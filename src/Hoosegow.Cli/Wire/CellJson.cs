@@ -72,6 +72,7 @@ internal static class CellJson
         json.WriteFiles(result.Files);
         json.WriteMap("refused_files", result.RefusedFiles, json.WriteStringValue);
         json.WriteIfTrue("state_lost", result.StateLost);
+        json.WriteMilliseconds("retry_after_ms", result.RetryAfter);
         json.WriteMilliseconds("run_ms", result.RunTime);
     }
 }

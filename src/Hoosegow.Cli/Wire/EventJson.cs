@@ -76,6 +76,7 @@ internal static class EventJson
         json.WriteSet("executable_files", result.ExecutableFiles);
         json.WriteMap("refused_files", result.RefusedFiles, json.WriteStringValue);
         json.WriteIfTrue("state_lost", result.StateLost);
+        json.WriteMilliseconds("retry_after_ms", result.RetryAfter);
         if (result.Usage is { } usage)
         {
             json.WriteStartObject("usage");

@@ -41,9 +41,15 @@ internal static class HttpExtensions
             ? request.ReadAsync(read)
             : Task.FromResult(JsonBody.ReadEmpty(read));
 
-    public static void SetRetryAfter(this HttpResponse response, TimeSpan wait) =>
-        response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds))
-            .ToString(CultureInfo.InvariantCulture);
+    /// <summary>Does nothing without a time, or once the headers have left.</summary>
+    public static void SetRetryAfter(this HttpResponse response, TimeSpan? wait)
+    {
+        if (wait is { } time && !response.HasStarted)
+        {
+            var seconds = Math.Max(1, Math.Ceiling(time.TotalSeconds));
+            response.Headers.RetryAfter = seconds.ToString(CultureInfo.InvariantCulture);
+        }
+    }
 
     public static Task SendAsync(
         this HttpResponse response,

@@ -61,6 +61,12 @@ internal sealed class CallRoutes(NodeSettings settings, NodeSandboxes sandboxes,
 
         var call = asked with { Tenant = tenant, TraceParent = TraceOf(http.Request) };
         var events = tally.Count(chosen.Name, call, runner.StreamAsync(call, http.RequestAborted));
-        return http.Response.StreamAsync(events.Select(EventJson.Line));
+        return http.Response.StreamAsync(events.Select(Line));
+
+        ReadOnlyMemory<byte> Line(CallEvent happened)
+        {
+            http.Response.SetRetryAfter((happened as CallResult)?.RetryAfter);
+            return EventJson.Line(happened);
+        }
     }
 }

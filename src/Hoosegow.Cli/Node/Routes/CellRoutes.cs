@@ -42,6 +42,12 @@ internal sealed class CellRoutes(NodeSettings settings, NodeSandboxes sandboxes,
     private Task RunAsync(HttpContext http, Cell cell, string language, CodeRunner runner)
     {
         var events = tally.Count(language, cell, runner.StreamAsync(cell, http.RequestAborted));
-        return http.Response.StreamAsync(events.Select(CellJson.Line));
+        return http.Response.StreamAsync(events.Select(Line));
+
+        ReadOnlyMemory<byte> Line(CellEvent happened)
+        {
+            http.Response.SetRetryAfter((happened as CellResult)?.RetryAfter);
+            return CellJson.Line(happened);
+        }
     }
 }

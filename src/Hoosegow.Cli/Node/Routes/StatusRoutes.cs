@@ -115,7 +115,12 @@ internal sealed class StatusRoutes(NodeSettings settings, NodeSandboxes sandboxe
     private static void WriteLoad(Utf8JsonWriter json, SandboxState state, Asker asker)
     {
         WritePool(json, state.Status, asker);
-        if (asker.IsMain)
+        if (asker.Tenant is { } tenant)
+        {
+            json.WriteNumber("running", state.Status.Of(tenant).Running);
+            json.WriteNumber("queued", state.Status.Of(tenant).Queued);
+        }
+        else
         {
             json.WriteNumber("queued", state.Status.Queued);
         }

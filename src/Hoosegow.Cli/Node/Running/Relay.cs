@@ -85,7 +85,9 @@ internal sealed class Relay(Errors errors)
         try
         {
             var door = system.ActorSelection(new RootActorPath(home) / "user" / DoorName);
-            var answer = await door.Ask<ISourceRef<byte[]>>(request, DoorTimeout, http.RequestAborted);
+
+            // Not given up with the client: only through the answer can the other node be told to cancel.
+            var answer = await door.Ask<ISourceRef<byte[]>>(request, DoorTimeout, CancellationToken.None);
             await Pieces.TakeAsync<AnswerHead>(answer, Begin, http.Response.Body, streams, http.RequestAborted);
         }
         catch (Exception e) when (e is not OperationCanceledException)
