@@ -91,6 +91,7 @@ internal static class Layers
         ["Standing in for a supervisor"] =
         [
             "Diagnostics.SandboxStatus",
+            "Diagnostics.TenantStatus",
             "Supervision.Drain",
             "Supervision.Draining",
             "Supervision.DrainOver",
