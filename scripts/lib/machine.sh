@@ -35,9 +35,10 @@ start_machine() {
         systemd.firstboot=off systemd.mask=systemd-udev-trigger.service "systemd.run=\"/bin/sh /dev/vdb $1\""
     )
     say "Booting an emulated machine for $1"
+    # An old processor, since QEMU emulates the newer vector instructions more slowly than the code that they replace.
     engine_start_seconds=600 run_engine unshare --net "${in_unstable[@]:?}" qemu-system-x86_64 \
         -nodefaults -display none -no-reboot -serial stdio \
-        -accel tcg,thread=multi -cpu max -smp 2 -m 3072 \
+        -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 3072 \
         -kernel /vmlinuz -initrd /initrd.img -append "${kernel_options[*]}" \
         -drive file=/mnt/disk,format=raw,if=virtio,snapshot=on \
         -drive file=guest,format=raw,if=virtio,readonly=on \
