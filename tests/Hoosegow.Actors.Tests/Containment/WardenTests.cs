@@ -13,6 +13,7 @@ public sealed class WardenTests(WardenTests.Setting setting) : IClassFixture<War
     private TestSandbox Box => setting.Box;
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task Children_that_nobody_waits_for_count_together_and_the_next_call_starts_at_nothing()
     {
         var asMethod = (await Box.CallAsync("hide")).Is(CallStatus.Returned).Usage!;
@@ -42,6 +43,7 @@ public sealed class WardenTests(WardenTests.Setting setting) : IClassFixture<War
     }
 
     [Fact]
+    [Trait(Matrix.Name, Matrix.Essential)]
     public async Task A_methods_limit_costs_a_process_and_not_the_container()
     {
         var before = await ContainerOfAsync(new Call("add", 1));
