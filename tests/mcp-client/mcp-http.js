@@ -37,7 +37,10 @@ async function answerTo(method, token, session) {
 await assert.rejects(connect("wrong"), { code: 401 });
 
 const own = await connect(owner);
-assert.deepEqual((await own.client.listTools()).tools.map((tool) => tool.name), ["run_code", "reset"]);
+assert.deepEqual(
+  (await own.client.listTools()).tools.map((tool) => tool.name),
+  ["run_code", "reset"],
+);
 await own.run("x = 20");
 
 const session = own.transport.sessionId;

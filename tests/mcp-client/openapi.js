@@ -23,19 +23,30 @@ async function compileTour(document) {
 
 /** Makes a key that the document does not name an error. A schema that others extend is closed where it is used. */
 function close(value, isWhole = false) {
-  if (typeof value !== "object" || value === null) return;
-  for (const [key, part] of Object.entries(value)) {
-    if (key === "properties") Object.values(part).forEach((property) => close(property, true));
-    else close(part, key === "schema" || key === "items");
+  if (typeof value !== "object" || value === null) {
+    return;
   }
-  if (isWhole && (value.$ref || value.properties)) value.unevaluatedProperties = false;
+  for (const [key, part] of Object.entries(value)) {
+    if (key === "properties") {
+      Object.values(part).forEach((property) => close(property, true));
+    } else {
+      close(part, key === "schema" || key === "items");
+    }
+  }
+  if (isWhole && (value.$ref || value.properties)) {
+    value.unevaluatedProperties = false;
+  }
 }
 
 /** A fetch that checks each answer, and notes which operations have succeeded. */
 function checkingFetch(document, succeeded) {
   close(document);
   const ajv = new Ajv({ strict: false, validateFormats: false });
-  const follow = (item) => item.$ref?.split("/").slice(1).reduce((part, key) => part[key], document) ?? item;
+  const follow = (item) =>
+    item.$ref
+      ?.split("/")
+      .slice(1)
+      .reduce((part, key) => part[key], document) ?? item;
   const checks = new Map();
   const checkOf = (schema) =>
     checks.get(schema) ?? checks.set(schema, ajv.compile({ ...schema, components: document.components })).get(schema);
@@ -59,7 +70,9 @@ function checkingFetch(document, succeeded) {
       assert.ok(check(JSON.parse(line)), `${what} with ${line}: ${ajv.errorsText(check.errors)}`);
     }
 
-    if (response.ok) succeeded.add(operation.operationId);
+    if (response.ok) {
+      succeeded.add(operation.operationId);
+    }
     return response;
   };
 }

@@ -28,7 +28,10 @@ const spin = (cancelled) =>
 const scenarios = {
   async conversation() {
     const { tools } = await client.listTools();
-    assert.deepEqual(tools.map((tool) => tool.name), ["run_code", "reset"]);
+    assert.deepEqual(
+      tools.map((tool) => tool.name),
+      ["run_code", "reset"],
+    );
     assert.deepEqual(tools[0].inputSchema.properties.language.enum, ["python", "csharp"]);
     assert.match(tools[0].description, /greeting.*Humanizer/s);
 

@@ -13,7 +13,10 @@ function given<T>(answer: { data?: T; error?: unknown }): T {
 }
 
 async function linesOf<Line extends { event: string }>(answer: Promise<{ data?: string; error?: unknown }>) {
-  const lines = given(await answer).trimEnd().split("\n").map((line) => JSON.parse(line) as Line);
+  const lines = given(await answer)
+    .trimEnd()
+    .split("\n")
+    .map((line) => JSON.parse(line) as Line);
   return { lines, result: lines.at(-1) as Exclude<Line, { event: "stdout" | "stderr" | "yield" | "display" }> };
 }
 
@@ -30,7 +33,10 @@ export async function tour(baseUrl: string, token: string, fetch: (r: Request) =
   const cellOf = linesOf<Schemas["CellEvent"]>;
 
   equal(given(await api.GET("/healthz")).ready, true);
-  equal(given(await api.GET("/v1/status")).sandboxes.map((each) => each.name), ["default", "small", "python"]);
+  equal(
+    given(await api.GET("/v1/status")).sandboxes.map((each) => each.name),
+    ["default", "small", "python"],
+  );
   equal(given(await api.GET("/openapi.json")).openapi, "3.1.0");
   equal(given(await api.GET("/metrics", text)).includes("hoosegow_containers"), true);
 
@@ -54,7 +60,10 @@ export async function tour(baseUrl: string, token: string, fetch: (r: Request) =
   const inLease = await eventsOf(api.POST("/v1/leases/{id}/commands", { ...lease, body: command, ...text }));
   equal([inLease.stdout, await next()], ["hi", 3]);
   equal(given(await api.GET("/v1/leases/{id}", lease)).sandbox, "default");
-  equal(given(await api.GET("/v1/leases")).leases.some((each) => each.id === lease.params.path.id), true);
+  equal(
+    given(await api.GET("/v1/leases")).leases.some((each) => each.id === lease.params.path.id),
+    true,
+  );
   equal((await api.DELETE("/v1/leases/{id}", lease)).response.status, 204);
   equal((await api.GET("/v1/leases/{id}", lease)).error?.code, "not_found");
 
@@ -67,11 +76,17 @@ export async function tour(baseUrl: string, token: string, fetch: (r: Request) =
   const run = (body: Schemas["Cell"]) => cellOf(api.POST("/v1/notebooks/{id}/cells", { ...notebook, body, ...text }));
   await run({ code: "class Dot:\n  def _repr_png_(self): return open('dot', 'rb').read()", files: { dot: PNG } });
   const shown = await run({ code: "display(Dot()); print('é'); open('made', 'w').write('new')" });
-  equal(shown.lines.flatMap((line) => (line.event === "display" ? [line.png] : [])), [PNG]);
+  equal(
+    shown.lines.flatMap((line) => (line.event === "display" ? [line.png] : [])),
+    [PNG],
+  );
   equal(shown.lines.map((line) => (line.event === "stdout" ? line.text : "")).join(""), "é\n");
   equal([shown.result.value, shown.result.files], ["3", { made: btoa("new") }]);
   equal(given(await api.GET("/v1/notebooks/{id}", notebook)).idle_timeout_ms, 600_000);
-  equal(given(await api.GET("/v1/notebooks")).notebooks.some((each) => each.id === opened.id), true);
+  equal(
+    given(await api.GET("/v1/notebooks")).notebooks.some((each) => each.id === opened.id),
+    true,
+  );
   equal((await api.DELETE("/v1/notebooks/{id}", notebook)).response.status, 204);
 
   const submitted = given(await api.POST("/v1/jobs", { body: { id: "toured", method: "count", args: [2] } }));
@@ -80,5 +95,8 @@ export async function tour(baseUrl: string, token: string, fetch: (r: Request) =
   equal(given(await api.GET("/v1/jobs/{id}", job)).result?.status, "returned");
   equal(given(await api.POST("/v1/jobs/{id}/cancel", job)).status, "succeeded");
   const page = given(await api.GET("/v1/jobs", { params: { query: { status: "succeeded" } } }));
-  equal(page.jobs.some((each) => each.id === "toured"), true);
+  equal(
+    page.jobs.some((each) => each.id === "toured"),
+    true,
+  );
 }
