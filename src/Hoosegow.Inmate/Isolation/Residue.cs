@@ -34,7 +34,7 @@ internal sealed class Residue
         }
         catch (Exception e) when (Folders.IsFileError(e))
         {
-            throw new RefusalException($"the runner cannot check what a call leaves behind ({e.Message})");
+            throw RefusalException.CannotCheck(e);
         }
     }
 

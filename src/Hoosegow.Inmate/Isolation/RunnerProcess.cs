@@ -21,14 +21,20 @@ internal sealed class RunnerProcess
     /// <exception cref="RefusalException">It is open to calls.</exception>
     public RunnerProcess(int pid, int fd)
     {
-        const int PathOnly = 0x200000;
-        RequireClosedToChildren($"/proc/{pid}/fd/{fd}", PathOnly);
-        RequireClosedToChildren($"/proc/{pid}/mem", Libc.ReadOnly);
+        RequireClosedToCalls(pid, fd);
         _pid = pid;
         _threads = new OpenFolder($"/proc/{pid}/task");
         _autogroup = OpenAutogroup(pid);
         _processSettings = ProcessSettings();
         _threadSettings = ThreadSettings();
+    }
+
+    /// <exception cref="RefusalException">A call could open this descriptor of the process, or its memory.</exception>
+    public static void RequireClosedToCalls(int pid, int fd)
+    {
+        const int PathOnly = 0x200000;
+        RequireClosedToChildren($"/proc/{pid}/fd/{fd}", PathOnly);
+        RequireClosedToChildren($"/proc/{pid}/mem", Libc.ReadOnly);
     }
 
     public bool HasSameSettings()
@@ -62,7 +68,7 @@ internal sealed class RunnerProcess
 
         if (error != Errno.NotAFolder)
         {
-            throw Errno.Failure($"posix_spawn with {path}", error);
+            throw RefusalException.CannotCheck(Errno.Failure($"posix_spawn with {path}", error));
         }
 
         throw new RefusalException(

@@ -56,6 +56,8 @@ internal static class WardenProgram
         INursery nursery = new Nursery(children, inmate);
         if (level == Level.Process && canFork && inmate is not null)
         {
+            // A kernel that fails this also lacks what a fork server needs, whose error would hide the cause.
+            RunnerProcess.RequireClosedToCalls(Libc.FirstProcess, Descriptors.Stdin);
             var server = new ForkServer(children, inmate);
             if (server.AwaitLoad() is { } exitCode)
             {
