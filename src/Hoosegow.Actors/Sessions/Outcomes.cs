@@ -59,6 +59,10 @@ internal static class Outcomes
             $"The call was stopped at the time limit of {Durations.Format(limit)}."
         );
 
+    /// <summary>A warden exits with 0 when its stdin ends. That says nothing of the command that it ran.</summary>
+    public static bool HasWardenLeft(SandboxCall call, ContainerExit exit, CallDecoder decoder) =>
+        call is CommandCall && !decoder.IsCommandsOwnContainer && exit.Code == 0;
+
     /// <summary>For a container that ended by itself, without a result.</summary>
     public static CallResult Exited(SandboxCall call, CallLimits limits, ContainerExit exit, CallDecoder decoder)
     {
@@ -78,9 +82,7 @@ internal static class Outcomes
         var who = call is CommandCall ? "The command's container" : "The inmate";
         var when = decoder.EndedInsideMessage ? "half-way through a message" : "without a result";
         var crash = CallResult.Failed(call, CallStatus.Crashed, $"{who} exited with code {exit.Code} {when}.{details}");
-
-        // A warden's 0 must not pass for its command's.
-        return call is CommandCall && exit.Code == 0 ? crash : crash with { ExitCode = exit.Code };
+        return crash with { ExitCode = exit.Code };
     }
 
     private static CallResult CommandExited(SandboxCall call, int code, string details)

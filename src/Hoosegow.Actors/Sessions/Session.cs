@@ -205,6 +205,10 @@ internal sealed class Session(Requester requester, CallLimits limits, TimeSpan e
         {
             RepeatOrFail("Someone removed the call's container.");
         }
+        else if (Outcomes.HasWardenLeft(_call, exited.Exit, attempt.Decoder))
+        {
+            RepeatOrFail("The command's container ended before the command, as it does when its connection breaks.");
+        }
         else
         {
             Finish(outcome);
