@@ -79,7 +79,10 @@ internal static class CommandCases
         Report.Line("bare start of cat in a running container, mean", $"{Figure.Round(bare)} ms");
         report.Target("command / bare start", mean / bare, atMost: 2.5);
         report.Target("docker exec / command", execs.Median / mean, atLeast: 25);
-        Report.Line("host's processor time for a command", $"{Figure.Round(hostTime.TotalMilliseconds / ours.Count)} ms");
+        Report.Line(
+            "host's processor time for a command",
+            $"{Figure.Round(hostTime.TotalMilliseconds / ours.Count)} ms"
+        );
 
         async Task CallAsync() => Check((await sandbox.CallAsync(cat)).EnsureReturned().StdoutText, "foobar");
 

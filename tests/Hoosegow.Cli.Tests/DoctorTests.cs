@@ -25,11 +25,13 @@ public sealed class DoctorTests
     public async Task It_finds_each_limit_that_the_options_undo_says_what_to_do_and_keeps_secrets_out_of_its_report()
     {
         using var folder = new TempFolder();
+        await RunAsync(["chmod", "000", folder.Write("closed", "")]);
         var loose = folder.Write(
             "loose.conf",
             """
             hoosegow.images.registries = [{ server = registry.example, username = me, password = s3cret }]
             hoosegow.container { user = "0", network = host, environment.TOKEN = s3cret }
+            hoosegow.container.mounts = [{ source = closed, target = "/data" }]
             hoosegow.container.create-options.HostConfig {
               Memory = 1073741824, MemorySwap = -1, NanoCpus = 0, PidsLimit = 500, ReadonlyRootfs = false
               Tmpfs { "/tmp" = "size=64m" }, SecurityOpt = ["seccomp=unconfined"]
@@ -41,26 +43,12 @@ public sealed class DoctorTests
 
         var report = JsonElement.Parse(doctor.Stdout);
         Assert.Equal((1, false), (doctor.ExitCode, report.GetProperty("ok").GetBoolean()));
-        Assert.Equal("swap cpu memory pids network read-only scratch privileges seccomp", Named(report, "fail"));
+        Assert.Equal("swap cpu memory pids network read-only scratch privileges seccomp mounts", Named(report, "fail"));
+        Assert.Matches("Permission denied.*SELinux", Checks(report, "fail").Last().ToString().ReplaceLineEndings(" "));
         Assert.Equal("process", Named(report, "not_applicable"));
         Assert.All(Checks(report, "fail"), check => Assert.NotEmpty(check.GetProperty("advice").GetString()!));
         Assert.NotEmpty(report.GetProperty("engine").GetProperty("kernel").GetString()!);
         Assert.DoesNotContain("s3cret", doctor.Stdout);
-    }
-
-    [Fact]
-    public async Task A_mount_that_the_containers_user_cannot_read_is_found()
-    {
-        // A temporary folder is closed to all but its owner.
-        using var folder = new TempFolder();
-        var options = folder.Write(
-            "mount.conf",
-            """hoosegow.container.mounts = [{ source = ".", target = "/data" }]"""
-        );
-
-        var doctor = await RunCliAsync([.. Doctor, "--config", options]);
-
-        Assert.Matches("FAIL mounts .*Permission denied.*\n +to do: .*SELinux", doctor.Stdout);
     }
 
     [Fact]
@@ -72,6 +60,13 @@ public sealed class DoctorTests
         Assert.Equal(1, doctor.ExitCode);
         Assert.Contains("the socket does not exist", check.GetProperty("detail").GetString());
     }
+
+    [Fact]
+    public void A_failure_is_printed_with_what_to_do() =>
+        Assert.Matches(
+            "^FAIL mounts +It cannot.\n +to do: +Let it.$",
+            new Cli.Doctor.Finding("mounts", Cli.Doctor.Verdict.Fail, "It cannot.", "Let it.").ToString()
+        );
 
     private static IEnumerable<JsonElement> Checks(JsonElement report, string verdict) =>
         report.GetProperty("checks").EnumerateArray().Where(check => check.GetProperty("verdict").ValueEquals(verdict));

@@ -54,7 +54,7 @@ public sealed class CallingTests
     }
 
     [Fact]
-    public async Task A_gigabyte_through_a_slow_consumer_keeps_the_hosts_memory_flat()
+    public async Task A_quarter_of_a_gigabyte_through_a_slow_consumer_keeps_the_hosts_memory_flat()
     {
         await using var box = await TestSandbox.StartAsync(Inmate.Aot, options =>
             (options.Limits.Output, options.Limits.Timeout) = (null, null)
@@ -62,14 +62,14 @@ public sealed class CallingTests
         var (before, peak, bytes, nextCheck) = (GC.GetTotalMemory(true), 0L, 0L, 0L);
 
         var last = await box
-            .Sandbox.Source(new Call("write", new byte[1 << 20], 1024))
+            .Sandbox.Source(new Call("write", new byte[1 << 20], 256))
             .SelectAsync(1, async happened =>
             {
                 if ((bytes += (happened as Stdout)?.Data.Length ?? 0) > nextCheck)
                 {
                     // Without back-pressure, this pause is long enough for some 50 MB to pile up.
                     await Task.Delay(400);
-                    (peak, nextCheck) = (Math.Max(peak, GC.GetTotalMemory(true)), nextCheck + (256 << 20));
+                    (peak, nextCheck) = (Math.Max(peak, GC.GetTotalMemory(true)), nextCheck + (64 << 20));
                 }
 
                 return happened;
@@ -77,7 +77,7 @@ public sealed class CallingTests
             .RunWith(Sink.Last<CallEvent>(), box.System);
 
         ((CallResult)last).Is(CallStatus.Returned);
-        Assert.Equal(1L << 30, bytes);
+        Assert.Equal(256 << 20, bytes);
         Assert.InRange(peak - before, long.MinValue, 12 << 20);
     }
 

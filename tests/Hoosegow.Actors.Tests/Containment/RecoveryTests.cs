@@ -51,7 +51,9 @@ public sealed class RecoveryTests
     public async Task A_removed_image_is_built_again()
     {
         using var folder = new TempFolder();
-        folder.Write("inmate.py", $"def name(): return '{folder.Path}'");
+        folder.Write("inmate", $"cat >/dev/null; printf '\\222\\246return\\243cba' # {folder.Path}");
+        var shell = await TestEngine.Shared.ImageAsync(Inmate.Shell);
+        folder.Write("Dockerfile", $"FROM {shell}\nCOPY inmate /\nENTRYPOINT [\"/bin/sh\", \"/inmate\"]\n");
         var image = await TestEngine.Shared.BuildAsync(folder.Path);
         await using (
             var box = new TestSandbox(TestEngine.Shared, options =>
@@ -63,7 +65,7 @@ public sealed class RecoveryTests
             await Eventually.True(async () => (await box.ContainersAsync()).Count == 0);
             await TestEngine.Shared.RemoveImageAsync(image);
 
-            Assert.Equal(folder.Path, (await box.CallAsync("name")).GetValue<string>());
+            Assert.Equal("cba", (await box.CallAsync("name")).GetValue<string>());
         }
 
         await TestEngine.Shared.RemoveImageAsync(image);
