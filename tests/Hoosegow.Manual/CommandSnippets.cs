@@ -19,6 +19,13 @@ public static class CommandSnippets
         Console.WriteLine($"{text.Length} bytes, in {result.Usage?.CpuTime} and {result.Usage?.PeakMemory}");
     }
 
+    public static async Task Sorting(Sandbox sandbox)
+    {
+        var sort = new CommandCall("sort") { Isolation = Isolation.Process, Input = "b\na\n"u8.ToArray() };
+        var sorted = await sandbox.CallAsync(sort); // also with files in and out, and a CPU time limit
+        Console.WriteLine($"{sorted.StdoutText}{sorted.Usage?.CpuTime}, {sorted.Usage?.PeakMemory}");
+    }
+
     public static async Task RunningMany(Sandbox sandbox, CommandCall compile, byte[][] inputs)
     {
         var program = FileBundle.From((await sandbox.CallAsync(compile)).EnsureReturned());
