@@ -44,14 +44,27 @@ public sealed class WardenTests(WardenTests.Setting setting) : IClassFixture<War
 
     [Fact]
     [Trait(Matrix.Name, Matrix.Essential)]
-    public async Task A_methods_limit_costs_a_process_and_not_the_container()
+    public async Task A_methods_CPU_limit_costs_a_process_and_not_the_container()
     {
         var before = await ContainerOfAsync(new Call("add", 1));
 
-        var spin = await Box.CallAsync(new Call("misbehave", "spin") { CpuTimeLimit = Moment });
-        var nap = await Box.CallAsync(new Call("sleep", 600_000) { Timeout = Moment });
+        // Under emulation it takes more than a moment to get as far as printing.
+        var limit = Moment * Eventually.Slowness * Eventually.Slowness;
+        var spin = await Box.CallAsync(new Call("misbehave", "spin") { CpuTimeLimit = limit });
 
         Assert.Equal("before", spin.Is(CallStatus.TimedOut, "CPU time limit").StdoutText);
+        Assert.Equal(before, await ContainerOfAsync(new Call("add", 1)));
+    }
+
+    /// <summary>The warden races the host's own kill.</summary>
+    [Fact]
+    [Trait(Needs.Name, Needs.Speed)]
+    public async Task A_methods_timeout_costs_a_process_and_not_the_container()
+    {
+        var before = await ContainerOfAsync(new Call("add", 1));
+
+        var nap = await Box.CallAsync(new Call("sleep", 600_000) { Timeout = Moment });
+
         nap.Is(CallStatus.TimedOut, "the time limit");
         Assert.Equal(before, await ContainerOfAsync(new Call("add", 1)));
     }

@@ -61,6 +61,7 @@ public sealed class ProcessCommandWithLibrariesTests(CommandBox.ProcessWithLibra
 public sealed class ProcessCommandTests(CommandBox.Process box) : CommandSuite(box), IClassFixture<CommandBox.Process>
 {
     [Fact]
+    [Trait(Needs.Name, Needs.Speed)]
     public async Task A_limit_or_a_failure_costs_a_process_and_not_the_container() =>
         Assert.Single((await MisbehaveAsync()).DistinctBy(run => run.Container));
 
@@ -106,6 +107,7 @@ public sealed class LeasedCommandTests(CommandBox.Leased box) : CommandSuite(box
 {
     [Fact]
     [Trait(Needs.Name, Needs.HostKernel)]
+    [Trait(Needs.Name, Needs.Speed)]
     public async Task Files_outlast_every_failure_of_a_command_and_a_method_is_refused()
     {
         (await Box.CallAsync(Box.Script("echo kept >/tmp/state"))).Is(CallStatus.Returned);
