@@ -32,8 +32,16 @@ internal static class Outcomes
             ReturnMessage returned => new(call.Id, CallStatus.Returned) { Value = new PackedValue(returned.Value) },
             _ => throw new UnreachableException(),
         };
-        return message.Usage is { } usage ? result with { Usage = new(usage.CpuTime, usage.PeakBytes) } : result;
+        return message.Usage is { } usage
+            ? result with
+            {
+                Usage = new(usage.CpuTime, PeakOf(usage.PeakBytes)),
+            }
+            : result;
     }
+
+    /// <summary>A warden reads zero where the kernel does not tell, as gVisor's.</summary>
+    private static ByteSize? PeakOf(long bytes) => bytes > 0 ? (ByteSize?)bytes : null;
 
     private static CallResult Raised(SandboxCall call, CallLimits limits, RaiseMessage raised)
     {

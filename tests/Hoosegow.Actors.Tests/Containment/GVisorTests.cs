@@ -51,8 +51,10 @@ public sealed class GVisorTests(GVisorTests.Setting setting) : IClassFixture<GVi
         await using var box = await setting.StartAsync(inmate, isolation);
         var pristine = (await box.CallAsync("look")).GetValue<string>();
 
-        (await box.CallAsync("write_secret", Secret)).Is(CallStatus.Returned);
+        var written = (await box.CallAsync("write_secret", Secret)).Is(CallStatus.Returned);
 
+        // Where gVisor does not tell the peak, there is none.
+        Assert.NotEqual(0, written.Usage!.PeakMemory?.Bytes);
         Assert.Equal(expected, (await box.CallAsync("read_secret")).GetValue<string>());
         Assert.Equal(isolation == Isolation.Container, (await box.CallAsync("look")).GetValue<string>() == pristine);
     }
