@@ -72,14 +72,14 @@ public sealed class WardenExchangeSpec : WardenSpec
     }
 
     [Theory]
-    [InlineData(0, null)]
-    [InlineData(137, 137)]
-    public async Task A_warden_that_dies_does_not_pass_for_its_command(int code, int? exitCode)
+    [InlineData(0, CallStatus.Unavailable, null)]
+    [InlineData(137, CallStatus.Crashed, 137)]
+    public async Task A_warden_that_dies_does_not_pass_for_its_command(int code, CallStatus status, int? exitCode)
     {
         Start();
         (await BeginAsync(InProcess)).Exit(code);
 
-        Assert.Equal(exitCode, (await ExpectMsgAsync<CallResult>()).Is(CallStatus.Crashed, "container").ExitCode);
+        Assert.Equal(exitCode, (await ExpectMsgAsync<CallResult>()).Is(status, "container").ExitCode);
     }
 
     [Fact]
