@@ -52,11 +52,15 @@ public sealed class FreshCommandTests(CommandBox.Fresh box) : CommandSuite(box),
     }
 }
 
+[Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Core)]
 [Trait(Needs.Name, Needs.HostKernel)]
 public sealed class ProcessCommandWithLibrariesTests(CommandBox.ProcessWithLibraries box)
     : CommandSuite(box),
         IClassFixture<CommandBox.ProcessWithLibraries>;
 
+[Trait("Suite", "Full")]
+[Trait(Matrix.Name, Matrix.Core)]
 [Trait(Needs.Name, Needs.HostKernel)]
 public sealed class ProcessCommandTests(CommandBox.Process box) : CommandSuite(box), IClassFixture<CommandBox.Process>
 {
