@@ -4,7 +4,7 @@ namespace Hoosegow.Actors.Engines;
 
 /// <summary>
 /// The variables that tell libraries the CPU limit. Left alone they start a thread or a process for each core of the
-/// host, and on a large one that is more than the limit on pids allows. .NET reads the limit by itself.
+/// host, and on a large one that is more than the limit on pids allows.
 /// </summary>
 internal static class ThreadPools
 {
@@ -26,6 +26,8 @@ internal static class ThreadPools
         "POLARS_MAX_THREADS",
         "GOMAXPROCS",
         "PYTHON_CPU_COUNT",
+        // .NET reads the limit from the cgroup, but gVisor shows it none.
+        "DOTNET_PROCESSOR_COUNT",
     ];
 
     /// <param name="cpus">The limit.</param>

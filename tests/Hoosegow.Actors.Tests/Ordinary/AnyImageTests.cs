@@ -99,6 +99,7 @@ public sealed class SurroundingsTests
         var request = ContainerSettings.For(options, new InmateImage("x", "x", true, []), spec, FakeFacts.Docker());
 
         Assert.Contains("PYTHON_CPU_COUNT=2", request.Env);
+        Assert.Contains("DOTNET_PROCESSOR_COUNT=2", request.Env);
         Assert.Contains("OMP_NUM_THREADS=8", request.Env);
         Assert.DoesNotContain(request.Env, variable => variable.StartsWith("OPENBLAS", StringComparison.Ordinal));
     }
