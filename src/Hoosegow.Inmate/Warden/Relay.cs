@@ -335,7 +335,10 @@ internal sealed class Relay(Post post) : IDisposable
     {
         var usage = meter.Finish();
         _worker.Process.Kill();
-        var isReusable = post.Level != Level.Shared && post.Nursery.TryEndAll() && post.Level == Level.Process;
+
+        // In shared isolation the other processes may be an earlier call's, so they go only with the container.
+        var hasEndedAll = post.Level != Level.Shared && post.Nursery.TryEndAll();
+        var isReusable = hasEndedAll && post.Level == Level.Process;
         if (!IsBetweenMessages)
         {
             AwaitHostsDeadline();
