@@ -19,6 +19,18 @@ internal sealed class AlarmClock(ITimeProvider time, ITimerScheduler timers)
         }
     }
 
+    /// <summary>If not, it rings when it has.</summary>
+    public bool HasReached(TimeSpan moment)
+    {
+        if (moment <= Now)
+        {
+            return true;
+        }
+
+        RingAt(moment);
+        return false;
+    }
+
     public void OnRang() => _setFor = TimeSpan.MaxValue;
 
     public sealed record Rang : ILocalMessage;

@@ -178,9 +178,8 @@ internal sealed class Lender(
         while (health.State is not EngineState.Preparing && queue.LongestWaiting is { } first)
         {
             var deadline = Durations.Max(first.WaitingSince, health.PreparedAt) + options.Pool.QueueTimeout;
-            if (deadline > clock.Now)
+            if (!clock.HasReached(deadline))
             {
-                clock.RingAt(deadline);
                 return;
             }
 

@@ -29,6 +29,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
     private readonly Pool _pool;
     private readonly Berths _berths;
     private readonly Lender _lender;
+    private readonly Stockist _stockist;
     private readonly Provisioner _provisioner;
     private Life _life = Life.Open;
     private long _children;
@@ -47,8 +48,8 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         _berths = new Berths(options);
         var warmth = new Warmth(options, _berths, _clock);
         _lender = new Lender(options, _queue, _pool, _berths, warmth, _health, _draining, _clock);
+        _stockist = new Stockist(options, _queue, _pool, _berths, warmth, _health, _lender, _clock);
         _provisioner = new Provisioner(
-            options,
             engine,
             telemetry,
             _queue,
@@ -57,6 +58,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
             warmth,
             _health,
             _lender,
+            _stockist,
             _clock,
             Self
         );
@@ -180,7 +182,7 @@ internal sealed class Supervisor : UntypedActor, IWithTimers
         var props = ActorFactory.Props(() => new Session(requester, limits, _options.Engine.Timeout));
         var ticket = new Ticket(StartChild(props, "session"), requester, limits, _berths.For(call, limits));
         _tickets[ticket.Session] = ticket;
-        _provisioner.OnAdmitted(ticket);
+        _stockist.OnAdmitted(ticket);
         _lender.Enqueue(ticket, QueueEnd.Back);
     }
 
