@@ -28,6 +28,9 @@ _A_TENTH_OF_A_SECOND = struct.pack("ll", 0, 100_000)
 
 def run(host: Host, folder: str) -> int:
     template = Template(folder)
+
+    # This writes to the scratch space for a while, so it must be over before the relay notes what is there.
+    template.freeze()
     to_relay, to_warden = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
 
     def be_relay() -> int:
@@ -78,7 +81,6 @@ def _fork_workers(template: Template, relay: int, to_relay: socket.socket) -> in
         return template.serve(fds)
 
     to_relay.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, _A_TENTH_OF_A_SECOND)
-    template.freeze()
     settings = None
     while True:
         message, fds = _await_request(relay, to_relay)

@@ -13,17 +13,7 @@ public sealed class PythonWardenTests
     [Fact]
     public async Task It_keeps_calls_apart_without_the_native_warden()
     {
-        await using var box = await TestSandbox.StartAsync(Inmate.Python, options =>
-        {
-            (options.Isolation, options.Pool.MaxConcurrentCalls) = (Isolation.Process, 1);
-            options.Container.CreateOptions["Entrypoint"] = new JsonArray(
-                "python3",
-                "-uB",
-                "-m",
-                "hoosegow",
-                "/inmate"
-            );
-        });
+        await using var box = await StartAsync();
         var first = await LookAsync(box);
 
         var firstProcess = await box.CallAsync("shell", "read name </proc/1/comm; echo $name");
@@ -43,6 +33,32 @@ public sealed class PythonWardenTests
             Assert.Equal(first.Seen, (await LookAsync(box)).Seen);
         }
     }
+
+    /// <summary>Several at once, since a start's two processes only overlap on a busy machine.</summary>
+    [Fact]
+    public Task Its_own_start_is_not_taken_for_what_a_call_left() =>
+        Task.WhenAll(
+            Enumerable
+                .Range(0, 6)
+                .Select(async _ =>
+                {
+                    await using var box = await StartAsync();
+                    var first = await LookAsync(box);
+                    Assert.Equal(first, await LookAsync(box));
+                })
+        );
+
+    private static Task<TestSandbox> StartAsync() => TestSandbox.StartAsync(Inmate.Python, options =>
+        {
+            (options.Isolation, options.Pool.MaxConcurrentCalls) = (Isolation.Process, 1);
+            options.Container.CreateOptions["Entrypoint"] = new JsonArray(
+                "python3",
+                "-uB",
+                "-m",
+                "hoosegow",
+                "/inmate"
+            );
+        });
 
     private static async Task<(string Container, string Seen)> LookAsync(TestSandbox box)
     {
