@@ -13,6 +13,8 @@ internal sealed class FakeEngine : IEngine
 
     public Func<Task> OnPrepare { get; set; } = () => Task.CompletedTask;
 
+    public Func<Task> OnAddWarden { get; set; } = () => Task.CompletedTask;
+
     public Func<Task> OnPatrol { get; set; } = () => Task.CompletedTask;
 
     public Func<FakeContainer, Task> OnStart { get; set; } = container => container.SayReady();
@@ -37,8 +39,11 @@ internal sealed class FakeEngine : IEngine
         return new InmateImage("fake", "fake", PromisesReady, []);
     }
 
-    public Task<InmateImage> AddWardenAsync(InmateImage image, Progress progress) =>
-        HasWarden ? Task.FromResult(image) : throw new NoWardenException("it is for another architecture");
+    public async Task<InmateImage> AddWardenAsync(InmateImage image, Progress progress)
+    {
+        await OnAddWarden();
+        return HasWarden ? image : throw new NoWardenException("it is for another architecture");
+    }
 
     public Task<IContainer> CreateAsync(InmateImage image, ContainerSpec spec)
     {

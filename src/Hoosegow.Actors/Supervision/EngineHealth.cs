@@ -41,7 +41,11 @@ internal sealed class EngineHealth
     /// <summary>How many there were in a row.</summary>
     public int Failures { get; private set; }
 
-    public TimeSpan PreparedAt { get; private set; }
+    /// <summary>When the image was last found or built, or the warden's layer on top of it.</summary>
+    public TimeSpan BuiltAt { get; private set; }
+
+    /// <summary>Whether the next bare warden to start may have to build its layer first.</summary>
+    public bool MayLackWardenLayer { get; private set; }
 
     public TimeSpan FailedAt => _lastFailure?.At ?? TimeSpan.Zero;
 
@@ -50,12 +54,23 @@ internal sealed class EngineHealth
     public void OnPrepared(InmateImage image, TimeSpan now)
     {
         State = new EngineState.Up(image);
-        PreparedAt = now;
+        BuiltAt = now;
+        MayLackWardenLayer = true;
 
         // An image that keeps vanishing is prepared with success each time, and must still back off.
         if (_lastFailure is not { Cause: Cause.ImageRemoved })
         {
             Failures = 0;
+        }
+    }
+
+    /// <summary>A bare warden has started, or has shown that the image can have none.</summary>
+    public void OnWardenLayerSettled(TimeSpan now)
+    {
+        if (MayLackWardenLayer)
+        {
+            MayLackWardenLayer = false;
+            BuiltAt = now;
         }
     }
 

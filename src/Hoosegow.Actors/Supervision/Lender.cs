@@ -99,6 +99,11 @@ internal sealed class Lender(
             return;
         }
 
+        if (slot.Spec.IsBareWarden)
+        {
+            health.OnWardenLayerSettled(clock.Now);
+        }
+
         slot.ContainerId = ready.ContainerId;
         slot.CanBeReused = ready.CanBeReused;
         pool.MarkIdle(slot, clock.Now);
@@ -174,11 +179,10 @@ internal sealed class Lender(
 
     public void ExpireQueue()
     {
-        // The time that an image takes to build is not held against the calls that wait for it.
-        while (health.State is not EngineState.Preparing && queue.LongestWaiting is { } first)
+        while (queue.LongestWaiting is { } first)
         {
-            var deadline = Durations.Max(first.WaitingSince, health.PreparedAt) + options.Pool.QueueTimeout;
-            if (!clock.HasReached(deadline))
+            var deadline = Durations.Max(first.WaitingSince, health.BuiltAt) + options.Pool.QueueTimeout;
+            if (!clock.HasReached(deadline) || IsBuilding())
             {
                 return;
             }
@@ -186,6 +190,10 @@ internal sealed class Lender(
             queue.Cancel(first, WhyStillWaiting());
         }
     }
+
+    /// <summary>The time that an image takes to build is not held against the calls that wait for it.</summary>
+    private bool IsBuilding() =>
+        health.State is EngineState.Preparing || (health.MayLackWardenLayer && pool.IsStartingBareWarden);
 
     private Reason WhyStillWaiting()
     {

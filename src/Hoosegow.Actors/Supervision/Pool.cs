@@ -17,6 +17,9 @@ internal sealed class Pool(Func<InmateImage, ContainerSpec, IActorRef> startActo
     public bool HasWorkingContainer =>
         _slots.Values.Any(slot => slot.IsPooledInmate && slot.State is not (SlotState.Starting or SlotState.Removing));
 
+    public bool IsStartingBareWarden =>
+        _slots.Values.Any(slot => slot is { State: SlotState.Starting, Spec.IsBareWarden: true });
+
     /// <summary>Places taken by calls and leases.</summary>
     public int Running => Count(kind: null, waiting: 0).Running;
 

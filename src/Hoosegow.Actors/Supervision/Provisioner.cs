@@ -182,6 +182,7 @@ internal sealed class Provisioner(
         }
 
         warmth.OnStartFailed(slot.Spec);
+        health.OnWardenLayerSettled(clock.Now);
         berths.OnNoWarden(failed.Problem);
         lender.ChooseBerthsAgain();
     }

@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Hoosegow.Actors.Engines;
 
 namespace Hoosegow.Actors.Tests;
@@ -116,6 +117,35 @@ public sealed class CommandPoolSpec : WardenSpec
 
         Assert.Single(Engine.All, container => container.Spec.IsBareWarden);
         Assert.Null((await Sandbox.GetStatusAsync()).Problem);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task The_time_to_build_the_wardens_layer_is_not_held_against_a_command(bool hasWarden)
+    {
+        var build = new TaskCompletionSource();
+        Engine.OnAddWarden = () => build.Task;
+        Engine.HasWarden = hasWarden;
+        Start();
+        Sandbox.Supervisor.Tell(new StreamCall(Fresh));
+        await UntilAsync(status => status is { Queued: 1, Starting: 1 });
+
+        Advance(TimeSpan.FromMinutes(10));
+        await UntilAsync(status => status.Queued == 1);
+        build.SetResult();
+
+        await ExpectMsgAsync<CallStarted>();
+    }
+
+    [Fact]
+    public async Task Once_the_layer_is_built_a_slow_start_counts_against_the_queue_timeout()
+    {
+        Start(options => options.Pool.QueueTimeout = TimeSpan.FromSeconds(5));
+        await RunAsync(Fresh);
+        Engine.OnStart = _ => Task.CompletedTask;
+
+        (await RunUntilAsync(Sandbox.CallAsync(InProcess))).Is(CallStatus.Rejected, "waited 5 s");
     }
 
     [Fact]
