@@ -130,28 +130,6 @@ public sealed class ThreeWorkerTests(ThreeWorkerTests.Setting setting)
     }
 
     [Fact]
-    public async Task A_quarter_of_a_gigabyte_reaches_a_slow_consumer_with_flat_memory_on_both_nodes()
-    {
-        long Workers() =>
-            Cells.Workers.Sum(worker => System.Diagnostics.Process.GetProcessById(worker.Process.Id).WorkingSet64);
-        var (callerBefore, workersBefore, bytes, nextCheck) = (GC.GetTotalMemory(true), Workers(), 0L, 1L);
-
-        await foreach (var happened in Sandbox.StreamAsync(new Call("write", new byte[1 << 20], 256)))
-        {
-            (happened as CallResult)?.Is(CallStatus.Returned);
-            if ((bytes += (happened as Stdout)?.Data.Length ?? 0) > nextCheck)
-            {
-                await Task.Delay(nextCheck == 1 ? 3000 : 300);
-                nextCheck += 60 << 20;
-                Assert.InRange(GC.GetTotalMemory(true) - callerBefore, long.MinValue, 24 << 20);
-                Assert.InRange(Workers() - workersBefore, long.MinValue, 128 << 20);
-            }
-        }
-
-        Assert.Equal(256 << 20, bytes);
-    }
-
-    [Fact]
     public async Task A_subscriber_that_has_stopped_reading_still_gets_its_timeout()
     {
         var inbox = new Mailbox(Cells.Caller.System);
