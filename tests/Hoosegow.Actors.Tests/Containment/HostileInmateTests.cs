@@ -203,8 +203,12 @@ public abstract class HostileInmateTests(HostileInmateTests.Setting setting)
         {
             Environment.SetEnvironmentVariable(Secret, "1");
             Box = await TestSandbox.StartAsync(Inmate, options =>
-                (options.Limits.Memory, options.Limits.Output, options.Limits.Scratch) = (128 << 20, 1 << 20, 16 << 20)
-            );
+            {
+                (options.Limits.Memory, options.Limits.Output, options.Limits.Scratch) = (128 << 20, 1 << 20, 16 << 20);
+
+                // On gVisor, tiny files can take half a minute to fill the memory.
+                options.Limits.Timeout *= 3;
+            });
             Lease = Box.Sandbox.Lease();
             LeaseCalls = (await Lease.CallAsync(new Call("next"))).GetValue<int>();
         }
