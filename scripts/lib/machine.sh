@@ -24,6 +24,14 @@ need_machine() {
     with_cache_lock complete_disk
 }
 
+# Runs its arguments behind the engine's socket, in a network namespace. QEMU could listen there itself, but then it
+# spins, and stalls the machine, for as long as the guest holds a connection that the client has closed.
+# shellcheck disable=SC2016
+behind_socket='
+    ip link set lo up
+    socat -t 86400 -b 65536 UNIX-LISTEN:engine.sock,fork,backlog=128 TCP:127.0.0.1:2375,nodelay &
+    exec "$@"'
+
 # start_machine NAME boots it with that engine. What it writes to its disk is thrown away.
 start_machine() {
     need_machine
@@ -36,11 +44,11 @@ start_machine() {
     )
     say "Booting an emulated machine for $1"
     # An old processor, since QEMU emulates the newer vector instructions more slowly than the code that they replace.
-    engine_start_seconds=600 run_engine unshare --net "${in_unstable[@]:?}" qemu-system-x86_64 \
-        -nodefaults -display none -no-reboot -serial stdio \
+    engine_start_seconds=600 run_engine unshare --net "${in_unstable[@]:?}" sh -ec "$behind_socket" sh \
+        qemu-system-x86_64 -nodefaults -display none -no-reboot -serial stdio \
         -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 3072 \
         -kernel /vmlinuz -initrd /initrd.img -append "${kernel_options[*]}" \
         -drive file=/mnt/disk,format=raw,if=virtio,snapshot=on \
         -drive file=guest,format=raw,if=virtio,readonly=on \
-        -nic "user,model=virtio-net-pci,restrict=on,ipv6=off,hostfwd=unix:$engine_dir/engine.sock-:2375"
+        -nic user,model=virtio-net-pci,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:2375-:2375
 }
