@@ -51,6 +51,8 @@ public sealed class OrphanTests
                 image,
                 "--timeout",
                 "5m",
+                // So that it has no warden, which would end the container as soon as its host is gone.
+                "--tty",
                 "--set",
                 $"container.create-options.Labels.test={label}.{name}",
                 "--",
@@ -64,7 +66,7 @@ public sealed class OrphanTests
         await using var nearDead = Host("near-dead", []);
         await using var farDead = Host("far-dead", elsewhere);
         await using var farAlive = Host("far-alive", elsewhere);
-        await Eventually.True(() => new[] { nearDead, farDead, farAlive }.All(host => host.Stdout == "up\n"));
+        await Eventually.True(() => new[] { nearDead, farDead, farAlive }.All(host => host.Stdout == "up\r\n"));
 
         // A stranger's container that has inherited our labels, as one made from a committed image would.
         var labels = (await Engine.ContainersAsync($"test={label}.near-dead")).Single().Labels;
