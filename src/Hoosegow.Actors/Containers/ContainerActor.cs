@@ -24,6 +24,7 @@ internal sealed class ContainerActor(
     private readonly ContainerLifetime _lifetime = new(engine, image, spec, telemetry);
     private readonly GreetingRules _rules = new(image, spec, startTimeout);
     private readonly KeptBundles _bundles = new(spec);
+    private bool _hasRunOutOfMemory;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -217,12 +218,14 @@ internal sealed class ContainerActor(
             _bundles,
             IsGreeted: listener.Greeting.Ready is not null,
             _rules.TakesTerms(listener.Greeting.Ready),
+            _hasRunOutOfMemory,
             listener.Greeting.Unread,
             listener.PendingRead
         );
 
     private void Lent(Listener earlier, object message)
     {
+        _hasRunOutOfMemory |= message is Reclaim { RanOutOfMemory: true };
         switch (message)
         {
             case Reclaim reclaim when _rules.GreetsAfterEachCall:

@@ -11,7 +11,7 @@ internal sealed record Lend(IActorRef Session, int Round, CallNeeds Needs) : ILo
 /// <summary>No call is waiting: watch the container until one is.</summary>
 internal sealed record Rest : ILocalMessage;
 
-internal sealed record Reclaim(byte[] Leftover) : ILocalMessage;
+internal sealed record Reclaim(byte[] Leftover, bool RanOutOfMemory) : ILocalMessage;
 
 internal sealed record Retire : ILocalMessage;
 
@@ -30,6 +30,7 @@ internal interface IRoundMessage : ILocalMessage
 /// <param name="Bundles">What its warden holds.</param>
 /// <param name="IsGreeted">Whether the runner has said "ready".</param>
 /// <param name="TakesTerms">See <see cref="GreetingRules.TakesTerms"/>.</param>
+/// <param name="HasRunOutOfMemory">Whether an earlier call did. The engine's flag for that is never cleared.</param>
 /// <param name="Unread">What a classic inmate wrote before the call.</param>
 /// <param name="PendingRead">A read that was under way.</param>
 internal sealed record ContainerLent(
@@ -39,6 +40,7 @@ internal sealed record ContainerLent(
     KeptBundles Bundles,
     bool IsGreeted,
     bool TakesTerms,
+    bool HasRunOutOfMemory,
     IReadOnlyList<Chunk> Unread,
     Task<Chunk>? PendingRead
 ) : IRoundMessage;

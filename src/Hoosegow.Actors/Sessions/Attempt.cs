@@ -184,7 +184,13 @@ internal sealed class Attempt
         var isSpent = wasCutOff && _lent.Spec.Isolation != Isolation.Process;
 
         // A read that is still under way would take the next call's output.
-        return isSpent || _output == Output.Reading ? null : new Reuse(Decoder.Leftover, Decoder.IsTainted);
+        if (isSpent || _output == Output.Reading)
+        {
+            return null;
+        }
+
+        var ranOutOfMemory = Decoder.Answer?.Status == CallStatus.OutOfMemory;
+        return new Reuse(Decoder.Leftover, Decoder.IsTainted, ranOutOfMemory);
     }
 
     /// <summary>Asks for <see cref="Exited"/>, or <see cref="NoExitCode"/> if the engine fails.</summary>
@@ -193,9 +199,13 @@ internal sealed class Attempt
             .WaitForExitAsync()
             .PipeTo(
                 _session,
-                success: exit => new Exited(_lent.Round, exit),
+                success: exit => new Exited(_lent.Round, WithoutStaleCause(exit)),
                 failure: error => new NoExitCode(_lent.Round, EngineException.Describe(error))
             );
+
+    /// <summary>What the engine says of memory may be about an earlier call.</summary>
+    private ContainerExit WithoutStaleCause(ContainerExit exit) =>
+        _lent.HasRunOutOfMemory && exit.OutOfMemory == true ? exit with { OutOfMemory = null } : exit;
 
     /// <summary>Asks for <see cref="Measured"/>.</summary>
     public static void Measure(ContainerLent lent, IActorRef session) =>

@@ -26,4 +26,5 @@ internal sealed record SessionEnded(Reuse? Reuse, bool WasServed, bool WasAnswer
 
 /// <param name="Leftover">What the runner wrote after the result.</param>
 /// <param name="IsTainted">Whether the runner said that the call left something behind.</param>
-internal sealed record Reuse(byte[] Leftover, bool IsTainted);
+/// <param name="RanOutOfMemory">Whether the call did, and the container outlived it.</param>
+internal sealed record Reuse(byte[] Leftover, bool IsTainted, bool RanOutOfMemory = false);

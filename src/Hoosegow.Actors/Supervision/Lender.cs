@@ -148,7 +148,7 @@ internal sealed class Lender(
 
     private void TakeBack(Slot slot, Reuse reuse)
     {
-        slot.Reclaim(reuse.Leftover);
+        slot.Reclaim(reuse);
         pool.MarkIdle(slot, clock.Now);
         if (slot.IsPooled && slot.Spec.Isolation == Isolation.Process)
         {

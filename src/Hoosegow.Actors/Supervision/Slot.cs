@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Hoosegow.Actors.Containers;
 using Hoosegow.Actors.Engines;
+using Hoosegow.Actors.Sessions;
 
 namespace Hoosegow.Actors.Supervision;
 
@@ -84,10 +85,10 @@ internal sealed class Slot(IActorRef actor, ContainerSpec spec, LeaseWatchers wa
         }
     }
 
-    public void Reclaim(byte[] leftover)
+    public void Reclaim(Reuse reuse)
     {
         Detach();
-        actor.Tell(new Reclaim(leftover));
+        actor.Tell(new Reclaim(reuse.Leftover, reuse.RanOutOfMemory));
     }
 
     /// <summary>Parts the container from its call, and returns the call.</summary>

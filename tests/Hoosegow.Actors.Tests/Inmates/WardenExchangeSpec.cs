@@ -82,6 +82,26 @@ public sealed class WardenExchangeSpec : WardenSpec
         Assert.Equal(exitCode, (await ExpectMsgAsync<CallResult>()).Is(status, "container").ExitCode);
     }
 
+    [Theory]
+    [InlineData(false, CallStatus.OutOfMemory, "ran out of memory")]
+    [InlineData(true, CallStatus.Crashed, "may have been killed at the memory limit")]
+    public async Task A_killed_container_is_not_blamed_on_the_memory_that_an_earlier_command_ran_out_of(
+        bool earlierRanOut,
+        CallStatus status,
+        string message
+    )
+    {
+        Start();
+        var container = await BeginAsync(InProcess);
+        var killed = new Dictionary<string, bool> { ["out_of_memory"] = true };
+        await (earlierRanOut ? AnswerAsync(container, "raise", killed) : ExitAsync(container));
+        Assert.Same(container, await RunAsync(InProcess));
+
+        (await BeginAsync(InProcess)).Exit(137, outOfMemory: true);
+
+        (await ExpectMsgAsync<CallResult>()).Is(status, message);
+    }
+
     [Fact]
     public async Task A_command_whose_container_was_dead_moves_with_all_its_input()
     {
