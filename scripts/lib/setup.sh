@@ -158,4 +158,10 @@ build() {
     output=$(dotnet build "$@" --verbosity quiet 2>&1) || fail "the build failed:"$'\n'"$output"
 }
 
+# count_tests FOLDER COUNTER sums a counter, such as passed, over the test reports in the folder.
+count_tests() {
+    find "$1" -maxdepth 1 -name '*.trx' -exec sed -n "s/.*<Counters .* $2=\"\([0-9]*\)\".*/\1/p" {} + |
+        awk '{ sum += $1 } END { print sum + 0 }'
+}
+
 command -v dotnet >/dev/null || fail "this needs the .NET 10 SDK (https://dotnet.microsoft.com/download)."
