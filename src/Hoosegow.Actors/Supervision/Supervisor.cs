@@ -10,7 +10,7 @@ namespace Hoosegow.Actors.Supervision;
 
 /// <summary>
 /// Owns one sandbox, and is the parent of its sessions and container actors. It admits calls and gives each a session.
-/// Its <see cref="Lender"/> finds them containers, and its <see cref="Provisioner"/> sees that there are some. It never
+/// Its <see cref="Lender"/> finds them containers, and its <see cref="Stockist"/> sees that there are some. It never
 /// sees output. If it fails, its sessions report the failure, its containers remove themselves, and it starts afresh.
 /// </summary>
 internal sealed class Supervisor : UntypedActor, IWithTimers
